@@ -1,0 +1,21 @@
+#' Signal the package's classed conditions
+#'
+#' `message` is a cli template. Users' names and labels must enter it only by interpolation,
+#' so that braces and percent signs in them are printed and never evaluated.
+#'
+#' @param message A cli template; a named character vector gives bullets.
+#' @param class Classes to put before the package's own.
+#' @param .envir Where the template's expressions are evaluated.
+#' @param ... Fields of the condition, such as `parent`.
+#' @noRd
+abort_input <- function(message, class = NULL, .envir = parent.frame(), ...) {
+  cli::cli_abort(message, class = c(class, "mixedsurvey_error"), ..., call = NULL, .envir = .envir)
+}
+
+warn_input <- function(message, class = NULL, .envir = parent.frame(), ...) {
+  cli::cli_warn(message, class = c(class, "mixedsurvey_warning"), ..., .envir = .envir)
+}
+
+inform_input <- function(message, class = NULL, .envir = parent.frame(), ...) {
+  cli::cli_inform(message, class = c(class, "mixedsurvey_message"), ..., .envir = .envir)
+}
