@@ -1,0 +1,4 @@
+library(testthat)
+library(mixedsurvey)
+
+test_check("mixedsurvey")
