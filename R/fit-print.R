@@ -1,0 +1,144 @@
+#' Describe a fit
+#'
+#' `print()` shows the data, the design, the run, whether it has converged, and what to do next.
+#' `summary()` adds tables of the outcomes, of the monitored draws, and of the quantities that mix
+#' worst. `nobs()` counts the interviews.
+#'
+#' Convergence is judged on the whole population's gammas (on its marginals, if there is one
+#' outcome) at up to six times, where there are at least 100 interviews, or in a small survey half
+#' as many as in the fullest cell. A fit has converged if 95% of them have an R-hat of at most
+#' 1.05 and a bulk effective sample size of at least 100. Results have these diagnostics for each
+#' of their own rows.
+#'
+#' @param x,object A fit, or for `print()` also its summary.
+#' @param ... Not used.
+#'
+#' @return `summary()` returns a list with the data frames `outcomes`, `monitor` and
+#'   `convergence`. `nobs()` returns an integer, and `print()` its argument.
+#'
+#' @example man/examples/small-fit.R
+#' @examples
+#' summary(fit)
+#' nobs(fit)
+#' @export
+summary.mixedsurvey_fit <- function(object, ...) {
+  fit <- current_fit(object)
+  structure(
+    list(
+      description = describe_fit(fit),
+      outcomes = outcome_summary(fit$panel),
+      monitor = if (kept_draws(fit) > 0L) monitor_summary(fit),
+      convergence = fit$convergence$rows,
+      advice = next_steps(fit)
+    ),
+    class = "summary.mixedsurvey_fit"
+  )
+}
+
+#' @rdname summary.mixedsurvey_fit
+#' @export
+print.mixedsurvey_fit <- function(x, ...) {
+  fit <- current_fit(x)
+  writeLines(c(describe_fit(fit), "", next_steps(fit)))
+  invisible(x)
+}
+
+#' @rdname summary.mixedsurvey_fit
+#' @export
+print.summary.mixedsurvey_fit <- function(x, ...) {
+  writeLines(x$description)
+  print_table("Outcomes", x$outcomes)
+  print_table("Monitored draws", x$monitor)
+  if (NROW(x$convergence) > 0L) {
+    worst <- utils::head(order(-x$convergence$rhat), 5L)
+    print_table("Quantities with the highest R-hat", x$convergence[worst, ])
+  }
+  writeLines(c("", x$advice))
+  invisible(x)
+}
+
+#' @rdname summary.mixedsurvey_fit
+#' @importFrom stats nobs
+#' @export
+nobs.mixedsurvey_fit <- function(object, ...) {
+  length(current_fit(object)$panel$person)
+}
+
+model_titles <- c(
+  extended = "Mixture of dynamic factor models (extended method)",
+  paper = "Mixture of dynamic factor models (published method)",
+  covariance_regression = "Covariance regression model",
+  latent_trait = "Dynamic latent trait model"
+)
+
+describe_fit <- function(fit) {
+  panel <- fit$panel
+  run <- fit$run
+  outcomes <- outcome_summary(panel)
+  span <- format(restore_time(panel, range(panel$time)), trim = TRUE)
+  facts <- c(
+    Data = sprintf(
+      "%s people, %s interviews, %s from %s to %s", format_count(length(panel$ids)),
+      format_count(length(panel$person)), panel$time_name, span[1], span[2]
+    ),
+    Outcomes = toString(paste0(outcomes$outcome, " (", outcomes$type, ")")),
+    Covariates = if (ncol(panel$covariates) > 0L) toString(names(panel$covariates)) else "none",
+    Design = describe_design(panel),
+    Sampling = paste0(
+      cli::pluralize("{run$chains} chain{?s}"), " of ", format_count(run$warmup), " + ",
+      format_count(run$iter), " sweeps, thinned by ", run$thin, "; ",
+      format_count(kept_draws(fit) * run$chains), " draws; seed ", run$seed
+    ),
+    Convergence = describe_convergence(fit)
+  )
+  labels <- format(paste0(names(facts), ": "))
+  margin <- strrep(" ", nchar(labels[1]))
+  lines <- Map(function(label, text) {
+    strwrap(text, width = max(cli::console_width() - nchar(margin), 20L), initial = label,
+      prefix = margin
+    )
+  }, labels, facts)
+  c(model_titles[[fit$method]], unlist(lines, use.names = FALSE))
+}
+
+next_steps <- function(fit) {
+  steps <- if (isTRUE(fit$convergence$converged)) {
+    c(i = "Next: {.fn associations} or {.fn marginals} for trajectories, {.fn check_fit} to
+           compare them with direct estimates.")
+  } else {
+    more_sweeps_advice(fit)
+  }
+  cli::format_message(steps)
+}
+
+outcome_summary <- function(panel) {
+  describe_levels <- function(outcome) {
+    if (outcome$type == "binary") {
+      return(paste("1 =", outcome$levels[2]))
+    }
+    paste(outcome$levels, collapse = if (outcome$type == "ordinal") " < " else ", ")
+  }
+  data.frame(
+    outcome = vapply(panel$outcomes, `[[`, "", "name"),
+    type = vapply(panel$outcomes, `[[`, "", "type"),
+    answered = colSums(!is.na(panel$answers)),
+    missing = colSums(is.na(panel$answers)),
+    levels = vapply(panel$outcomes, describe_levels, ""),
+    row.names = NULL
+  )
+}
+
+monitor_summary <- function(fit) {
+  draws <- unclass(as_draws(fit))
+  data.frame(
+    quantity = dimnames(draws)[[3]], mean = apply(draws, 3L, mean),
+    sd = apply(draws, 3L, stats::sd), draws_convergence(draws), row.names = NULL
+  )
+}
+
+print_table <- function(title, table) {
+  if (!is.null(table)) {
+    writeLines(c("", paste0(title, ":")))
+    print(table, digits = 3, row.names = FALSE)
+  }
+}

@@ -1,0 +1,128 @@
+#' Fit the mixture model to a panel survey
+#'
+#' Fits a Dirichlet process mixture of dynamic factor models to repeated answers of mixed
+#' types. Pass the fit to [associations()] or [marginals()] for any subpopulation, now or in
+#' another R process, without refitting.
+#'
+#' @section Long runs:
+#' No sweep needs to be made twice.
+#'
+#' * [update()][update.mixedsurvey_fit] continues the chains of a fit.
+#' * After Ctrl-C, [recover_fit()] returns the draws so far, which `update()` continues.
+#' * With `checkpoint`, the run is saved about once a minute. If R is killed, the same call
+#'   resumes from the file and gives the draws of an unbroken run; so does a call with a larger
+#'   `iter`. A file from other data or settings, or a damaged one, is refused and left as it
+#'   is. The file holds your data, and stays when the run ends.
+#'   `options(mixedsurvey.checkpoint_seconds = )` sets the interval.
+#'
+#' @section Several machines:
+#' If you have set a [future::plan()], each chain runs on a worker, and the draws are those of
+#' a run without a plan. The package must be installed on the workers. They share `cores`
+#' equally; by default each uses the cores that it has been allotted. The progress bar then
+#' moves when a chain ends. If a worker dies, or you interrupt the run, [recover_fit()] has the
+#' finished chains, and with a `checkpoint` in a folder that the workers share, the unfinished
+#' ones too. An interrupt does not stop the workers: setting the plan again does.
+#'
+#' @section Memory:
+#' Each chain needs working memory in proportion to the number of interviews, and each kept draw
+#' needs memory in proportion to the size of the model. A run that needs more than the machine
+#' has, or than its container or batch job may use, is refused before it starts.
+#' `options(mixedsurvey.memory_limit = )` sets another limit, in bytes.
+#'
+#' @inheritParams survey_input
+#' @param method `"extended"` uses the whole survey design, and a richer model with a sampler
+#'   that mixes better. `"paper"` is the model, sampler and weight adjustment of Kunihama,
+#'   Halpern and Herring (2016) as published.
+#' @param chains The number of chains. Here and for the next three arguments, `NULL` takes the
+#'   default of the model; printing the fit shows the values used.
+#' @param iter Sweeps after warm-up, per chain.
+#' @param warmup Sweeps of warm-up, per chain.
+#' @param thin Every `thin`-th sweep after warm-up is kept as a draw.
+#' @param cores Threads in all. `NULL` takes `getOption("mc.cores", 2)`. Results do not depend on
+#'   it.
+#' @param seed A whole number, which leaves R's random stream alone. With `NULL`, [set.seed()]
+#'   governs.
+#' @param ... Must be empty, so that a misspelt argument is an error.
+#' @param options Sizes, priors and other settings of the model, from [model_options()].
+#' @param checkpoint The path of a file in which to save the run as it goes, and from which to
+#'   resume it.
+#' @param progress Whether to show a progress bar. `NULL` shows it in an interactive session or
+#'   a terminal.
+#'
+#' @return A `mixedsurvey_fit`: plain R data that [saveRDS()] can store. It has methods for
+#'   [print, summary and nobs][summary.mixedsurvey_fit], [update][update.mixedsurvey_fit],
+#'   [coda and posterior][as.mcmc.list.mixedsurvey_fit], `plot`, `predict` and `simulate`. A fit
+#'   that has not converged gives a warning of class `mixedsurvey_warning_convergence`.
+#'
+#' @references Kunihama, T., Halpern, C. T. and Herring, A. H. (2016). Nonparametric Bayes
+#'   models for mixed-scale longitudinal surveys. arXiv:1606.02381.
+#'
+#' @example man/examples/small-fit.R
+#' @examples
+#' fit
+#' head(associations(fit, by = "sex", times = 20))
+#' @export
+fit_mixed_survey <- function(data, outcomes, id, time, covariates = NULL, design = NULL,
+                             weights = NULL, method = c("extended", "paper"), chains = NULL,
+                             iter = NULL, warmup = NULL, thin = NULL, cores = NULL, seed = NULL,
+                             ..., options = model_options(), missing_codes = NULL,
+                             varying = "error", checkpoint = NULL, progress = NULL) {
+  check_no_dots(...)
+  fit_model(
+    check_choice(method, "method", c("extended", "paper")),
+    data, outcomes, id, time, covariates, design, weights, chains, iter, warmup, thin, cores, seed,
+    options, missing_codes, varying, checkpoint, progress
+  )
+}
+
+# From the user's arguments to a finished fit, for every model.
+fit_model <- function(method, data, outcomes, id, time, covariates = NULL, design = NULL,
+                      weights = NULL, chains = NULL, iter = NULL, warmup = NULL, thin = NULL,
+                      cores = NULL, seed = NULL, options = model_options(), missing_codes = NULL,
+                      varying = "error", checkpoint = NULL, progress = NULL) {
+  check_supplied(
+    c(data = missing(data), outcomes = missing(outcomes), id = missing(id), time = missing(time))
+  )
+  defaults <- default_run(method)
+  run <- run_settings(
+    chains %||% defaults$chains, iter %||% defaults$iter, warmup %||% defaults$warmup,
+    thin %||% defaults$thin, resolve_seed(seed)
+  )
+  control <- run_control(cores, checkpoint, progress)
+  panel <- build_panel(
+    data, outcomes, id, time, covariates, design, weights, missing_codes, varying
+  )
+  fit <- new_fit(method, panel, encode_model(panel, method, options), options, run)
+  complete_fit(resume_checkpoint(fit, control$checkpoint, any_seed = is.null(seed)), control)
+}
+
+check_supplied <- function(absent) {
+  if (any(absent)) {
+    abort_input(
+      "{.arg {names(absent)[absent]}} must be given: see {.code ?fit_mixed_survey}.",
+      class = "mixedsurvey_error_argument"
+    )
+  }
+}
+
+# Runs the sweeps that a fit still lacks, and judges its convergence. However this is cut
+# short, what has been drawn is kept.
+complete_fit <- function(fit, control) {
+  on_workers <- has_future_plan()
+  check_memory(fit, on_workers)
+  fit["convergence"] <- list(NULL)
+  record <- new_record(fit, control$checkpoint)
+  save_record(record)
+  on.exit(keep_unfinished(record))
+  if (on_workers) {
+    run_chains_on_workers(record, control)
+  } else {
+    run_chains(record, unfinished_chains(fit), control$cores, control$progress)
+  }
+  save_record(record)
+  fit <- record$fit
+  fit$convergence <- assess_convergence(fit, control$cores)
+  warn_unconverged_fit(fit)
+  on.exit()
+  fit
+}

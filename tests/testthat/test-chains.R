@@ -1,0 +1,41 @@
+test_that("an interrupt ends a loop of fits, and the draws so far can be continued", {
+  skip_on_cran()
+  skip_on_os("windows")
+  path <- withr::local_tempfile()
+  child <- local_child(
+    {
+      options(mixedsurvey.checkpoint_seconds = 0)
+      started <- 0
+      tryCatch(
+        for (k in 1:2) {
+          started <- k
+          try(do.call(fit_mixed_survey, arguments))
+        },
+        interrupt = function(condition) list(started = started, fit = recover_fit())
+      )
+    },
+    list(arguments = run_arguments(checkpoint = path, iter = 1e7, thin = 200))
+  )
+  wait_until(function() min(saved_sweeps(path)) > 0 || !child$is_alive())
+  child$interrupt()
+  wait_until(function() !child$is_alive())
+  result <- child$get_result()
+  expect_identical(result$started, 1L)
+  expect_identical(recover_fit(path), result$fit)
+  iter <- max(done_sweeps(result$fit)) + 200
+  continued <- ignoring_convergence(update(result$fit, iter = iter, cores = 1))
+  expect_identical(continued, run_fit(iter = iter, thin = 200))
+})
+
+test_that("the progress bar gives the stage and the time remaining", {
+  withr::local_options(cli.progress_show_after = 0, cli.dynamic = FALSE)
+  show_bar <- function(progress) {
+    show <- sweep_progress(progress, start = c(10, 10), until = 110, warmup = 20)
+    cli::cli_progress_num()
+    Sys.sleep(0.01)
+    show(c(60, 60))
+  }
+  expect_message(show_bar(TRUE), "Sampling.*50%.*time remaining")
+  expect_silent(show_bar(FALSE))
+  expect_identical(suppressMessages(run_fit(progress = TRUE)), run_fit())
+})
