@@ -1,0 +1,112 @@
+# Design-based covariances of weighted totals over people.
+
+variance_options <- c(
+  "survey.lonely.psu", "survey.adjust.domain.lonely", "survey.ultimate.cluster"
+)
+
+#' The design covariance of `colSums(panel$weights * values)`
+#'
+#' @param values A matrix of unweighted values, with a row per person.
+#' @noRd
+design_covariance <- function(panel, values) {
+  values <- as.matrix(values)
+  if (is.null(panel$design)) {
+    covariance <- nrow(values) * stats::cov(panel$weights * values)
+  } else {
+    # survey would drop a stratum with a missing value from every column's variance.
+    finite <- is.finite(colSums(values))
+    covariance <- matrix(NA_real_, ncol(values), ncol(values))
+    if (any(finite)) {
+      covariance[finite, finite] <- linked_covariance(panel$design, values[, finite, drop = FALSE])
+    }
+  }
+  dimnames(covariance) <- if (!is.null(colnames(values))) list(colnames(values), colnames(values))
+  covariance
+}
+
+design_df <- function(panel) {
+  if (is.null(panel$design)) length(panel$weights) - 1 else panel$design$df
+}
+
+linked_covariance <- function(link, values) {
+  loadNamespace("survey")
+  rlang::local_options(!!!link$options)
+  x <- matrix(0, link$size, ncol(values))
+  x[link$rows, ] <- values[link$person, , drop = FALSE] * link$share
+  design <- link$survey
+  if (inherits(design, "svyrep.design")) return(replicate_covariance(design, x))
+  if (inherits(design, "twophase2") && is_plainly_calibrated(design)) {
+    return(two_phase_covariance(design, x))
+  }
+  # Warnings about lonely units in a domain are given once, by check_design_variance().
+  withCallingHandlers(
+    attr(survey::svytotal(x, design), "var"),
+    warning = function(warning) if (!is.null(link$df)) invokeRestart("muffleWarning")
+  )
+}
+
+#' All replicate totals in one product, where `svytotal()` loops over replicates
+#' @noRd
+replicate_covariance <- function(design, x) {
+  weighted <- x * as.double(unlist(design$pweights))
+  totals <- colSums(weighted)
+  if (!design$combined.weights) x <- weighted
+  replicates <- design$repweights
+  if (inherits(replicates, "repweights_compressed")) {
+    x <- rowsum(x, replicates$index)
+    replicates <- replicates$weights[sort(unique(replicates$index)), , drop = FALSE]
+  }
+  survey::svrVar(
+    crossprod(as.matrix(replicates), x), design$scale, design$rscales,
+    na.action = "na.fail", mse = design$mse, coef = totals
+  )
+}
+
+#' Whether a two-phase design has at most one calibration, by regression, in its second phase
+#' @noRd
+is_plainly_calibrated <- function(design) {
+  steps <- design$phase2$postStrata
+  is.null(design$phase1$full$postStrata) && length(steps) <= 1 &&
+    all(vapply(steps, function(step) inherits(step, "greg_calibration") && step$stage == 0, TRUE))
+}
+
+#' survey's quadratic forms for all columns at once, where `svytotal()` loops over pairs
+#' @noRd
+two_phase_covariance <- function(design, x) {
+  form <- function(x, matrix) crossprod(x, as.matrix(matrix %*% x))
+  x <- x / design$prob
+  covariance <- form(x, design$dcheck$full)
+  for (step in design$phase2$postStrata) {
+    residuals <- as.matrix(qr.resid(step$qr, x / step$w)) * step$w
+    covariance <- covariance - form(x, design$dcheck$phase2) + form(residuals, design$dcheck$phase2)
+  }
+  covariance
+}
+
+#' Stop before sampling if survey cannot give this design's variances
+#' @noRd
+check_design_variance <- function(link) {
+  trial <- matrix(sqrt(seq_len(max(link$person))))
+  variance <- withCallingHandlers(
+    tryCatch(linked_covariance(link, trial), error = identity),
+    warning = function(warning) {
+      warn_input("survey warns: {conditionMessage(warning)}", "mixedsurvey_warning_design")
+      invokeRestart("muffleWarning")
+    }
+  )
+  if (is.numeric(variance) && all(is.finite(variance))) return(invisible())
+  cause <- if (is.numeric(variance)) "The variance is not finite." else conditionMessage(variance)
+  if (grepl("only one PSU|lonely.psu", cause)) {
+    abort_input(c(
+      "The design has a stratum with a single sampling unit, which gives no variance.",
+      x = "{cause}",
+      i = "Merge it with a similar stratum, or set
+           {.code options(survey.lonely.psu = \"adjust\")} before the fit."
+    ), "mixedsurvey_error_lonely_psu")
+  }
+  abort_input(c(
+    "The survey package cannot compute variances for this design.",
+    x = "{cause}",
+    i = "Check that {.fn survey::svytotal} works on it, and that no replicate weight is missing."
+  ), "mixedsurvey_error_design")
+}

@@ -1,0 +1,161 @@
+# The link between a design's rows and the panel's people.
+
+#' Give each row of the data its `weight` and `design_row`, and drop people whom the design lacks
+#' @noRd
+join_design <- function(rows, design, time_name) {
+  if (design$is_data) {
+    rows$design_row <- rows$row
+  } else {
+    rows$design_row <- match_ids(rows$key, design$keys)
+    report_unmatched_ids(rows, design)
+    rows <- rows[!is.na(rows$design_row), ]
+    if (anyDuplicated(design$keys, incomparables = NA)) {
+      rows <- join_interviews(rows, design, time_name)
+    }
+  }
+  rows$weight <- design$weights[rows$design_row]
+  rows
+}
+
+report_unmatched_ids <- function(rows, design) {
+  unmatched <- unique(rows$key[is.na(rows$design_row)])
+  known <- unique(design$keys[design$weights > 0 & !is.na(design$keys)])
+  if (all(is.na(rows$design_row))) {
+    abort_input(c(
+      "No id of the data is in the design.",
+      x = "The data has {first_few(unmatched)}; the design has
+           {if (length(known) > 0) first_few(known) else 'none'}.",
+      i = "Write the ids in the same way in both, and check that any subset is not empty."
+    ), "mixedsurvey_error_ids")
+  }
+  if (length(unmatched) > 0) {
+    subsetted <- rlang::is_call(design$object$call, "subset")
+    signal <- if (subsetted) inform_input else warn_input
+    signal(c(
+      "Leaving out {length(unmatched)} {?person/people} whom the design lacks:
+       {name_some('id', unmatched)}.",
+      i = "That is right for a subset of a design. Otherwise add them to the design."
+    ), "mixedsurvey_unmatched_ids")
+  }
+  absent <- setdiff(known, design$keys[rows$design_row])
+  if (length(absent) > 0) {
+    inform_input(c(
+      "{length(absent)} {?person/people} of the design {?has/have} no interview:
+       {name_some('id', absent)}.",
+      i = "Results describe those with interviews; the weights are not adjusted for the others."
+    ), "mixedsurvey_unmatched_ids")
+  }
+}
+
+#' Join a design that has several rows per person
+#'
+#' Its rows are matched to interviews by time. Without times, a person's rows must agree.
+#' @noRd
+join_interviews <- function(rows, design, time_name) {
+  owner <- match(design$keys, design$keys)
+  if (!time_name %in% names(design$variables)) {
+    differs <- abs(design$weights - design$weights[owner]) > 1e-9 * design$weights
+    if (any(differs & !is.na(design$keys))) {
+      abort_input(c(
+        "The design's weight changes within {name_some('id', unique(design$keys[differs]))}, and
+         the design has no column {.val {time_name}} to match its rows to interviews.",
+        i = "Add that column and set {.arg varying}, or give a design with one row per person."
+      ), "mixedsurvey_error_varying")
+    }
+    return(rows)
+  }
+  times <- suppressMessages(read_times(table_column(design$variables, time_name), time_name))
+  visit <- function(owner, time) paste(owner, time)
+  # The second interview at one time goes with the design's second row at that time.
+  numbered <- function(visits) make.unique(visits, " #")
+  ours <- visit(rows$design_row, rows$time)
+  theirs <- visit(owner, times$values)
+  found <- match(numbered(ours), numbered(theirs))
+  found[is.na(found)] <- match(ours, theirs)[is.na(found)]
+  lacking <- is.na(found) & !is.na(rows$time)
+  if (any(lacking)) {
+    signal <- if (all(lacking)) abort_input else warn_input
+    signal(c(
+      "The design has a row per interview, but none at the {.val {time_name}} of
+       {name_some('row', rows$row[lacking])} of the data, which cannot be used.",
+      i = "That is right for a subset of a design. Otherwise give a design with one row per person."
+    ), "mixedsurvey_unmatched_ids")
+  }
+  rows$design_row[!is.na(found)] <- found[!is.na(found)]
+  rows[!lacking, ]
+}
+
+#' The stored design
+#'
+#' @return A list: the stripped `survey` design; for each of its `rows` in the panel, the `person`
+#'   and the `share` of that person's value that the row carries; survey's `options` at this time;
+#'   the degrees of freedom `df`; and a `description`.
+#' @noRd
+link_design <- function(design, rows, weights) {
+  object <- strip_design(design$object)
+  first <- order(rows$person, rows$time, rows$design_row)
+  first <- rows$design_row[first[!duplicated(rows$person[first])]]
+  person <- match(design$keys, design$keys[first])
+  person[design$weights == 0] <- NA
+  if (anyDuplicated(person, incomparables = NA)) {
+    object <- cluster_by_person(object, design$keys)
+    split <- split_people(object, person, first, design$weights)
+    if (length(split) > 0) {
+      warn_input(c(
+        "The design puts one person's interviews in different sampling units or strata, for
+         {name_some('id', rows$keys[split])}.",
+        i = "Each counts in the unit of their first interview. To choose otherwise, give a design
+             with one row per person."
+      ), "mixedsurvey_warning_design")
+      person[person %in% split & !seq_along(person) %in% first] <- NA
+    }
+  }
+  linked <- which(!is.na(person))
+  person <- person[linked]
+  link <- list(
+    survey = object,
+    size = length(design$weights),
+    rows = linked,
+    person = person,
+    share = (weights / as.vector(rowsum(design$weights[linked], person)))[person],
+    options = lapply(stats::setNames(nm = variance_options), getOption)
+  )
+  check_design_variance(link)
+  c(link, list(df = max(1, survey::degf(object)), description = design_description(object)))
+}
+
+#' Make people the sampling units of a design that samples interviews one by one (`ids = ~1`)
+#' @noRd
+cluster_by_person <- function(object, keys) {
+  if (!inherits(object, "survey.design2") || anyDuplicated(object$cluster[[1]])) return(object)
+  stratum <- object$strata[[1]]
+  unit <- paste(match(stratum, stratum), keys)
+  unit <- match(unit, unit)
+  people_per_row <- stats::ave(as.double(!duplicated(unit)), stratum)
+  inform_input(
+    "The design has no clusters and a row per interview; taking people as its sampling units.",
+    "mixedsurvey_message_design"
+  )
+  object$cluster[[1]] <- unit
+  sampled <- object$fpc$sampsize[, 1]
+  object$fpc$sampsize[, 1] <- round(sampled * people_per_row)
+  if (!is.null(object$fpc$popsize)) {
+    object$fpc$popsize[, 1] <- object$fpc$popsize[, 1] * object$fpc$sampsize[, 1] / sampled
+  }
+  object
+}
+
+#' The people whose rows are not sampled together
+#' @noRd
+split_people <- function(object, person, first, weights) {
+  if (inherits(object, "svyrep.design")) {
+    replicates <- stats::weights(object, "analysis")
+    unit <- drop(replicates %*% sqrt(seq_len(ncol(replicates)) + 1)) / weights
+    apart <- abs(unit - unit[first[person]]) > 1e-6 * abs(unit)
+  } else {
+    stage <- if (is.null(object[["phase1"]])) object else object$phase1$sample
+    unit <- paste(as.integer(factor(stage$strata[[1]])), stage$cluster[[1]])
+    apart <- unit != unit[first[person]]
+  }
+  sort(unique(person[which(apart)]))
+}

@@ -1,0 +1,102 @@
+# The order of the levels of binary, ordinal and nominal columns.
+
+no_words <- c("0", "no", "n", "false", "f", "non", "nein", "absent", "negative", "never")
+yes_words <- c(
+  "1", "yes", "y", "true", "t", "oui", "ja", "si", "s\u00ed", "present", "positive", "ever"
+)
+
+#' Put a categorical column's values in the order that its type needs
+#' @noRd
+order_levels <- function(column, type) {
+  check_finite_values(column)
+  if (length(column$merged) > 0) {
+    inform_input(c(
+      "Column {.val {column$name}}: reading the spellings {first_few(column$merged, 8)} as
+       {first_few(intersect(column$label, column$merged))}.",
+      i = "If they are different answers, give them different labels."
+    ), "mixedsurvey_message_spelling")
+  }
+  keep_values(column, switch(type,
+    binary = binary_order(column),
+    ordinal = ordinal_order(column),
+    nominal = natural_order(column)
+  ))
+}
+
+#' Whether a factor's levels are as `factor()` leaves them, in this locale or another
+#' @noRd
+has_default_levels <- function(column) {
+  sorted <- function(text) identical(order(text, method = "radix"), seq_along(text))
+  label <- column$label
+  column$kind == "factor" && (!is.unsorted(label) || sorted(label) || sorted(tolower(label)))
+}
+
+#' The order that the user chose, or else that of the numbers, or else that of the labels
+#' @noRd
+natural_order <- function(column) {
+  chosen <- column$kind == "ordered" || (column$kind == "factor" && !has_default_levels(column))
+  if (!chosen && !anyNA(column$number)) return(order(column$number))
+  if (column$kind %in% c("ordered", "factor")) return(seq_along(column$label))
+  order(tolower(column$label), method = "radix")
+}
+
+#' "No" comes before "yes" however they are stored, unless an ordered factor says otherwise
+#' @noRd
+binary_order <- function(column) {
+  if (length(column$label) > 2) {
+    uses <- tabulate(column$index, length(column$label))
+    abort_values(
+      column, rank(-uses, ties.method = "first") > 2,
+      paste0(
+        "is declared binary, but has ", length(uses), " values: ", first_few(value_labels(column))
+      ),
+      paste(missing_remedy, "Or declare it ordinal or nominal.")
+    )
+  }
+  order <- natural_order(column)
+  if (column$kind == "ordered") return(order)
+  word <- sub("^([(]?[0-9]+[).:] )+", "", text_key(value_labels(column)))[order]
+  reversed <- (word[1] %in% yes_words && word[2] %in% no_words) ||
+    word[2] %in% paste0(c("not ", "no ", "non", "non-", "un", "never "), word[1])
+  if (reversed) rev(order) else order
+}
+
+ordinal_order <- function(column) {
+  if (column$kind == "ordered" || !anyNA(column$number)) return(natural_order(column))
+  label <- column$label
+  code <- parse_numbers(sub("^[[(]?([0-9]+)([]).:=]| -) *[^0-9 ].*$", "\\1", label))
+  unordered <- column$kind != "factor" || has_default_levels(column)
+  by_code <- unordered && !anyNA(code) && !anyDuplicated(code)
+  if (column$kind != "factor" && !by_code) {
+    abort_input(c(
+      "Column {.val {column$name}} is declared ordinal, but its text has no order:
+       {first_few(label, 8)}.",
+      i = "Give the order with {.code ordered(x, levels = c(...))}, or declare it nominal.
+           List any label that means missing in {.arg missing_codes}."
+    ), "mixedsurvey_error_order")
+  }
+  order <- if (by_code) order(code) else seq_along(label)
+  signal <- if (unordered && !by_code) warn_input else inform_input
+  signal(c(
+    "Column {.val {column$name}} is not an ordered factor. Its levels are taken from low to high
+     as {first_few(label[order], 12)}{if (unordered && !by_code) ', which is alphabetical' else ''}.",
+    i = "To set the order, use {.code ordered(x, levels = c(...))}."
+  ), "mixedsurvey_level_order")
+  order
+}
+
+#' Stop at a column with too many levels to be categorical, such as an id
+#' @noRd
+check_level_count <- function(column, type, people, most) {
+  count <- length(column$label)
+  id_like <- type == "nominal" && count > 10 &&
+    (count > sum(!is.na(column$index)) / 2 || count == people)
+  if (count > most || id_like) {
+    abort_input(c(
+      "Column {.val {column$name}} is {type} with {count} levels among {people} people:
+       {first_few(value_labels(column))}.",
+      i = "If it is an id or free text, leave it out. If it is a quantity, declare it continuous.
+           Otherwise merge it into fewer levels, {most} at most."
+    ), "mixedsurvey_error_levels")
+  }
+}

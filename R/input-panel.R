@@ -1,0 +1,142 @@
+# The checked panel, from which every model and estimate starts.
+
+#' Check a survey and code it as a panel
+#'
+#' The arguments are those of `?survey_input`.
+#'
+#' @return A plain list. Per person, in the order of their ids: `ids`, `weights`, `covariates`.
+#'   Per interview, by person and time: `person`, `time`, `row` (of `data`), `answers`.
+#'   `outcomes` describes the answers' columns, and `design` is `NULL` for independent people.
+#'   `coding`, `time_scale`, `missing_codes` and `varying` serve to read new data in the same way.
+#' @noRd
+build_panel <- function(data, outcomes, id, time, covariates = NULL, design = NULL,
+                        weights = NULL, missing_codes = NULL, varying = "error") {
+  given <- c(data = !missing(data), outcomes = !missing(outcomes), id = !missing(id),
+             time = !missing(time))
+  if (!all(given)) {
+    abort_input(
+      "{.arg {names(given)[!given]}} must be given: see {.code ?survey_input}.",
+      "mixedsurvey_error_argument"
+    )
+  }
+  survey <- read_survey(data, outcomes, id, time, covariates, design, weights, missing_codes)
+  varying <- check_varying(varying, c(names(survey$covariates), survey$weights$name))
+  data <- survey$data
+  rows <- find_interviews(survey)
+  people <- length(rows$keys)
+  outcomes <- code_outcomes(data, survey$outcomes, rows$row, people, survey$missing_codes)
+  covariates <- code_covariates(data, survey$covariates, rows, survey$missing_codes, varying)
+  weights <- person_weights(rows$weight, rows, survey$weights$name, varying)
+  order <- interview_order(rows, outcomes$answers)
+  list(
+    data = data,
+    id_name = survey$id,
+    time_name = survey$time,
+    ids = person_ids(data, survey$id, rows),
+    weights = weights,
+    weighted = !is.null(survey$design) || !is.null(survey$weights),
+    covariates = covariates$covariates,
+    person = rows$person[order],
+    time = rows$time[order],
+    row = rows$row[order],
+    answers = outcomes$answers[order, , drop = FALSE],
+    outcomes = outcomes$outcomes,
+    design = if (!is.null(survey$design)) link_design(survey$design, rows, weights),
+    coding = c(outcomes$coding, covariates$coding),
+    time_scale = rows$time_scale,
+    missing_codes = survey$missing_codes,
+    varying = varying
+  )
+}
+
+#' The arguments, checked against the data and each in one form
+#' @noRd
+read_survey <- function(data, outcomes, id, time, covariates, design, weights, missing_codes) {
+  from_design <- is_survey_design(data)
+  if (from_design + (!is.null(design)) + (!is.null(weights)) > 1) {
+    abort_input(c(
+      "The weights are given twice.",
+      i = "Use only one of {.arg weights}, {.arg design} and a design as {.arg data}."
+    ), "mixedsurvey_error_argument")
+  }
+  survey <- list(
+    id = one_column_name(id, "id"),
+    time = one_column_name(time, "time"),
+    outcomes = declared_types(outcomes, "outcomes"),
+    covariates = declared_types(covariates, "covariates", setdiff(outcome_types, "count"))
+  )
+  if (length(survey$outcomes) == 0) {
+    abort_input("{.arg outcomes} must name at least one column.", "mixedsurvey_error_argument")
+  }
+  roles <- c(survey[c("id", "time")], lapply(survey[c("outcomes", "covariates")], names))
+  check_roles(roles)
+  if (from_design) design <- data
+  if (!is.null(design)) design <- read_design(design, survey$id, unlist(roles), from_design)
+  data <- detach_table(if (from_design) design$variables else data)
+  for (role in c("id", "time", "outcomes")) require_columns(data, roles[[role]], role)
+  if (!is.null(design)) data <- borrow_covariates(data, design, survey$id, roles$covariates)
+  require_columns(data, roles$covariates, "covariates")
+  c(survey, list(
+    data = data,
+    design = design,
+    weights = if (!is.null(weights)) weight_source(weights, data),
+    missing_codes = check_missing_codes(missing_codes, data)
+  ))
+}
+
+#' The rows that enter the fit, with their people, times and weights
+#' @noRd
+find_interviews <- function(survey) {
+  data <- survey$data
+  own_codes <- function(name) codes_for(survey$missing_codes, name, shared = FALSE)
+  drop_unplaced <- function(rows, unplaced, name, signal) {
+    check_unplaced_rows(
+      data, rows$row[unplaced], name, names(survey$outcomes), survey$missing_codes,
+      if (all(unplaced)) abort_input else signal
+    )
+    rows <- rows[!unplaced, ]
+    check_people(rows$key, survey$id)
+    rows
+  }
+  keys <- read_ids(data, survey$id, own_codes(survey$id))
+  rows <- data.frame(row = seq_along(keys), key = keys, weight = 1)
+  rows <- drop_unplaced(rows, is.na(keys), survey$id, abort_input)
+  times <- read_times(table_column(data, survey$time), survey$time, rows$row, own_codes(survey$time))
+  rows$time <- times$values
+  if (!is.null(survey$design)) rows <- join_design(rows, survey$design, survey$time)
+  if (!is.null(survey$weights)) {
+    rows$weight <- read_weights(survey$weights, rows, survey$missing_codes)
+  }
+  rows <- drop_zero_weights(rows)
+  rows <- drop_unplaced(rows, is.na(rows$time), survey$time, warn_input)
+  warn_likely_times(times$column)
+  rows <- number_people(drop_duplicate_rows(data, rows, survey$time))
+  warn_similar_ids(rows$keys, survey$id)
+  c(rows, list(time_scale = times$scale))
+}
+
+#' Times are checked for codes only as whole numbers: -1 or 99 may well be a time otherwise
+#' @noRd
+warn_likely_times <- function(column) {
+  if (all(column$number == round(column$number))) warn_likely_codes(column, "continuous")
+}
+
+check_people <- function(keys, id_name) {
+  count <- length(unique(keys))
+  if (count < 2) {
+    abort_input(c(
+      "Column {.val {id_name}} gives {count} {?person/people} to analyse; at least 2 are needed.",
+      i = "Check that it identifies people, and that any subset is not empty."
+    ), "mixedsurvey_error_rows")
+  }
+}
+
+#' Each person's id in the column's own class
+#' @noRd
+person_ids <- function(data, id_name, rows) {
+  x <- table_column(data, id_name)
+  if (is.character(x)) return(rows$keys)
+  ids <- take_elements(x, rows$row[match(seq_along(rows$keys), rows$person)])
+  if (is.factor(ids)) return(factor(rows$keys, rows$keys))
+  if (inherits(ids, "integer64")) ids else as.vector(unclass(ids))
+}

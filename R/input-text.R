@@ -1,0 +1,64 @@
+# Text as people type and export it: encodings, stray spaces and numbers held as text.
+
+#' Text in UTF-8, with `NA` for bytes that are valid in no declared encoding
+#' @noRd
+as_utf8 <- function(text) {
+  unmarked <- Encoding(text) %in% c("unknown", "bytes")
+  if (!l10n_info()[["Latin-1"]] && any(unmarked)) Encoding(text[unmarked]) <- "UTF-8"
+  text <- enc2utf8(text)
+  text[!validUTF8(text)] <- NA
+  text
+}
+
+#' Remove outer spaces and invisible marks, and make each run of inner spaces one space
+#' @noRd
+squish <- function(text) {
+  text <- gsub("[\u200b\ufeff]", "", as_utf8(text), perl = TRUE)
+  trimws(gsub("[\\s\u00a0\u2007\u2009\u202f\u3000]+", " ", text, perl = TRUE))
+}
+
+#' The form in which labels are compared
+#' @noRd
+text_key <- function(text) {
+  tolower(squish(text))
+}
+
+#' Numbers in plain decimal or scientific notation; anything else is `NA`
+#'
+#' Stricter than `as.numeric()`, which also reads hexadecimal. Commas are never guessed at.
+#' @noRd
+parse_numbers <- function(text) {
+  text <- sub("^\u2212", "-", text)
+  plain <- grepl("^[-+]?(([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?|Inf)$", text)
+  numbers <- rep(NA_real_, length(text))
+  numbers[plain] <- as.numeric(text[plain])
+  numbers
+}
+
+#' Numbers as text, whole ones never in scientific notation
+#' @noRd
+number_text <- function(numbers) {
+  whole <- is.finite(numbers) & numbers == round(numbers) & abs(numbers) < 1e17
+  text <- sprintf(c("%.15g", "%.0f")[whole + 1], numbers + 0)
+  text[is.na(numbers)] <- NA
+  text
+}
+
+#' The first few values, quoted if they are text, for a message
+#' @noRd
+first_few <- function(values, most = 5) {
+  shown <- utils::head(values, most)
+  if (is.numeric(shown)) {
+    shown <- number_text(shown)
+  } else {
+    shown <- encodeString(cli::ansi_strtrim(as.character(shown), 60), quote = "\"")
+  }
+  more <- if (length(values) > most) paste(" and", length(values) - most, "more")
+  paste0(paste(shown, collapse = ", "), more)
+}
+
+#' "row 3" or "rows 3, 8 and 2 more", for a message
+#' @noRd
+name_some <- function(noun, values) {
+  paste0(noun, if (length(values) > 1) "s", " ", first_few(values))
+}
