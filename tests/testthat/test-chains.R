@@ -4,7 +4,7 @@ test_that("an interrupt ends a loop of fits, and the draws so far can be continu
   path <- withr::local_tempfile()
   child <- local_child(
     {
-      options(mixedsurvey.checkpoint_seconds = 0)
+      options(mixedsurvey.checkpoint_seconds = 0, mixedsurvey.memory_limit = Inf)
       started <- 0
       tryCatch(
         for (k in 1:2) {

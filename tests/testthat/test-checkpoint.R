@@ -23,7 +23,7 @@ test_that("after kill -9 the same call resumes, with the draws of an unbroken ru
   path <- withr::local_tempfile()
   child <- local_child(
     {
-      options(mixedsurvey.checkpoint_seconds = 0)
+      options(mixedsurvey.checkpoint_seconds = 0, mixedsurvey.memory_limit = Inf)
       do.call(fit_mixed_survey, arguments)
     },
     list(arguments = run_arguments(checkpoint = path, iter = 1e7, thin = 200))

@@ -1,0 +1,78 @@
+# `make help` lists the targets.
+
+# Cargo's work is kept outside the package, in a folder for each checkout.
+CACHE := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/mixedsurvey
+MIXEDSURVEY_CARGO_TARGET ?= $(CACHE)/target-$(firstword $(shell pwd | cksum))
+export MIXEDSURVEY_CARGO_TARGET
+export CARGO_TARGET_DIR := $(MIXEDSURVEY_CARGO_TARGET)
+export PATH := $(HOME)/.cargo/bin:$(PATH)
+ifneq ($(shell locale charmap 2>/dev/null),UTF-8)
+export LC_ALL := $(if $(filter Darwin,$(shell uname -s)),en_US.UTF-8,C.UTF-8)
+endif
+
+# Under `R CMD`, cargo sees the R that an install sees, so the two share compiled crates.
+CARGO = cd src/rust && R CMD cargo
+CRATES = --workspace --locked --features "$$(sed -n 's/^FEATURES = //p' ../Makevars)"
+RSCRIPT = R_LIBS="$(CURDIR)/build/library$${R_LIBS:+:$$R_LIBS}" Rscript
+TARBALL = build/mixedsurvey_$(shell sed -n 's/^Version: *//p' DESCRIPTION).tar.gz
+
+.NOTPARALLEL:
+.PHONY: help demo install test lint-rust test-rust lint-r test-r check release document library \
+	configured setup-run setup setup-benchmarks clean
+
+help:
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-17s %s\n", $$1, $$2 }' Makefile
+
+demo: library ## Fit an example, and write a table and a plot to build/demo
+	$(RSCRIPT) tools/demo.R build/demo
+
+install: setup-run ## Install the package in your R library
+	Rscript -e 'source("tools/library.R"); install.packages(".", user_library(), NULL, type = "source")'
+	Rscript -e 'library(mixedsurvey)'
+
+test: lint-rust test-rust lint-r check ## Run every lint and test, and R CMD check
+
+lint-rust: setup configured ## Run rustfmt, cargo check and clippy
+	$(CARGO) fmt --all --check
+	$(CARGO) check $(CRATES) --all-targets
+	$(CARGO) clippy $(CRATES) --all-targets -- --deny warnings
+
+test-rust: setup configured ## Run the Rust tests
+	$(CARGO) test $(CRATES) --release
+
+lint-r: setup library ## Run lintr and the code-usage checks
+	$(RSCRIPT) tools/lint.R
+
+test-r: setup library ## Run the R tests alone; FILTER=checkpoint picks files
+	NOT_CRAN=true $(RSCRIPT) -e 'testthat::test_local(filter = "$(FILTER)", load_package = "installed")'
+
+check: release ## Run R CMD check --as-cran, with the R tests, on the release tarball
+	Rscript tools/check.R $(TARBALL)
+
+release: setup ## Write a tarball to build/ that installs offline
+	sh tools/release.sh build
+
+document: setup library ## Regenerate the wrappers, NAMESPACE, man/ and inst/AUTHORS
+	Rscript tools/document.R
+	Rscript tools/authors.R
+
+library: setup-run ## Compile into src/, and install in build/library
+	mkdir -p build/library
+	R CMD INSTALL --library=build/library .
+
+configured:
+	@sh configure
+
+setup-run:
+	@sh tools/setup.sh run
+
+setup: ## Install what development needs
+	@sh tools/setup.sh develop
+
+setup-benchmarks: ## Also install the programs that the benchmarks compare with
+	@sh tools/setup.sh benchmarks
+
+clean: ## Remove everything built, cargo's work included
+	sh cleanup
+	rm -rf build src/*.o src/*.so src/*.dll
+	cd src/rust && cargo clean
