@@ -2,7 +2,7 @@
 
 result_columns <- c(
   "time", "var1", "var2", "variable", "estimate", "lower", "upper", "rhat", "ess", "n",
-  "contrast", "prob_positive", "se", "direct", "direct_lower", "direct_upper", "misfit"
+  "contrast", "prob_positive", "se"
 )
 
 # A numeric covariate with more values than this cannot define groups.
@@ -11,8 +11,9 @@ max_by_values <- 20L
 # The most boxes that approximate a condition on numeric covariates, such as `a > b`.
 max_numeric_cells <- 400L
 
-subpopulations <- function(panel, by = NULL, subset = NULL) {
-  by <- by_columns(panel, by)
+# `reserved` names the columns that the caller's result has besides `result_columns`.
+subpopulations <- function(panel, by = NULL, subset = NULL, reserved = NULL) {
+  by <- by_columns(panel, by, c(result_columns, reserved))
   condition <- subset_condition(panel, subset)
   if (length(by) == 0 && is.null(condition)) {
     return(list(
@@ -40,7 +41,7 @@ subpopulations <- function(panel, by = NULL, subset = NULL) {
   )
 }
 
-by_columns <- function(panel, by) {
+by_columns <- function(panel, by, reserved) {
   if (rlang::is_formula(by, lhs = FALSE)) {
     by <- formula_terms(rlang::f_rhs(by))
   }
@@ -52,7 +53,7 @@ by_columns <- function(panel, by) {
   }
   by <- unique(as.character(by))
   check_covariates_known(panel, by, "by")
-  clashes <- intersect(by, result_columns)
+  clashes <- intersect(by, reserved)
   if (length(clashes) > 0) {
     abort_input(c(
       "{.arg by} cannot use {.field {clashes}}: results have a column of that name.",

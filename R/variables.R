@@ -87,10 +87,15 @@ resolve_times <- function(panel, times) {
   sort(unique(coded))
 }
 
+# For each interview, its place in a flattened [time, group] table, or NA.
+interview_cells <- function(panel, groups, times) {
+  time_bins(panel, times) + length(times) * (groups$person_group[panel$person] - 1L)
+}
+
 # The interviews in which all the outcomes of a quantity were answered: [quantity, time, group].
 # `outcomes` has a row per quantity and a column per outcome that it involves.
 interview_counts <- function(panel, groups, times, outcomes) {
-  cell <- time_bins(panel, times) + length(times) * (groups$person_group[panel$person] - 1L)
+  cell <- interview_cells(panel, groups, times)
   cells <- length(times) * nrow(groups$labels)
   answered <- !is.na(panel$answers)
   counts <- vapply(seq_len(nrow(outcomes)), function(row) {

@@ -17,3 +17,53 @@ literal_panel <- function() {
     )
   )
 }
+
+# Gammas of that panel by sex, from independent normal draws around `centre(rows)`.
+literal_result <- function(centre = function(rows) seq(-0.5, 0.5, length.out = nrow(rows)),
+                           chain_shift = 0, by = "sex", times = c(20, 22)) {
+  panel <- c(literal_panel(), list(time_scale = list(kind = "number")))
+  rows <- result_rows(panel, subpopulations(panel, by), times, "gamma")
+  noise <- with_seed(1, stats::rnorm(1000 * nrow(rows), c(0, chain_shift)[gl(2, 500)], 0.05))
+  draws <- list(
+    values = array(noise + rep(centre(rows), each = 1000), c(500, 2, nrow(rows))),
+    scale = rep("gamma", nrow(rows)), df = Inf, direct = centre(rows),
+    run = list(warmup = 10, thin = 2), advice = c(i = "Run longer.")
+  )
+  about <- list(what = "gamma", level = 0.95, time_name = "age")
+  new_result(rows, draws, about, "mixedsurvey_associations")
+}
+
+# Answers of four types that share a trait, with gaps, and with men weighted three times.
+typed_survey <- function(n = 150) {
+  with_seed(1, {
+    id <- rep(seq_len(n), each = 3)
+    trait <- function() 2 * rep(stats::qnorm(stats::ppoints(n)), each = 3) + stats::rnorm(3 * n)
+    data <- data.frame(
+      id = paste0("p", id), age = rep(20:22, n), sex = c("f", "m")[id %% 2 + 1],
+      weight = 1 + 2 * id %% 2, works = trait() > 0, wage = 10 + trait(),
+      health = cut(trait(), c(-Inf, -1, 1, Inf), c("poor", "fair", "good"), ordered_result = TRUE),
+      party = sample(c("a", "b {x}", "c%"), 3 * n, TRUE)
+    )
+    for (name in c("works", "wage", "health")) data[[name]][sample(3 * n, n / 3)] <- NA
+    data$party[data$age == 20] <- NA
+    data$sex[id <= 4] <- NA
+    data[sample(3 * n), ]
+  })
+}
+
+# One short fit of that survey serves all the tests of results.
+typed_fit <- local({
+  fit <- NULL
+  function() {
+    fit <<- fit %||% run_fit(
+      data = typed_survey(), iter = 40, warmup = 60, thin = 2,
+      outcomes = c(works = "binary", wage = "continuous", health = "ordinal", party = "nominal")
+    )
+    fit
+  }
+})
+
+layer_rows <- function(plot, geom) {
+  layers <- which(vapply(plot$layers, function(layer) inherits(layer$geom, geom), NA))
+  ggplot2::ggplot_build(plot)$data[layers]
+}

@@ -1,0 +1,148 @@
+#' Differences between groups or between times
+#'
+#' Subtracts rows of a result from each other, draw by draw, so that the intervals allow for
+#' the dependence between them. The design's effect is computed for each difference itself.
+#'
+#' @param x The value of [associations()] or [marginals()], or some of its rows.
+#' @param between What to compare: one or more of the result's `by` columns (names or a
+#'   one-sided formula), or `"time"`. Comparisons are made within the other columns. The
+#'   default is all the `by` columns, or time if there are none.
+#' @param reference The group or time to subtract from each of the others. For several columns,
+#'   give a value of each. By default all pairs of groups are compared, the later level minus
+#'   the earlier, and times are compared with the first.
+#' @param times Two times, `c(from, to)`, for the change from one to the other in each group.
+#' @param level The probability that each interval holds; by default that of `x`.
+#' @param ... Not used.
+#' @return A data frame like `x`, in which `contrast` (such as `"male - female"`) replaces the
+#'   compared groups. Between times, `time` is the time from which the reference is subtracted.
+#'   `prob_positive` is the posterior probability that the difference is above zero. `n` is the
+#'   smaller of the two rows' counts, so 0 marks a difference that involves extrapolation.
+#' @example man/examples/small-fit.R
+#' @examples
+#' gammas <- associations(fit, by = "sex", times = c(20, 25))
+#' differences(gammas, reference = "male")
+#' differences(gammas, times = c(20, 25))
+#' @export
+differences <- function(x, between = NULL, reference = NULL, times = NULL, level = NULL, ...) {
+  check_no_dots(...)
+  if (!inherits(x, c("mixedsurvey_associations", "mixedsurvey_marginals"))) {
+    abort_argument(x, "x", "the value of associations() or marginals()")
+  }
+  stored <- unique(stored_rows(x))
+  draws <- attr(x, "draws")
+  about <- attr(x, "about")
+  about$level <- check_level(level %||% about$level)
+  keys <- draws$keys[stored, , drop = FALSE]
+  about$between <- compared_columns(keys, between, times, about$time_name)
+  compared <- distinct_rows(keys[about$between])
+  contrasts <- choose_contrasts(compared, reference, times)
+  pairs <- contrast_rows(keys, compared, contrasts)
+  about$reference <- row_labels(compared)[contrasts[1, 2]]
+
+  rows <- as.list(keys[pairs$plus, setdiff(names(keys), setdiff(about$between, "time"))])
+  rows <- append(rows, list(contrast = pairs$contrast), match("time", names(rows)) - 1)
+  plus <- stored[pairs$plus]
+  minus <- stored[pairs$minus]
+  rows$n <- pmin(draws$n[plus], draws$n[minus])
+  draws$values <- draws$values[, , plus, drop = FALSE] - draws$values[, , minus, drop = FALSE]
+  draws$scale <- rep("mean", length(plus))
+  if (!is.null(draws$correction)) {
+    draws$inflation <- inflation_factors(draws$correction, plus, minus)
+  }
+  draws[c("correction", "direct")] <- NULL
+  new_result(list2DF(rows), draws, about, "mixedsurvey_differences")
+}
+
+abort_contrast <- function(message, .envir = parent.frame()) {
+  abort_input(message, "mixedsurvey_error_contrast", .envir = .envir)
+}
+
+compared_columns <- function(keys, between, times, time_name) {
+  by <- setdiff(names(keys), c("time", quantity_columns))
+  if (rlang::is_formula(between, lhs = FALSE)) {
+    between <- formula_terms(rlang::f_rhs(between))
+  }
+  between <- between %||% if (length(by) > 0 && is.null(times)) by else "time"
+  if (identical(between, "time") || identical(between, time_name)) {
+    return("time")
+  }
+  if (!is.character(between) || length(between) == 0 || !all(between %in% by)) {
+    abort_contrast(c(
+      "{.arg between} must be {.val time} or columns by which {.arg x} is grouped.",
+      i = if (length(by) > 0) "It is grouped by {.field {by}}." else "It was made without {.arg by}."
+    ))
+  }
+  if (!is.null(times)) {
+    abort_contrast(c(
+      "{.arg times} compares two times, and {.arg between} compares groups: give only one.",
+      i = "To compare groups at some times only, subset the rows of {.arg x} first."
+    ))
+  }
+  unique(between)
+}
+
+row_labels <- function(table, separator = ", ") {
+  do.call(paste, c(lapply(unname(as.list(table)), as.character), sep = separator))
+}
+
+# A two-column matrix of rows of `compared`: the second is subtracted from the first.
+choose_contrasts <- function(compared, reference, times) {
+  labels <- row_labels(compared)
+  if (length(labels) < 2) {
+    abort_contrast(c(
+      "There is nothing to compare: {.arg x} has one value of {.field {names(compared)}}.",
+      i = "Ask for several groups with {.arg by}, or for several {.arg times}."
+    ))
+  }
+  if (!is.null(times)) {
+    ends <- match(as.character(times), labels)
+    if (length(ends) != 2 || anyNA(ends) || ends[1] == ends[2] || !is.null(reference)) {
+      abort_contrast(c(
+        "{.arg times} must be two different times of {.arg x}, given without {.arg reference}.",
+        i = "Its times are {labels}."
+      ))
+    }
+    return(cbind(ends[2], ends[1]))
+  }
+  if (is.null(reference) && !identical(names(compared), "time")) {
+    return(t(utils::combn(length(labels), 2))[, 2:1, drop = FALSE])
+  }
+  base <- if (is.null(reference)) 1L else reference_row(reference, names(compared), labels)
+  cbind(seq_along(labels)[-base], base)
+}
+
+reference_row <- function(reference, columns, labels) {
+  if (setequal(names(reference), columns)) {
+    reference <- reference[columns]
+  }
+  row <- match(row_labels(as.list(reference)), labels)
+  if (length(row) != 1 || is.na(row)) {
+    abort_contrast(c(
+      "{.arg reference} must be one value of {.field {columns}} in {.arg x}.",
+      i = "The choices are {.val {labels}}."
+    ))
+  }
+  row
+}
+
+# The rows of `keys` on each side of each contrast that agree on every other column.
+contrast_rows <- function(keys, compared, contrasts) {
+  side <- match_rows(keys, compared)
+  within <- match_rows(keys, keys[setdiff(names(keys), names(compared))])
+  labels <- row_labels(compared)
+  names <- paste(labels[contrasts[, 1]], "-", labels[contrasts[, 2]])
+  pairs <- do.call(rbind, lapply(seq_along(names), function(k) {
+    plus <- which(side == contrasts[k, 1])
+    others <- which(side == contrasts[k, 2])
+    data.frame(contrast = k, plus = plus, minus = others[match(within[plus], within[others])])
+  }))
+  pairs <- pairs[!is.na(pairs$minus), ]
+  if (nrow(pairs) == 0) {
+    abort_contrast(c(
+      "No two rows of {.arg x} differ only in {.field {names(compared)}}.",
+      i = "Keep the rows on both sides of the comparison when subsetting."
+    ))
+  }
+  pairs$contrast <- droplevels(factor(pairs$contrast, seq_along(names), make.unique(names)))
+  pairs
+}

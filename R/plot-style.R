@@ -1,0 +1,74 @@
+# The look that all plots share: legible in print, in greyscale and with colour blindness.
+
+# Okabe and Ito's colours, in an order whose neighbours differ in lightness.
+plot_colours <- c("#004C82", "#E07B00", "#009E73", "#000000", "#CC79A7", "#56B4E9")
+plot_linetypes <- c("solid", "42", "12", "4212", "82", "22")
+plot_shapes <- c(16, 17, 15, 18, 1, 2)
+
+# One legend in which each of `groups` has its own colour, line type and point shape.
+group_scales <- function(groups, title) {
+  count <- length(groups)
+  colours <- if (count <= length(plot_colours)) {
+    ggplot2::scale_colour_manual(title, values = plot_colours, aesthetics = c("colour", "fill"))
+  } else {
+    ggplot2::scale_colour_viridis_d(title, end = 0.85, aesthetics = c("colour", "fill"))
+  }
+  list(
+    colours,
+    ggplot2::scale_linetype_manual(title, values = rep_len(plot_linetypes, count)),
+    ggplot2::scale_shape_manual(title, values = rep_len(plot_shapes, count)),
+    if (count == 1 && is.null(title)) ggplot2::theme(legend.position = "none")
+  )
+}
+
+plot_theme <- function(panels = 1) {
+  ggplot2::theme_bw(base_size = if (panels > 12) 9 else 11) +
+    ggplot2::theme(
+      panel.grid.minor = ggplot2::element_blank(),
+      panel.grid.major = ggplot2::element_line(colour = "grey94", linewidth = 0.3),
+      panel.border = ggplot2::element_rect(colour = "grey70", fill = NA),
+      strip.background = ggplot2::element_blank(),
+      strip.clip = "off",
+      strip.text = ggplot2::element_text(margin = ggplot2::margin(1, 0, 2, 0)),
+      legend.position = "bottom",
+      legend.key.width = ggplot2::unit(2.4, "lines"),
+      plot.caption = ggplot2::element_text(hjust = 0, colour = "grey30")
+    )
+}
+
+# Few enough labels for small panels, and no half years.
+time_scale <- function(time) {
+  if (!is.numeric(time) || is.object(time)) {
+    return(NULL)
+  }
+  ggplot2::scale_x_continuous(
+    breaks = function(limits) {
+      breaks <- if (length(unique(time)) == 1) time[1] else pretty(limits, n = 4)
+      if (all(time == round(time))) breaks[breaks == round(breaks)] else breaks
+    },
+    guide = ggplot2::guide_axis(check.overlap = TRUE)
+  )
+}
+
+# The rows of some columns as one factor, in the order in which `order` first meets them.
+label_factor <- function(table, separator, order = seq_len(nrow(table))) {
+  if (ncol(table) == 0) {
+    return(factor(character(nrow(table))))
+  }
+  labels <- row_labels(table, separator)
+  factor(labels, unique(labels[order]))
+}
+
+# Breaks long names after a colon or at spaces, so that they fit above a small panel.
+wrap_labels <- function(labels, width) {
+  labels <- as.character(labels)
+  distinct <- unique(labels)
+  wrapped <- vapply(distinct, function(label) {
+    if (nchar(label, "width") <= width) {
+      return(label)
+    }
+    parts <- strsplit(sub(":", ":\n", label, fixed = TRUE), "\n", fixed = TRUE)[[1]]
+    paste(strwrap(parts, width + 1), collapse = "\n")
+  }, "", USE.NAMES = FALSE)
+  wrapped[match(labels, distinct)]
+}

@@ -1,0 +1,28 @@
+test_that("each pair has a panel, and each group a colour and a line type", {
+  x <- literal_result(times = 20:22)
+  x$n <- 5
+  lines <- layer_rows(plot(x), "GeomLine")[[1]]
+  expect_setequal(lines$y, x$estimate)
+  expect_equal(nlevels(lines$PANEL), 7)
+  expect_equal(lengths(lapply(lines[c("colour", "linetype")], unique)), c(colour = 2, linetype = 2))
+  expect_equal(nlevels(layer_rows(plot(x, overlay = character()), "GeomLine")[[1]]$PANEL), 14)
+})
+
+test_that("extrapolated rows are crossed, and direct estimates come on request", {
+  x <- literal_result()[-1, ]
+  points <- layer_rows(plot(x, direct = TRUE), "GeomPoint")
+  expect_setequal(points[[2]]$y, x$estimate[x$n == 0])
+  expect_equal(unique(points[[2]]$shape), 4)
+  expect_setequal(points[[3]]$y, attr(x, "draws")$direct[-1])
+  expect_match(plot(x)$labels$caption, "extrapolation")
+})
+
+test_that("differences, single times and traces can be drawn", {
+  x <- literal_result()
+  change <- plot(differences(x, times = c(20, 22)))
+  expect_equal(change$labels$y, "Difference in gamma from 20")
+  expect_equal(nrow(layer_rows(change, "GeomLinerange")[[1]]), 14)
+  expect_equal(nrow(layer_rows(plot(x, type = "trace"), "GeomLine")[[1]]), 12 * 1000)
+  expect_error(plot(x[0, ]), class = "mixedsurvey_error_plot")
+  expect_error(plot(differences(x), direct = TRUE), class = "mixedsurvey_error_argument")
+})

@@ -1,0 +1,20 @@
+test_that("a population has the data's types and the weighted shares", {
+  data <- typed_survey()
+  population <- simulate(typed_fit(), n = 1001, times = c(20, 22), seed = 1, cores = 1)
+  expect_equal(population$id, rep(1:1001, each = 2))
+  columns <- c("age", "sex", "works", "wage", "health", "party")
+  expect_identical(lapply(population[columns], class), lapply(data[columns], class))
+  expect_identical(levels(population$health), levels(data$health))
+  expect_false(anyNA(population))
+  expect_equal(nrow(unique(population[c("id", "sex")])), 1001)
+  # The weighted share is 3/4 and the sample's is 1/2; this allows four Monte Carlo errors.
+  expect_lt(abs(mean(population$sex == "m") - 0.75), 4 * sqrt(0.75 * 0.25 * (1 / 1001 + 1 / 480)))
+})
+
+test_that("several populations are stacked, and set.seed() governs them", {
+  draw <- function() withr::with_seed(2, simulate(typed_fit(), 3, n = 5, times = 21, cores = 1))
+  expect_identical(draw(), draw())
+  expect_equal(draw()$.simulation, rep(1:3, each = 5))
+  expect_equal(anyDuplicated(draw()$wage), 0)
+  expect_error(simulate(typed_fit(), n = 1e9), class = "mixedsurvey_error_memory")
+})
