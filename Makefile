@@ -17,8 +17,8 @@ RSCRIPT = R_LIBS="$(CURDIR)/build/library$${R_LIBS:+:$$R_LIBS}" Rscript
 TARBALL = build/mixedsurvey_$(shell sed -n 's/^Version: *//p' DESCRIPTION).tar.gz
 
 .NOTPARALLEL:
-.PHONY: help demo install test lint-rust test-rust lint-r test-r check release document library \
-	configured setup-run setup setup-benchmarks clean
+.PHONY: help demo install test test-configure lint-rust test-rust lint-r test-r check release \
+	document library configured setup-run setup setup-benchmarks clean
 
 help:
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-17s %s\n", $$1, $$2 }' Makefile
@@ -30,7 +30,10 @@ install: setup-run ## Install the package in your R library
 	Rscript -e 'source("tools/library.R"); install.packages(".", user_library(), NULL, type = "source")'
 	Rscript -e 'library(mixedsurvey)'
 
-test: lint-rust test-rust lint-r check ## Run every lint and test, and R CMD check
+test: test-configure lint-rust test-rust lint-r check ## Run every lint and test, and R CMD check
+
+test-configure: ## Try configure with a missing, an old and a new Rust
+	sh tools/test-configure.sh
 
 lint-rust: setup configured ## Run rustfmt, cargo check and clippy
 	$(CARGO) fmt --all --check

@@ -1,3 +1,20 @@
+#' @section Where to start:
+#' * Fit: [fit_mixed_survey()], with [model_options()] for sizes and priors.
+#' * Report: [associations()], [marginals()] and [differences()].
+#' * Check: [check_fit()] and [direct_associations()].
+#' * Complete the data: [imputations()].
+#' * Try it without data: [simulate_cohort()] and [simulate_paper_case()].
+#'
+#' @section Options:
+#' * `mc.cores`: the threads to use when `cores` is not given. The default is 2.
+#' * `mixedsurvey.checkpoint_seconds`: the interval between checkpoints. The default is 60.
+#' * `mixedsurvey.memory_limit`: the bytes that a run may need before it is refused. The default
+#'   is the memory of the machine, container or batch job.
+#'
+#' @section Conditions:
+#' The package's errors, warnings and messages inherit from `mixedsurvey_error`,
+#' `mixedsurvey_warning` and `mixedsurvey_message`.
+#'
 #' @keywords internal
 #' @importFrom rlang %||% .data
 "_PACKAGE"

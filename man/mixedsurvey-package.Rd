@@ -8,6 +8,33 @@
 \description{
 Estimates how associations between continuous, binary, count, ordinal and nominal answers change over time in weighted panel surveys, for the whole population and for any subpopulation. Fits the Dirichlet process mixture of dynamic factor models of Kunihama, Halpern and Herring (2016) \href{https://arxiv.org/abs/1606.02381}{arXiv:1606.02381}, and an extension that uses the whole survey design, on a threaded sampler written in 'Rust'. Also gives marginal trajectories, design-based checks of fit, multiple imputations and predictions.
 }
+\section{Where to start}{
+
+\itemize{
+\item Fit: \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}, with \code{\link[=model_options]{model_options()}} for sizes and priors.
+\item Report: \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}} and \code{\link[=differences]{differences()}}.
+\item Check: \code{\link[=check_fit]{check_fit()}} and \code{\link[=direct_associations]{direct_associations()}}.
+\item Complete the data: \code{\link[=imputations]{imputations()}}.
+\item Try it without data: \code{\link[=simulate_cohort]{simulate_cohort()}} and \code{\link[=simulate_paper_case]{simulate_paper_case()}}.
+}
+}
+
+\section{Options}{
+
+\itemize{
+\item \code{mc.cores}: the threads to use when \code{cores} is not given. The default is 2.
+\item \code{mixedsurvey.checkpoint_seconds}: the interval between checkpoints. The default is 60.
+\item \code{mixedsurvey.memory_limit}: the bytes that a run may need before it is refused. The default
+is the memory of the machine, container or batch job.
+}
+}
+
+\section{Conditions}{
+
+The package's errors, warnings and messages inherit from \code{mixedsurvey_error},
+\code{mixedsurvey_warning} and \code{mixedsurvey_message}.
+}
+
 \author{
 \strong{Maintainer}: The mixedsurvey authors \email{maintainers@users.noreply.mixedsurvey.example} [copyright holder]
 

@@ -1,7 +1,8 @@
 # Writes inst/AUTHORS, which credits every crate in Cargo.lock. Run from the top of the checkout.
 
 listing <- system2(
-  "cargo", "metadata --format-version 1 --locked --all-features --manifest-path src/rust/Cargo.toml",
+  "cargo",
+  "metadata --format-version 1 --locked --all-features --manifest-path src/rust/Cargo.toml",
   stdout = TRUE
 )
 stopifnot(is.null(attr(listing, "status")))

@@ -15,7 +15,7 @@ lint_folder <- function(folder) {
   files <- setdiff(r_files(folder), "R/extendr-wrappers.R")
   visible <- switch(folder,
     R = character(),
-    tests = c(getNamespaceExports("testthat"), top_level_names(grep("helper", files, value = TRUE))),
+    tests = c(getNamespaceExports("testthat"), top_level_names(files[grepl("helper", files)])),
     top_level_names(files)
   )
   attach(sapply(unique(visible), function(name) function(...) NULL, simplify = FALSE),
@@ -31,10 +31,11 @@ lint_file <- function(file) {
   sprintf("%s:%d: [%s] %s", file, lints$line_number, lints$linter, lints$message)
 }
 
+# Unused local variables are left to lintr.
 usage_problems <- function() {
   utils::capture.output(codetools::checkUsageEnv(
     asNamespace("mixedsurvey"),
-    suppressPartialMatchArgs = FALSE, skipWith = TRUE
+    suppressPartialMatchArgs = FALSE, suppressLocalUnused = TRUE, skipWith = TRUE
   ))
 }
 
@@ -42,7 +43,9 @@ usage_problems <- function() {
 definition_problems <- function() {
   defined <- top_level_names(r_files("R"))
   scripts <- grep("\\.R$", r_files(c("R", "inst")), value = TRUE)
-  mentioned <- unlist(lapply(scripts, function(file) all.names(parse(file, keep.source = FALSE))))
+  # Deparsing drops the comments, and keeps the names inside message templates.
+  code <- unlist(lapply(scripts, function(file) deparse(parse(file, keep.source = FALSE))))
+  mentioned <- unlist(strsplit(code, "[^[:alnum:]._]+"))
   methods <- getNamespaceInfo("mixedsurvey", "S3methods")[, 3]
   used <- c(mentioned[duplicated(mentioned)], getNamespaceExports("mixedsurvey"), methods)
   unused <- setdiff(grep("^\\.on", defined, value = TRUE, invert = TRUE), used)
@@ -54,5 +57,6 @@ definition_problems <- function() {
 
 folders <- c("R", "tests", "inst", "tools", "vignettes", "man")
 problems <- c(usage_problems(), definition_problems(), unlist(lapply(folders, lint_folder)))
-writeLines(c(problems, sprintf("%d files, %d problems", length(r_files(folders)), length(problems))))
+writeLines(problems)
+cat(length(r_files(folders)), "files,", length(problems), "problems\n")
 quit(status = as.integer(length(problems) > 0L))

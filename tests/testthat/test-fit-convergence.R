@@ -18,7 +18,7 @@ test_that("a short run warns and says what to do", {
 
 test_that("times with few interviews are not judged", {
   data <- run_survey()
-  data$age[1:4] <- 30
+  data$age[c(1, 4, 8, 12)] <- 30
   rows <- run_fit(data = data, thin = 1)$convergence$rows
   expect_equal(rows$time, 20:22)
   expect_equal(rows$n, c(78, 79, 79))

@@ -13,7 +13,7 @@ test_that("results and failures are the same with a plan as without", {
     expect_identical(conditionMessage(error$parent), "no {luck}")
   }
   rlang::local_bindings(study_scale = 10, .env = globalenv())
-  draw <- rlang::new_function(alist(task = ), quote(study_scale * runif(1)), globalenv())
+  draw <- evalq(function(task) study_scale * stats::runif(1), globalenv())
   here <- map_tasks(1:3, draw, seed = 1)
   expect_length(unique(here), 3)
   expect_false(has_future_plan())
