@@ -21,12 +21,18 @@ group_scales <- function(groups, title) {
   )
 }
 
+# Up to 28 panels fit an upright page in four columns, each wide enough for its names.
+panel_columns <- function(panels) {
+  if (panels <= 3) panels else min(ceiling(sqrt(panels)), max(4, ceiling(sqrt(0.57 * panels))))
+}
+
 plot_theme <- function(panels = 1) {
-  ggplot2::theme_bw(base_size = if (panels > 12) 9 else 11) +
+  ggplot2::theme_bw(base_size = if (panels > 9) 9 else 11) +
     ggplot2::theme(
       panel.grid.minor = ggplot2::element_blank(),
       panel.grid.major = ggplot2::element_line(colour = "grey94", linewidth = 0.3),
       panel.border = ggplot2::element_rect(colour = "grey70", fill = NA),
+      panel.spacing.x = ggplot2::unit(0.6, "lines"),
       strip.background = ggplot2::element_blank(),
       strip.clip = "off",
       strip.text = ggplot2::element_text(margin = ggplot2::margin(1, 0, 2, 0)),
@@ -41,11 +47,11 @@ time_scale <- function(time) {
   if (!is.numeric(time) || is.object(time)) {
     return(NULL)
   }
+  breaks <- pretty(time, n = 4)
+  whole <- all(time == round(time))
+  breaks <- breaks[breaks >= min(time) & breaks <= max(time) & (!whole | breaks == round(breaks))]
   ggplot2::scale_x_continuous(
-    breaks = function(limits) {
-      breaks <- if (length(unique(time)) == 1) time[1] else pretty(limits, n = 4)
-      if (all(time == round(time))) breaks[breaks == round(breaks)] else breaks
-    },
+    breaks = if (length(breaks) > 1) breaks else unique(range(time)),
     guide = ggplot2::guide_axis(check.overlap = TRUE)
   )
 }

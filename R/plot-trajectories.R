@@ -20,7 +20,7 @@ trajectory_frame <- function(x, overlay = NULL, by = group_columns(x)) {
   apart <- setdiff(by, overlay)
   sorted <- function(keys) do.call(order, c(unname(as.list(keys)), list(seq_len(nrow(x)))))
   first_seen <- match_rows(x, x[quantity])
-  width <- if (length(unique(first_seen)) > 12) 28 else 34
+  width <- if (panel_columns(nrow(distinct_rows(x[c(quantity, apart)]))) > 4) 21 else 28
   strips <- list2DF(lapply(x[c(quantity, apart)], wrap_labels, width))
   frame <- data.frame(
     time = x$time, estimate = x$estimate, lower = x$lower, upper = x$upper,
@@ -120,7 +120,7 @@ trajectory_plot <- function(frame, layers, x, y, notes, zero, scales, ncol) {
   )) +
     list(if (zero) ggplot2::geom_hline(yintercept = 0, colour = "grey55", linewidth = 0.3)) +
     layers +
-    ggplot2::facet_wrap("panel", ncol = ncol %||% if (panels > 20) 5, scales = scales) +
+    ggplot2::facet_wrap("panel", ncol = ncol %||% panel_columns(panels), scales = scales) +
     time_scale(frame$time) +
     ggplot2::labs(x = x, y = y, caption = if (length(notes) > 0) paste(notes, collapse = "\n")) +
     plot_theme(panels) +

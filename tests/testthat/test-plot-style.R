@@ -3,5 +3,5 @@ test_that("long labels break after the outcome, and short ones stay whole", {
 })
 
 test_that("whole times get whole breaks", {
-  expect_equal(time_scale(c(20, 21))$breaks(c(19.9, 21.1)), c(20, 21))
+  expect_equal(time_scale(c(20, 21))$breaks, c(20, 21))
 })

@@ -1,0 +1,55 @@
+# Knits vignettes/NAME.Rmd.orig to vignettes/NAME.Rmd and its figures, so that building the
+# package fits no model. Run it from the package's root, after `make library`:
+#
+#   Rscript tools/precompute-vignettes.R [NAME ...]
+#
+# With MIXEDSURVEY_QUICK_VIGNETTES set to a folder, runs are tiny and the output goes there.
+# That only shows that the code runs.
+
+sources <- normalizePath(list.files("vignettes", "[.]Rmd[.]orig$", full.names = TRUE))
+names(sources) <- sub("[.]Rmd[.]orig$", "", basename(sources))
+wanted <- commandArgs(trailingOnly = TRUE)
+if (!all(wanted %in% names(sources))) {
+  stop("The vignettes are: ", toString(names(sources)), ".", call. = FALSE)
+}
+if (length(wanted) > 0) sources <- sources[wanted]
+quick_folder <- Sys.getenv("MIXEDSURVEY_QUICK_VIGNETTES")
+
+# What is shipped must never hold real records.
+Sys.unsetenv("MIXEDSURVEY_ADD_HEALTH")
+pkgload::load_all(compile = FALSE, export_all = FALSE, helpers = FALSE, quiet = TRUE)
+options(width = 100, cli.width = 90, cli.num_colors = 1)
+
+tiny_runs <- list(
+  fit_mixed_survey = function(..., iter) {
+    mixedsurvey::fit_mixed_survey(..., chains = 2, iter = 20, warmup = 40, thin = 2)
+  },
+  update = function(object, ...) stats::update(object, iter = object$run$iter + 10),
+  simulate_cohort = function(n, ...) mixedsurvey::simulate_cohort(n = 600, ...)
+)
+
+# Knitting in an empty folder means that a failure leaves the earlier version whole.
+precompute <- function(name, source, folder) {
+  work <- tempfile(name)
+  dir.create(work)
+  previous <- setwd(work)
+  on.exit(setwd(previous))
+  knitr::opts_knit$set(root.dir = work)
+  knitr::opts_chunk$set(
+    collapse = TRUE, comment = "#>", error = FALSE, fig.path = paste0("figures/", name, "-"),
+    fig.width = 7, fig.height = 4.5, dpi = 96, fig.cap = ""
+  )
+  session <- list2env(if (nzchar(quick_folder)) tiny_runs else list(), parent = globalenv())
+  output <- knitr::knit(source, paste0(name, ".Rmd"), envir = session, quiet = TRUE)
+  figures <- file.path(folder, "figures")
+  dir.create(figures, showWarnings = FALSE)
+  unlink(list.files(figures, paste0("^", name, "-"), full.names = TRUE))
+  stopifnot(file.copy(list.files("figures", full.names = TRUE), figures))
+  writeLines(trimws(readLines(output), "right"), file.path(folder, output))
+  message("Wrote ", file.path(folder, output))
+}
+
+folder <- if (nzchar(quick_folder)) quick_folder else "vignettes"
+dir.create(folder, showWarnings = FALSE, recursive = TRUE)
+folder <- normalizePath(folder)
+for (name in names(sources)) precompute(name, sources[[name]], folder)
