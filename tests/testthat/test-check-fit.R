@@ -1,0 +1,48 @@
+# Checks a stand-in for the model whose estimates are `estimate`, in the rows' order.
+check_estimates <- function(panel, what, estimate, times = 1:6) {
+  groups <- subpopulations(panel, "sex")
+  model <- cbind(result_rows(panel, groups, times, what), estimate, lower = NA, upper = NA)
+  new_check(compare_with_direct(model, panel, groups, times, what, 0.95), "age", 0.95)
+}
+
+test_that("the true values are rarely marked, and a wrong one is", {
+  # `score` and the latent variable of `agrees` are normal, with correlation 0.3 / sqrt(1.09).
+  truth <- 4 / pi * asin(0.3 / sqrt(2 * 1.09))
+  marked <- vapply(1:20, function(seed) {
+    panel <- clustered_panel(clustered_survey(600, spread = 0, seed = seed))
+    any(check_estimates(panel, "gamma", truth)$misfit)
+  }, NA)
+  expect_lte(sum(marked), qbinom(0.999, 20, 0.05))
+  panel <- clustered_panel(clustered_survey(spread = 0))
+  wrong <- check_estimates(panel, "gamma", replace(rep(truth, 12), 5, -0.4))
+  expect_true(wrong$misfit[5])
+  expect_output(print(wrong), "misfit in [12] of 12 rows")
+  expect_output(print(wrong[c("time", "z")]), "time")
+})
+
+test_that("thin and empty cells are not tested", {
+  check <- check_estimates(clustered_panel(clustered_survey(60)), "gamma", -0.99, times = 1:7)
+  expect_true(all(is.na(check$p_adjusted)))
+  expect_false(any(check$misfit))
+  expect_output(print(check), "14 too thin")
+})
+
+test_that("an answer that nobody gave is misfit only if the model expects many", {
+  survey <- clustered_survey(spread = 0)
+  survey$data$agrees[survey$data$age == 1] <- 0
+  check <- check_estimates(clustered_panel(survey), "marginal", c(0, 0.4, 0, 0.01), times = 1)
+  expect_identical(check$misfit[c(2, 4)], c(TRUE, FALSE))
+})
+
+test_that("check_fit() joins the model's results and the direct ones", {
+  fit <- run_fit()
+  check <- ignoring_convergence(check_fit(fit, by = "sex", cores = 1))
+  gammas <- check[check$quantity == "gamma", ]
+  model <- ignoring_convergence(associations(fit, by = "sex", cores = 1))
+  expect_equal(gammas$estimate, model$estimate)
+  expect_equal(gammas$direct, direct_associations(fit, by = "sex")$estimate)
+  expect_identical(check$var1[check$quantity == "marginal"], rep(c("works", "wage"), 6))
+  alone <- run_fit(outcomes = c(wage = "continuous"))
+  women <- ignoring_convergence(check_fit(alone, subset = sex == "f", cores = 1))
+  expect_identical(women$quantity, rep("marginal", 3))
+})
