@@ -29,8 +29,8 @@ report_unmatched_ids <- function(rows, design) {
     ), "mixedsurvey_error_ids")
   }
   if (length(unmatched) > 0) {
-    subsetted <- rlang::is_call(design$object$call, "subset")
-    signal <- if (subsetted) inform_input else warn_input
+    expected <- rlang::is_call(design$object$call, "subset") || !is.null(design$object[["phase2"]])
+    signal <- if (expected) inform_input else warn_input
     signal(c(
       "Leaving out {length(unmatched)} {?person/people} whom the design lacks:
        {name_some('id', unmatched)}.",

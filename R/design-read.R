@@ -106,7 +106,8 @@ strip_parts <- function(x) {
   kept <- Filter(Negate(is_live), attributes(x))
   if (is.list(x)) {
     parts <- unclass(x)
-    needless <- !is.data.frame(x) & rlang::names2(parts) %in% c("variables", "db", "updates")
+    needless <- rlang::names2(parts) %in% c("variables", "call", "db", "updates")
+    needless <- needless & !is.data.frame(x)
     x <- lapply(parts[!needless & !vapply(parts, is_live, TRUE)], strip_parts)
     kept$names <- names(x)
     if (!is.null(kept$row.names)) kept$row.names <- seq_along(kept$row.names)

@@ -64,11 +64,11 @@ declared_types <- function(x, argument, allowed = outcome_types) {
 #' @noRd
 check_roles <- function(roles) {
   columns <- unlist(roles, use.names = FALSE)
-  if (anyDuplicated(columns)) {
-    name <- columns[anyDuplicated(columns)]
+  doubled <- columns %in% columns[anyDuplicated(columns)]
+  if (any(doubled)) {
     abort_input(c(
-      "Column {.val {name}} is named more than once, in
-       {.arg {unique(rep(names(roles), lengths(roles))[columns == name])}}.",
+      "Column {.val {columns[doubled][1]}} is named more than once, in
+       {.arg {unique(rep(names(roles), lengths(roles))[doubled])}}.",
       i = "Give each column one role."
     ), "mixedsurvey_error_argument")
   }

@@ -134,6 +134,13 @@ value_labels <- function(column) {
   label
 }
 
+#' Distinct values as the column stores them, for messages
+#' @noRd
+shown_values <- function(column) {
+  stored_as_numbers <- column$kind %in% c("number", "labelled") && !anyNA(column$number)
+  if (stored_as_numbers) column$number else value_labels(column)
+}
+
 rows_holding <- function(column, values) {
   sort(column$rows[which(values[column$index])])
 }
@@ -141,10 +148,9 @@ rows_holding <- function(column, values) {
 #' Stop at some distinct values of a column, naming them and their rows
 #' @noRd
 abort_values <- function(column, values, problem, remedy) {
-  numeric <- column$kind %in% c("number", "labelled") && !anyNA(column$number)
   abort_input(c(
     "Column {.val {column$name}} {problem}.",
-    x = "Found {first_few(if (numeric) column$number[values] else value_labels(column)[values])}
+    x = "Found {first_few(shown_values(column)[values])}
          in {name_some('row', rows_holding(column, values))}.",
     i = "{remedy}"
   ), "mixedsurvey_error_value")

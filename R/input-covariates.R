@@ -40,7 +40,8 @@ check_varying_rule <- function(rule, what, ids, categorical) {
     "{what} must be fixed per person, but changes within {name_some('id', ids)}.",
     x = if (rule == "mean") "Categories have no mean.",
     i = "Set {.arg varying} to {.val first}, {.val last}, {.val mode} or, for numbers,
-         {.val mean}; or by column, as in {.code varying = c(weights = \"mean\", race = \"first\")}."
+         {.val mean}; or by column, as in
+         {.code varying = c(weights = \"mean\", race = \"first\")}."
   ), "mixedsurvey_error_varying")
 }
 
@@ -79,11 +80,13 @@ code_covariate <- function(column, type, rows, rule) {
 
 infer_covariate_type <- function(column) {
   type <- infer_type(column)
-  if (type == "count" && length(column$label) <= 10) {
+  few_numbers <- type == "count" && length(column$label) <= 10
+  if (few_numbers || (type == "continuous" && column$kind == "factor")) {
     inform_input(c(
       "Covariate {.val {column$name}} is taken as a quantity, with the values
        {first_few(column$number, 10)}.",
-      i = "If they stand for categories, make it a factor or declare it nominal or ordinal."
+      i = "If they stand for categories, declare that, as in
+           {.code covariates = c(region = \"nominal\")}."
     ), "mixedsurvey_message_types")
   }
   if (type == "count") "continuous" else type

@@ -48,7 +48,7 @@ binary_order <- function(column) {
     abort_values(
       column, rank(-uses, ties.method = "first") > 2,
       paste0(
-        "is declared binary, but has ", length(uses), " values: ", first_few(value_labels(column))
+        "is declared binary, but has ", length(uses), " values: ", first_few(shown_values(column))
       ),
       paste(missing_remedy, "Or declare it ordinal or nominal.")
     )
@@ -64,25 +64,25 @@ binary_order <- function(column) {
 ordinal_order <- function(column) {
   if (column$kind == "ordered" || !anyNA(column$number)) return(natural_order(column))
   label <- column$label
-  code <- parse_numbers(sub("^[[(]?([0-9]+)([]).:=]| -) *[^0-9 ].*$", "\\1", label))
-  unordered <- column$kind != "factor" || has_default_levels(column)
-  by_code <- unordered && !anyNA(code) && !anyDuplicated(code)
-  if (column$kind != "factor" && !by_code) {
-    abort_input(c(
-      "Column {.val {column$name}} is declared ordinal, but its text has no order:
-       {first_few(label, 8)}.",
-      i = "Give the order with {.code ordered(x, levels = c(...))}, or declare it nominal.
-           List any label that means missing in {.arg missing_codes}."
-    ), "mixedsurvey_error_order")
+  report <- function(signal, order, remark = "") {
+    signal(c(
+      "Column {.val {column$name}} is not an ordered factor. Its levels are taken from low to high
+       as {first_few(label[order], 12)}{remark}.",
+      i = "To set the order, use {.code ordered(x, levels = c(...))}."
+    ), "mixedsurvey_level_order")
+    order
   }
-  order <- if (by_code) order(code) else seq_along(label)
-  signal <- if (unordered && !by_code) warn_input else inform_input
-  signal(c(
-    "Column {.val {column$name}} is not an ordered factor. Its levels are taken from low to high
-     as {first_few(label[order], 12)}{if (unordered && !by_code) ', which is alphabetical' else ''}.",
-    i = "To set the order, use {.code ordered(x, levels = c(...))}."
-  ), "mixedsurvey_level_order")
-  order
+  alphabetical <- has_default_levels(column)
+  if (column$kind == "factor" && !alphabetical) return(report(inform_input, seq_along(label)))
+  code <- parse_numbers(sub("^[[(]?([0-9]+)([]).:=]| -) *[^0-9 ].*$", "\\1", label))
+  if (!anyNA(code) && !anyDuplicated(code)) return(report(inform_input, order(code)))
+  if (alphabetical) return(report(warn_input, seq_along(label), ", which is alphabetical"))
+  abort_input(c(
+    "Column {.val {column$name}} is declared ordinal, but its text has no order:
+     {first_few(label, 8)}.",
+    i = "Give the order with {.code ordered(x, levels = c(...))}, or declare it nominal.
+         List any label that means missing in {.arg missing_codes}."
+  ), "mixedsurvey_error_order")
 }
 
 #' Stop at a column with too many levels to be categorical, such as an id
@@ -94,7 +94,7 @@ check_level_count <- function(column, type, people, most) {
   if (count > most || id_like) {
     abort_input(c(
       "Column {.val {column$name}} is {type} with {count} levels among {people} people:
-       {first_few(value_labels(column))}.",
+       {first_few(shown_values(column))}.",
       i = "If it is an id or free text, leave it out. If it is a quantity, declare it continuous.
            Otherwise merge it into fewer levels, {most} at most."
     ), "mixedsurvey_error_levels")

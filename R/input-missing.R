@@ -21,14 +21,14 @@ warn_likely_codes <- function(column, type) {
   if (any(likely)) {
     warn_input(c(
       "Column {.val {column$name}} has what may be a code for a missing answer:
-       {first_few(value_labels(column)[likely])}, in
+       {first_few(shown_values(column)[likely])}, in
        {name_some('row', rows_holding(column, likely))}.",
       i = "It is taken as a real answer. If it is not, list it in {.arg missing_codes}."
     ), "mixedsurvey_warning_missing_code")
   }
 }
 
-#' Which sorted or unsorted distinct `values`, seen `uses` times, look like missing codes
+#' Which distinct `values`, seen `uses` times, look like missing codes
 #'
 #' A usual code is suspect when it lies well outside the other values, or when it is far more
 #' common than its neighbours.
@@ -46,11 +46,15 @@ likely_number_codes <- function(values, uses, categorical) {
   outside <- values > high + margin | (values < low - margin & values < -9)
   centred_scale <- min(values) == -max(values)
   negative <- values < 0 & low >= 0 & !centred_scale
-  spike <- usual & abs(values) > 9
-  spike[spike] <- vapply(which(spike), function(k) {
-    near <- !usual & abs(values - values[k]) <= 0.1 * abs(values[k])
-    !categorical && uses[k] >= 5 && uses[k] > 5 * max(uses[near], 0) &&
-      uses[k] > sum(uses[near]) / 2
-  }, TRUE)
+  spike <- if (categorical) FALSE else is_spike(values, uses, usual)
   usual & (outside | negative | spike)
+}
+
+is_spike <- function(values, uses, usual) {
+  spike <- usual & abs(values) > 9 & uses >= 5
+  spike[spike] <- vapply(which(spike), function(k) {
+    near <- uses[!usual & abs(values - values[k]) <= 0.1 * abs(values[k])]
+    uses[k] > max(5 * near, sum(near) / 2)
+  }, TRUE)
+  spike
 }

@@ -13,7 +13,7 @@ infer_type <- function(column) {
   mostly_numbers <- length(numbers) > max(10, count / 2)
   categories <- switch(column$kind,
     labelled = !anyNA(column$label) || length(numbers) < count,
-    factor = !mostly_numbers,
+    factor = !mostly_numbers || all(numbers == round(numbers)),
     text = length(numbers) < count && !mostly_numbers && !has_decimal_commas(column),
     FALSE
   )
@@ -81,12 +81,13 @@ answer_codes <- function(values, type) {
 }
 
 code_outcome <- function(column, type, people) {
-  name <- column$name
   if (length(column$label) < 2) {
-    state <- "is missing in every interview"
-    if (length(column$label) == 1) state <- paste("is always", first_few(value_labels(column)))
     abort_input(c(
-      "Outcome {.val {name}} {state}, so it has no association with anything.",
+      if (length(column$label) == 0) "Outcome {.val {column$name}} is missing in every interview.",
+      if (length(column$label) == 1) {
+        "Outcome {.val {column$name}} is always {first_few(shown_values(column))}."
+      },
+      x = "An outcome that does not vary has no association with anything.",
       i = "Remove it from {.arg outcomes}, or check {.arg missing_codes} and any subset."
     ), "mixedsurvey_error_constant")
   }
@@ -96,14 +97,14 @@ code_outcome <- function(column, type, people) {
   levels <- coded$coding$levels
   if (type == "binary" && !identical(levels, c("0", "1")) && column$kind != "logical") {
     inform_input(
-      "Outcome {.val {name}}: {.val {levels[2]}} counts as 1 and {.val {levels[1]}} as 0.",
+      "Outcome {.val {column$name}}: {.val {levels[2]}} counts as 1 and {.val {levels[1]}} as 0.",
       "mixedsurvey_message_binary"
     )
   }
   if (type == "count" && any(column$number >= 1e6)) {
     warn_input(c(
-      "Count {.val {name}} reaches {number_text(max(column$number))}; it is a million or more in
-       {name_some('row', rows_holding(column, column$number >= 1e6))}.",
+      "Count {.val {column$name}} reaches {number_text(max(column$number))}; it is a million or
+       more in {name_some('row', rows_holding(column, column$number >= 1e6))}.",
       i = "Check those values. An amount, such as income, is better declared continuous."
     ), "mixedsurvey_warning_large_count")
   }
@@ -118,14 +119,7 @@ code_outcomes <- function(data, types, rows, people, missing_codes) {
     code_outcome(column, type, people)
   }, names(types), types)
   coding <- lapply(coded, `[[`, "coding")
-  if (anyNA(types)) {
-    inferred <- vapply(coding[is.na(types)], `[[`, "", "type")
-    inform_input(c(
-      "Inferred outcome types:
-       {paste0(names(inferred), ' = \"', inferred, '\"', collapse = ', ')}.",
-      i = "To choose them, write {.code outcomes = c(column = \"type\")}."
-    ), "mixedsurvey_message_types")
-  }
+  if (anyNA(types)) report_inferred_types(vapply(coding[is.na(types)], `[[`, "", "type"))
   list(
     answers = value_matrix(lapply(coded, `[[`, "values")),
     outcomes = Map(function(name, x) {
@@ -135,6 +129,14 @@ code_outcomes <- function(data, types, rows, people, missing_codes) {
   )
 }
 
+report_inferred_types <- function(types) {
+  inform_input(c(
+    "Inferred outcome types: {paste(names(types), 'is', types, collapse = ', ')}.",
+    i = "To choose them, write {.code outcomes = c(column = \"type\")}."
+  ), "mixedsurvey_message_types")
+}
+
 value_matrix <- function(columns) {
-  matrix(unlist(columns, FALSE, FALSE), ncol = length(columns), dimnames = list(NULL, names(columns)))
+  values <- unlist(columns, use.names = FALSE)
+  matrix(values, ncol = length(columns), dimnames = list(NULL, names(columns)))
 }

@@ -101,7 +101,8 @@ find_interviews <- function(survey) {
   keys <- read_ids(data, survey$id, own_codes(survey$id))
   rows <- data.frame(row = seq_along(keys), key = keys, weight = 1)
   rows <- drop_unplaced(rows, is.na(keys), survey$id, abort_input)
-  times <- read_times(table_column(data, survey$time), survey$time, rows$row, own_codes(survey$time))
+  times <- table_column(data, survey$time)
+  times <- read_times(times, survey$time, rows$row, own_codes(survey$time))
   rows$time <- times$values
   if (!is.null(survey$design)) rows <- join_design(rows, survey$design, survey$time)
   if (!is.null(survey$weights)) {

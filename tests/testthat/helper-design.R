@@ -1,0 +1,50 @@
+# One design of each class for the tidy survey's people, or for its interviews.
+survey_designs <- function(rows = tidy_people()) {
+  withr::local_seed(1)
+  rows$schools <- 20
+  rows$pupils <- 50
+  rows$chance <- 0.1 + rows$school / 100
+  rows$second <- rows$id %% 5 != 0
+  clustered <- survey::svydesign(~school, strata = ~stratum, weights = ~weight, data = rows)
+  sexes <- data.frame(sex = c("female", "male"), Freq = c(900, 800))
+  races <- data.frame(race = c("a", "b", "c"), Freq = c(800, 600, 300))
+  bootstrap <- survey::as.svrepdesign(clustered, "subbootstrap", replicates = 20)
+  two_phase <- function(...) {
+    survey::twophase(list(~school, ~id), list(NULL, ~sex), subset = ~second, data = rows, ...)
+  }
+  without_replacement <- function(...) survey::svydesign(~school, fpc = ~chance, data = rows, ...)
+  list(
+    stratified = survey::svydesign(~id, strata = ~stratum, weights = ~weight, data = rows),
+    clustered = clustered,
+    two_stage = survey::svydesign(~ school + id, strata = ~stratum, fpc = ~ schools + pupils,
+                                  data = rows),
+    post_stratified = survey::postStratify(clustered, ~sex, sexes),
+    raked = survey::rake(clustered, list(~sex, ~race), list(sexes, races)),
+    calibrated = survey::calibrate(clustered, ~sex, c(1700, 800)),
+    jackknife = survey::as.svrepdesign(clustered, "JKn"),
+    fay = survey::as.svrepdesign(clustered, "Fay", fay.rho = 0.3, compress = FALSE, mse = TRUE),
+    calibrated_bootstrap = survey::calibrate(bootstrap, ~sex, c(1700, 800)),
+    supplied_replicates = survey::svrepdesign(
+      data = rows, weights = ~weight, type = "bootstrap",
+      repweights = as.data.frame(stats::weights(bootstrap, "analysis"))
+    ),
+    two_phase = two_phase(),
+    two_phase_approximate = two_phase(method = "approx"),
+    two_phase_calibrated = survey::calibrate(two_phase(), ~race, phase = 2),
+    brewer = without_replacement(pps = "brewer"),
+    overton = survey::svydesign(~id, fpc = ~chance, data = rows, pps = "overton")
+  )
+}
+
+# The panel's covariance beside survey's own on the original design, for the same person values.
+expect_survey_covariance <- function(panel, design, label = NULL) {
+  values <- matrix(sin(seq_len(3 * length(panel$ids))) + 1, ncol = 3)
+  person <- match(stats::model.frame(design)$id, panel$ids)
+  person[stats::weights(design, "sampling") == 0] <- NA
+  x <- values[person, ] / tabulate(person)[person]
+  x[is.na(x)] <- 0
+  totals <- survey::svytotal(x, design)
+  expect_equal(colSums(panel$weights * values), as.vector(totals), label = label)
+  expect_equal(c(design_covariance(panel, values)), c(stats::vcov(totals)), label = label)
+  expect_equal(design_df(panel), survey::degf(design), label = label)
+}

@@ -1,0 +1,53 @@
+test_that("designs with a row per interview give survey's covariances", {
+  designs <- survey_designs(tidy_survey())
+  for (name in c("stratified", "clustered", "two_stage", "calibrated", "jackknife", "two_phase")) {
+    for (design in list(designs[[name]], subset(designs[[name]], wave > 1 & income > 27))) {
+      panel <- quiet_panel(design)
+      joined <- suppressWarnings(quiet_panel(tidy_survey()[180:1, ], design = design))
+      expect_identical(panel_content(joined), panel_content(panel), label = name)
+      expect_survey_covariance(panel, design, name)
+      expect_survey_covariance(joined, design, name)
+    }
+  }
+})
+
+test_that("interviews are never taken as independent of their person", {
+  design <- function(data) {
+    survey::svydesign(~1, strata = ~stratum, weights = ~weight, data = data)
+  }
+  expect_message(panel <- loud_panel(design(tidy_survey())), "people as its")
+  expect_survey_covariance(panel, design(tidy_people()))
+  jackknife <- survey::as.svrepdesign(design(tidy_survey()))
+  expect_warning(panel <- loud_panel(jackknife), "first interview")
+  expect_identical(panel$design$rows, seq(1L, 180L, 3L))
+})
+
+test_that("a person who changes school counts in the first, with a warning", {
+  data <- changed_survey(school = replace(school, 3, 2))
+  design <- function(data) survey::svydesign(~school, weights = ~weight, data = data)
+  expect_warning(panel <- loud_panel(design(data)), "99991")
+  expect_survey_covariance(panel, design(tidy_people()))
+})
+
+test_that("a design's changing weights are settled by time", {
+  data <- changed_survey(weight = weight * wave)
+  design <- survey::svydesign(~school, weights = ~weight, data = data[180:1, ])
+  expect_refusal(loud_panel(design = design), "varying")
+  panel <- quiet_panel(design = design, varying = "first")
+  people <- tidy_people()
+  expect_survey_covariance(panel, survey::svydesign(~school, weights = ~weight, data = people))
+  design$variables$wave <- NULL
+  expect_refusal(loud_panel(design = design, varying = "first"), "no column \"wave\"")
+})
+
+test_that("ids that the design or the data lacks are reported", {
+  design <- function(people) survey::svydesign(~school, weights = ~weight, data = people)
+  expect_warning(panel <- loud_panel(design = design(tidy_people()[-2, ])), "99992")
+  expect_length(panel$ids, 59)
+  whole <- design(tidy_people())
+  expect_message(loud_panel(design = subset(whole, id != 99992)), "99992")
+  expect_message(panel <- loud_panel(tidy_survey()[-(4:6), ], design = whole), "99992")
+  expect_survey_covariance(panel, whole)
+  expect_refusal(loud_panel(changed_survey(id = -id), design = whole), "No id", "-99991")
+  expect_refusal(loud_panel(design = subset(whole, id < 0)), "subset")
+})
