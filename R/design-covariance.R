@@ -40,9 +40,59 @@ linked_covariance <- function(link, values) {
   }
   # Warnings about lonely units in a domain are given once, by check_design_variance().
   withCallingHandlers(
-    attr(survey::svytotal(x, design), "var"),
+    if (inherits(design, "survey.design2")) {
+      staged_covariance(design, x)
+    } else {
+      attr(survey::svytotal(x, design), "var")
+    },
     warning = function(warning) if (!is.null(link$df)) invokeRestart("muffleWarning")
   )
+}
+
+#' The covariance of a stratified, clustered or calibrated design
+#'
+#' This is `survey::svyrecvar()`, but for two steps that it takes by column or by cluster: raking,
+#' and the later stages of sampling without replacement, here each in one pass.
+#' @noRd
+staged_covariance <- function(design, x) {
+  x <- x / design$prob
+  steps <- design$postStrata
+  while (length(steps) > 0 && inherits(steps[[1]], "raking")) {
+    x <- raking_residuals(x, steps[[1]])
+    steps <- steps[-1]
+  }
+  additive <- length(steps) == 0 && isFALSE(getOption("survey.ultimate.cluster")) &&
+    !getOption("survey.lonely.psu") %in% c("adjust", "average")
+  if (additive && !is.null(design$fpc$popsize)) return(sum_over_stages(design, x))
+  survey::svyrecvar(x, design$cluster, design$strata, design$fpc, steps)
+}
+
+#' Each stage as a design of one stage, stratified by the clusters of the stage before
+#' @noRd
+sum_over_stages <- function(design, x) {
+  covariance <- 0
+  parent <- NULL
+  for (stage in seq_along(design$cluster)) {
+    stratum <- trimws(paste(parent, design$strata[[stage]]))
+    cluster <- xtfrm(factor(design$cluster[[stage]]))
+    sizes <- lapply(design$fpc[c("sampsize", "popsize")], function(x) x[, stage, drop = FALSE])
+    covariance <- covariance + survey::svyrecvar(x, data.frame(cluster), data.frame(stratum), sizes)
+    parent <- paste(parent, cluster)
+    x <- x * sqrt(sizes$sampsize / sizes$popsize)[match(parent, parent)]
+  }
+  covariance
+}
+
+#' Ten passes over the margins, as in survey
+#' @noRd
+raking_residuals <- function(x, margins) {
+  for (margin in rep(unclass(margins), 10)) {
+    weights <- attr(margin, "weights")
+    cell <- match(margin, unique(margin))
+    means <- rowsum(x / replace(weights, weights == 0, 1), cell) / tabulate(cell)
+    x <- x - weights * unname(means)[cell, , drop = FALSE]
+  }
+  x
 }
 
 #' All replicate totals in one product, where `svytotal()` loops over replicates

@@ -58,8 +58,9 @@
 #' and stay in the data. Negative counts and `Inf` are errors.
 #'
 #' Stray spaces are removed. Spellings that differ only in letter case are one level, named by the
-#' commonest spelling, except in ordered factors. Numbers may be held as text, but decimal commas
-#' and grouping marks are ambiguous, and are refused: declare them when you read the file.
+#' commonest spelling, except in ordered factors. Labels that differ only in accents or punctuation
+#' stay apart, with a warning. Numbers may be held as text, but decimal commas and grouping marks
+#' are ambiguous, and are refused: declare them when you read the file.
 #'
 #' @section Ids, times and rows:
 #' Ids may be numbers, text or factors, and may differ in kind between `data` and `design`. Dates,

@@ -16,11 +16,25 @@ order_levels <- function(column, type) {
       i = "If they are different answers, give them different labels."
     ), "mixedsurvey_message_spelling")
   }
+  warn_similar_labels(column)
   keep_values(column, switch(type,
     binary = binary_order(column),
     ordinal = ordinal_order(column),
     nominal = natural_order(column)
   ))
+}
+
+warn_similar_labels <- function(column) {
+  if (column$kind == "labelled") return(invisible())
+  loose <- loose_key(column$label)
+  similar <- loose %in% loose[duplicated(loose, incomparables = NA)]
+  if (any(similar)) {
+    warn_input(c(
+      "Column {.val {column$name}} has labels that differ only in accents, case or punctuation:
+       {first_few(column$label[similar], 6)}.",
+      i = "They are taken as different levels. If they are not, spell each in one way."
+    ), "mixedsurvey_warning_spelling")
+  }
 }
 
 #' Whether a factor's levels are as `factor()` leaves them, in this locale or another

@@ -23,6 +23,15 @@ text_key <- function(text) {
   tolower(squish(text))
 }
 
+#' Text without case, Latin accents, letter width, or punctuation between and after words
+#' @noRd
+loose_key <- function(text) {
+  accented <- intToUtf8(c(0xe0:0xe5, 0xe7:0xef, 0xf1:0xf6, 0xf9:0xfd, 0xff41:0xff5a))
+  text <- chartr(accented, paste(c("aaaaaaceeeeiiiinooooouuuuy", letters), collapse = ""),
+                 tolower(text))
+  gsub("[\u0300-\u036f\u2019']|(?<=[a-z])([ ._-]+(?=[a-z])|[.,;!]+$)", "", text, perl = TRUE)
+}
+
 #' Numbers in plain decimal or scientific notation; anything else is `NA`
 #'
 #' Stricter than `as.numeric()`, which also reads hexadecimal. Commas are never guessed at.

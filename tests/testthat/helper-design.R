@@ -1,6 +1,7 @@
 # One design of each class for the tidy survey's people, or for its interviews.
 survey_designs <- function(rows = tidy_people()) {
   withr::local_seed(1)
+  rows$regions <- 5
   rows$schools <- 20
   rows$pupils <- 50
   rows$chance <- 0.1 + rows$school / 100
@@ -18,6 +19,8 @@ survey_designs <- function(rows = tidy_people()) {
     clustered = clustered,
     two_stage = survey::svydesign(~ school + id, strata = ~stratum, fpc = ~ schools + pupils,
                                   data = rows),
+    three_stage = survey::svydesign(~ stratum + school + id, fpc = ~ regions + schools + pupils,
+                                    data = rows),
     post_stratified = survey::postStratify(clustered, ~sex, sexes),
     raked = survey::rake(clustered, list(~sex, ~race), list(sexes, races)),
     calibrated = survey::calibrate(clustered, ~sex, c(1700, 800)),

@@ -27,6 +27,12 @@ test_that("an ordinal order is never guessed in silence", {
   expect_identical(levels_as(factor(c("10", "2", "1")), "ordinal"), c("1", "2", "10"))
 })
 
+test_that("labels that look like one label misspelt get a warning", {
+  pairs <- list(c("part-time", "Part time"), c("none", "none."), c("\u00e9cole", "e\u0301cole"))
+  for (pair in pairs) expect_warning(levels_as(pair, "nominal"), "different levels")
+  expect_silent(levels_as(c("A+", "A-", "1.5", "15", "<5", ">5", "\u4e00", "\u4e8c"), "nominal"))
+})
+
 test_that("an id-like column is not taken as nominal", {
   expect_refusal(loud_panel(changed_survey(job = paste0("p", id))), "job", "60 levels")
   expect_refusal(loud_panel(changed_survey(race = paste0("p", id))), "race", "id")
