@@ -36,7 +36,8 @@ check_fit <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.95,
                       cores = NULL) {
   fit <- usable_fit(fit)
   subset <- rlang::enquo(subset)
-  groups <- subpopulations(fit$panel, by, subset)
+  reserved <- c("quantity", "direct", "direct_lower", "direct_upper", "z", "p_adjusted", "misfit")
+  groups <- subpopulations(fit$panel, by, subset, reserved)
   coded_times <- resolve_times(fit$panel, times)
   compare <- function(what) {
     model <- population_result(fit, what, by, subset, times, level, seed, cores)

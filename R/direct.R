@@ -23,7 +23,8 @@
 #' @return A data frame of class `mixedsurvey_direct` with the rows of [associations()]: the `by`
 #'   columns, `time`, `var1`, `var2`, `estimate`, `lower`, `upper`, the standard error `se`, and
 #'   the number of interviews `n`. The estimate is `NA` where every pair of interviews is tied.
-#'   The limits are `NA` where it is exactly -1 or 1, as linearisation then gives no spread.
+#'   The limits are `NA` where linearisation cannot measure the error: where the estimate is
+#'   exactly -1 or 1, or only one interview differs from the rest on an outcome.
 #' @seealso [check_fit()] sets these beside the model's estimates; [gk_gamma()].
 #' @examples
 #' cohort <- simulate_cohort(n = 1000, seed = 1, truth = FALSE)
@@ -80,7 +81,7 @@ panel_associations <- function(panel, by, subset, times, level) {
 
 # `estimate`, `se`, `support`, `lower` and `upper` for the flattened [quantity, time, group].
 direct_estimates <- function(panel, groups, times, what, level = 0.95) {
-  cell <- time_bins(panel, times) + length(times) * (groups$person_group[panel$person] - 1L)
+  cell <- interview_cells(panel, groups, times)
   cells <- length(times) * nrow(groups$labels)
   quantities <- quantity_values(panel, what)
   parts <- lapply(seq_len(quantities$count), function(k) {
@@ -99,9 +100,14 @@ direct_estimates <- function(panel, groups, times, what, level = 0.95) {
 direct_quantity <- function(panel, values, cell, cells) {
   used <- which(!is.na(cell) & stats::complete.cases(values))
   person <- panel$person[used]
-  direct <- cell_scores(values[used, , drop = FALSE], panel$weights[person], cell[used], cells)
+  values <- values[used, , drop = FALSE]
+  direct <- cell_scores(values, panel$weights[person], cell[used], cells)
   influence <- person_influence(panel, person, cell[used], direct$score)
   support <- influence_support(panel, influence, cells)
+  if (ncol(values) == 2L) {
+    # Gamma does not move with the weight of a lone exception, whose error thus goes unmeasured.
+    support <- pmin(support, pmax(minority_counts(values, cell[used], cells) - 1, 0))
+  }
   se <- sqrt(influence_variances(panel, influence, cells))
   list(estimate = direct$estimate, se = replace(se, support == 0, NA_real_), support = support)
 }

@@ -92,11 +92,14 @@ binned_influence <- function(panel, values, group, group_count) {
   bins <- max(bin)
   cells <- bins * group_count
   cell <- bin + bins * (group[used] - 1L)
-  score <- pooled_scores(values[used, , drop = FALSE], weights, cell, bin, cells)
+  values <- values[used, , drop = FALSE]
+  score <- pooled_scores(values, weights, cell, bin, cells)
   influence <- person_influence(panel, person, cell, detrend(score, time, weights, cell, cells))
   list(
     influence = influence,
-    support = influence_support(panel, influence, cells),
+    support = pmin(
+      influence_support(panel, influence, cells), pmax(minority_counts(values, cell, cells), 1)
+    ),
     centres = sum_by(time, bin, bins) / tabulate(bin),
     limits = range(time)
   )

@@ -62,6 +62,19 @@ influence_support <- function(panel, influence, cells) {
   ifelse(total > 0, 1 / sum_by((squares / total[influence$cell])^2, influence$cell, cells), 0)
 }
 
+# For each cell, the interviews away from the most common value, in the variable that has fewest.
+# Gamma compares these with the rest, so their number limits its support whatever the scores say.
+minority_counts <- function(values, cell, cells) {
+  counts <- lapply(seq_len(ncol(values)), function(column) {
+    key <- cell + cells * (match(values[, column], values[, column]) - 1)
+    ties <- tabulate(match(key, key), length(key))
+    commonest <- numeric(cells)
+    commonest[cell[order(ties)]] <- sort(ties)
+    tabulate(cell, cells) - commonest
+  })
+  do.call(pmin, counts)
+}
+
 # Design variances of the cells that have any influence, and zero for the others. Taking a few
 # columns at a time avoids the cost of covariances between all cells.
 influence_variances <- function(panel, influence, cells) {

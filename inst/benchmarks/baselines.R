@@ -76,7 +76,7 @@ baseline_marginals <- function(survey, grouped) {
   by <- if (grouped) survey$by
   row_cell <- do.call(paste, rows[c(by, "time")])
   interview_cell <- do.call(paste, survey$data[c(by, survey$time)])
-  estimates <- matrix(NA_real_, nrow(rows), 5L)
+  estimates <- matrix(NA_real_, nrow(rows), 6L)
   for (cell in split(seq_len(nrow(rows)), row_cell)) {
     inside <- interview_cell == row_cell[cell[1]]
     domain <- design[inside, ]
@@ -85,10 +85,12 @@ baseline_marginals <- function(survey, grouped) {
       if (sum(!is.na(values)) >= 100) {
         average <- survey::svymean(cbind(values), domain, na.rm = TRUE, deff = "replace")
         limits <- stats::confint(average, df = survey::degf(design))
-        estimates[row, ] <- c(sum(!is.na(values)), average, limits, survey::deff(average))
+        estimates[row, ] <- c(
+          sum(!is.na(values)), average, survey::SE(average), limits, survey::deff(average)
+        )
       }
     }
   }
-  colnames(estimates) <- c("n", "direct", "direct_lower", "direct_upper", "design_effect")
+  colnames(estimates) <- c("n", "direct", "se", "direct_lower", "direct_upper", "design_effect")
   cbind(rows, estimates)[!is.na(estimates[, "n"]), ]
 }

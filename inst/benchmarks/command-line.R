@@ -24,6 +24,10 @@ given <- function(settings, names) {
   Filter(length, settings[names])
 }
 
+trial_data <- function(settings, ...) {
+  do.call(benchmark_data, c(list(...), given(settings, "n")))
+}
+
 # A fit with default settings, but for the cores and any trial settings.
 fit_survey <- function(survey, settings, ...) {
   arguments <- utils::modifyList(given(settings, c("chains", "iter", "warmup", "cores")), list(...))
@@ -41,6 +45,33 @@ timed <- function(code) {
   list(value = value, seconds = seconds)
 }
 
+# lapply() in forked processes, with their errors raised here.
+in_parallel <- function(tasks, cores, fun) {
+  lapply(parallel::mclapply(tasks, fun, mc.cores = cores), child_value)
+}
+
+# Evaluates `code` in a process of its own, so that its peak memory is its own too.
+isolated <- function(code) {
+  if (.Platform$OS.type != "unix") {
+    return(code)
+  }
+  child_value(parallel::mccollect(parallel::mcparallel(code))[[1]])
+}
+
+child_value <- function(value) {
+  if (is.null(value)) stop("A child process ended without a result.")
+  if (inherits(value, "try-error")) stop(attr(value, "condition"))
+  value
+}
+
+peak_megabytes <- function() {
+  if (!file.exists("/proc/self/status")) {
+    return(NA_real_)
+  }
+  line <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
+  as.numeric(gsub("[^0-9]", "", line)) * 1024 / 1e6
+}
+
 # Evaluates `code` unless the output folder already holds its result. Trial settings are part of
 # the file's name, so that a trial never stands in for a full run.
 remember <- function(settings, key, code) {
@@ -56,6 +87,13 @@ remember <- function(settings, key, code) {
     file.rename(partial, path)
   }
   readRDS(path)
+}
+
+# One table from a table (or NULL) for each row of `runs`.
+stack_runs <- function(runs, tables) {
+  do.call(rbind, lapply(which(lengths(tables) > 0), function(k) {
+    data.frame(runs[k, ], tables[[k]], row.names = NULL)
+  }))
 }
 
 # The mean of the numeric columns within each combination of `keys`, and the number of runs.

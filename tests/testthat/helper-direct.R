@@ -35,7 +35,9 @@ errors_against_truth <- function(survey, by = survey$by) {
     )
     keys <- setdiff(names(truth), c("gamma", "value"))
     truth <- truth[match_rows(rows, truth[keys]), ncol(truth)]
-    ((rows$estimate - truth) / rows$se)[rows$support >= 30]
+    scale <- direct_scale(panel, what, rows$estimate)
+    error <- scale$value - direct_scale(panel, what, truth)$value
+    (error * scale$slope / rows$se)[rows$support >= 30]
   }
   suffix <- if (is.null(by)) "_overall"
   list(

@@ -26,7 +26,7 @@ test_that("standard errors equal survey's delta method for a two by two table", 
   expected <- survey::svycontrast(totals, quote(1 - 2 / (1 + n00 * n11 / (n10 * n01))))
   direct <- direct_of(survey, times = 2, level = 0.9)
   expect_equal(direct$estimate, unname(coef(expected)))
-  expect_equal(direct$se, c(survey::SE(expected)))
+  expect_equal(direct$se, as.vector(survey::SE(expected)))
   margin <- qt(0.95, 59) * direct$se / (1 - direct$estimate^2)
   expect_equal(c(direct$lower, direct$upper), tanh(atanh(direct$estimate) + c(-1, 1) * margin))
 })
@@ -42,16 +42,17 @@ test_that("direct marginals equal svymean, also with two interviews at one time"
   expect_equal(direct$se, unname(survey::SE(expected)))
 })
 
-test_that("empty, tied and perfectly ordered cells give NA, not false precision", {
+test_that("empty, tied and ordered cells and lone answers give NA, not false precision", {
   survey <- clustered_survey(120)
   survey$data <- within(survey$data, {
     agrees[age == 1] <- 0
     agrees[age == 2] <- score[age == 2] > 0
+    agrees[age == 3] <- rank(score[age == 3]) == 10
   })
-  direct <- direct_of(survey, times = c(1, 2, 99))
-  expect_identical(direct$estimate, c(NA, 1, NA))
+  direct <- direct_of(survey, times = c(1:3, 99))
+  expect_identical(direct$estimate[-3], c(NA, 1, NA))
   expect_true(all(is.na(direct[c("lower", "upper", "se")])))
-  expect_identical(direct$n[3], 0L)
+  expect_identical(direct$n[4], 0L)
 })
 
 test_that("a fit gives the same table as its data", {

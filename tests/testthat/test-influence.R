@@ -13,3 +13,8 @@ test_that("support is about the number of people who give a rare answer", {
   expect_equal(support[1], 7, tolerance = 0.02)
   expect_identical(support[2], 0)
 })
+
+test_that("the minority is counted in each cell, on the more lopsided variable", {
+  values <- cbind(c(1, 2, 3, 4, 5, 5, 5), c(0, 0, 1, 1, 0, 1, 2))
+  expect_identical(minority_counts(values, c(1L, 1L, 1L, 1L, 3L, 3L, 3L), 3L), c(2, 0, 0))
+})
