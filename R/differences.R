@@ -62,14 +62,14 @@ compared_columns <- function(keys, between, times, time_name) {
   if (rlang::is_formula(between, lhs = FALSE)) {
     between <- formula_terms(rlang::f_rhs(between))
   }
-  between <- between %||% if (length(by) > 0 && is.null(times)) by else "time"
-  if (identical(between, "time") || identical(between, time_name)) {
+  between <- unique(as.character(between %||% if (is.null(times)) by))
+  if (all(between %in% c("time", time_name))) {
     return("time")
   }
-  if (!is.character(between) || length(between) == 0 || !all(between %in% by)) {
+  if (!all(between %in% by)) {
     abort_contrast(c(
       "{.arg between} must be {.val time} or columns by which {.arg x} is grouped.",
-      i = if (length(by) > 0) "It is grouped by {.field {by}}." else "It was made without {.arg by}."
+      i = if (length(by) > 0) "It is grouped by {.field {by}}." else "It has no groups."
     ))
   }
   if (!is.null(times)) {
@@ -78,7 +78,7 @@ compared_columns <- function(keys, between, times, time_name) {
       i = "To compare groups at some times only, subset the rows of {.arg x} first."
     ))
   }
-  unique(between)
+  between
 }
 
 row_labels <- function(table, separator = ", ") {
@@ -95,20 +95,24 @@ choose_contrasts <- function(compared, reference, times) {
     ))
   }
   if (!is.null(times)) {
-    ends <- match(as.character(times), labels)
-    if (length(ends) != 2 || anyNA(ends) || ends[1] == ends[2] || !is.null(reference)) {
-      abort_contrast(c(
-        "{.arg times} must be two different times of {.arg x}, given without {.arg reference}.",
-        i = "Its times are {labels}."
-      ))
-    }
-    return(cbind(ends[2], ends[1]))
+    return(time_contrast(times, reference, labels))
   }
   if (is.null(reference) && !identical(names(compared), "time")) {
     return(t(utils::combn(length(labels), 2))[, 2:1, drop = FALSE])
   }
   base <- if (is.null(reference)) 1L else reference_row(reference, names(compared), labels)
   cbind(seq_along(labels)[-base], base)
+}
+
+time_contrast <- function(times, reference, labels) {
+  ends <- unique(match(as.character(times), labels))
+  if (length(ends) != 2 || anyNA(ends) || !is.null(reference)) {
+    abort_contrast(c(
+      "{.arg times} must be two different times of {.arg x}, given without {.arg reference}.",
+      i = "Its times are {labels}."
+    ))
+  }
+  cbind(ends[2], ends[1])
 }
 
 reference_row <- function(reference, columns, labels) {

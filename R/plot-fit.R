@@ -51,9 +51,10 @@ trace_plot <- function(chains, ncol = NULL) {
 weights_plot <- function(panel) {
   weights <- panel$weights / max(panel$weights)
   effective <- sum(weights)^2 / sum(weights^2)
+  labels <- function(x) vapply(x, format, "", big.mark = ",", scientific = 4)
   ggplot2::ggplot(data.frame(weight = panel$weights), ggplot2::aes(.data$weight)) +
     ggplot2::geom_histogram(bins = 40, fill = plot_colours[1], colour = "white", linewidth = 0.2) +
-    ggplot2::scale_x_log10(labels = function(x) vapply(x, format, "", big.mark = ",", scientific = 4)) +
+    ggplot2::scale_x_log10(labels = labels) +
     ggplot2::labs(
       x = "Survey weight (log scale)", y = "People",
       caption = paste0(

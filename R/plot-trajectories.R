@@ -128,5 +128,5 @@ trajectory_plot <- function(frame, layers, x, y, notes, zero, scales, ncol) {
 }
 
 extrapolation_note <- function(frame) {
-  if (!all(frame$observed)) "Crosses and pale bands are extrapolation: no interview has the answers."
+  if (!all(frame$observed)) "Crosses and pale bands are extrapolation (n = 0)."
 }

@@ -72,7 +72,8 @@ as_draws.mixedsurvey_result <- function(x, ...) {
 }
 
 # posterior would read a data frame's own columns as draws if this were left to it.
-#' @exportS3Method posterior::as_draws_df
+#' @importFrom posterior as_draws_df
+#' @export
 as_draws_df.mixedsurvey_result <- function(x, ...) {
   posterior::as_draws_df(posterior::as_draws(x))
 }

@@ -29,24 +29,21 @@ subset_condition <- function(panel, subset) {
 
 # A quosure of the condition itself, also when it came as a formula or a quoted call.
 subset_rule <- function(panel, subset) {
-  if (is.null(subset) || rlang::quo_is_null(subset) || rlang::quo_is_missing(subset)) {
+  if (is.null(subset) || rlang::quo_is_missing(subset)) {
     return(NULL)
   }
-  expression <- rlang::quo_squash(subset)
-  home <- rlang::quo_get_env(subset)
   value <- tryCatch(suppressWarnings(rlang::eval_tidy(subset, rule_mask(panel$covariates))),
     error = function(error) NA
   )
   if (is.null(value)) {
     return(NULL)
   }
+  if (is.expression(value)) value <- Reduce(function(a, b) call("&", a, b), as.list(value))
+  home <- rlang::quo_get_env(subset)
   if (rlang::is_formula(value, lhs = FALSE)) {
     return(rlang::as_quosure(value, home))
   }
-  if (is.expression(value) && length(value) == 1) {
-    value <- value[[1]]
-  }
-  rlang::new_quosure(if (is.call(value) || is.symbol(value)) value else expression, home)
+  rlang::new_quosure(if (is.language(value)) value else rlang::quo_squash(subset), home)
 }
 
 # Replaces each part that does not vary between people, such as `median(income)` or a variable
@@ -54,16 +51,10 @@ subset_rule <- function(panel, subset) {
 freeze_constants <- function(expression, panel, home, label) {
   known <- names(panel$covariates)
   if (rlang::is_call(expression, c("$", "[[")) && identical(expression[[2]], quote(.data))) {
-    name <- expression[[3]]
-    name <- as.character(if (rlang::is_call(expression, "[[")) eval(name, home) else name)
-    check_covariates_known(panel, name, "subset")
-    return(as.symbol(name))
+    return(pronoun_column(expression, panel, home))
   }
-  if (is.symbol(expression) && !as.character(expression) %in% known) {
-    name <- as.character(expression)
-    value <- get0(name, home, ifnotfound = identity)
-    if (is.function(value)) check_covariates_known(panel, name, "subset")
-    return(value)
+  if (is.symbol(expression)) {
+    return(freeze_name(as.character(expression), panel, home))
   }
   if (!is.call(expression)) {
     return(expression)
@@ -75,6 +66,23 @@ freeze_constants <- function(expression, panel, home, label) {
   value <- evaluate_rule(rlang::new_quosure(expression, home), panel$covariates, label)
   varies <- any(all.vars(expression) %in% known) && length(value) == length(panel$ids)
   if (varies && !rlang::is_call(expression, "$")) expression else value
+}
+
+# The covariate in `.data$name` or `.data[[name]]`.
+pronoun_column <- function(expression, panel, home) {
+  name <- expression[[3]]
+  name <- as.character(if (rlang::is_call(expression, "[[")) eval(name, home) else name)
+  check_covariates_known(panel, name, "subset")
+  as.symbol(name)
+}
+
+freeze_name <- function(name, panel, home) {
+  value <- get0(name, home, ifnotfound = identity)
+  if (!name %in% names(panel$covariates) && !is.function(value)) {
+    return(value)
+  }
+  check_covariates_known(panel, name, "subset")
+  as.symbol(name)
 }
 
 subset_operators <- c(

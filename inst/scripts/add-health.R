@@ -40,11 +40,12 @@ share_bars <- function(table) {
     scale_fill_manual(NULL, values = c("grey70", "#004C82")) +
     labs(x = "Share", y = NULL) +
     theme_bw(base_size = 9) +
-    theme(legend.position = "bottom", strip.text.y = element_text(angle = 0)) +
-    data_source
+    theme(legend.position = "bottom", strip.text.y = element_text(angle = 0))
 }
 covariates <- c("sex", "race", "parent_educ")
-share_bars(shares(people, covariates)) + facet_grid(column ~ ., scales = "free", space = "free")
+share_bars(shares(people, covariates)) +
+  facet_grid(column ~ ., scales = "free_y", space = "free_y") +
+  data_source
 
 # ---- answers ----
 outcomes <- c(
@@ -63,7 +64,7 @@ banded$age <- cut(
 by_wave <- do.call(rbind, lapply(split(banded, banded$wave), function(wave) {
   cbind(wave = paste("Wave", wave$wave[1]), shares(wave, c("age", names(outcomes))))
 }))
-share_bars(by_wave) + facet_grid(column ~ wave, scales = "free_y", space = "free_y")
+share_bars(by_wave) + facet_grid(column ~ wave, scales = "free_y", space = "free_y") + data_source
 
 # ---- fit ----
 fit <- fit_mixed_survey(
