@@ -49,10 +49,10 @@ check_fit <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.95,
 
 # One warning about convergence serves for both the gammas and the marginals.
 warn_once <- function(code) {
-  seen <- new.env()
+  warned <- FALSE
   withCallingHandlers(code, mixedsurvey_warning_convergence = function(condition) {
-    if (isTRUE(seen$warned)) invokeRestart("muffleWarning")
-    seen$warned <- TRUE
+    if (warned) invokeRestart("muffleWarning")
+    warned <<- TRUE
   })
 }
 
@@ -128,7 +128,7 @@ print.mixedsurvey_check <- function(x, digits = 3, rows = 10, ...) {
     print(table[worst, !names(table) %in% hidden], digits = digits, row.names = FALSE, ...)
   }
   cli::cat_line(cli::format_message(c(
-    "!" = if (any(table$misfit)) "The model misses some rows: see {.code ?check_fit} on what to do.",
+    "!" = if (any(table$misfit)) "The model misses some rows: see {.code ?check_fit}.",
     i = "Use {.fn plot} or {.fn as.data.frame} to see every row."
   )))
   invisible(x)

@@ -115,7 +115,8 @@ direct_quantity <- function(panel, values, cell, cells) {
 # The scale on which an estimate is close to normal: the logit of its place between its bounds
 # (for gamma, twice the atanh), or its own if it has none. `slope` is d estimate / d value.
 direct_scale <- function(panel, what, estimate) {
-  bounded <- rep_len(result_quantities(panel, what)$scale %in% c("gamma", "share"), length(estimate))
+  scale <- rep_len(result_quantities(panel, what)$scale, length(estimate))
+  bounded <- scale %in% c("gamma", "share")
   least <- if (what == "gamma") -1 else 0
   place <- pmin(pmax((estimate - least) / (1 - least), 0), 1)
   list(

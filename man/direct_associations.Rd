@@ -78,7 +78,8 @@ or use the person's \code{"first"} or \code{"last"} value in time, the commonest
 A data frame of class \code{mixedsurvey_direct} with the rows of \code{\link[=associations]{associations()}}: the \code{by}
 columns, \code{time}, \code{var1}, \code{var2}, \code{estimate}, \code{lower}, \code{upper}, the standard error \code{se}, and
 the number of interviews \code{n}. The estimate is \code{NA} where every pair of interviews is tied.
-The limits are \code{NA} where it is exactly -1 or 1, as linearisation then gives no spread.
+The limits are \code{NA} where linearisation cannot measure the error: where the estimate is
+exactly -1 or 1, or only one interview differs from the rest on an outcome.
 }
 \description{
 The weighted Goodman and Kruskal's gamma of every pair of outcomes at each time, from the

@@ -4,8 +4,8 @@
 #                        [--cores=2] [--out=benchmark-results]
 #
 # `rows` are the simulated surveys for coverage. Needs mice and mitools. Each fit leaves a small
-# file in the output folder and is not run again. For a quick trial add --n=300 --iter=40
-# --warmup=40 --m=2.
+# file in the output folder and is not run again. For a quick trial of the whole script, add
+# the settings --n=900 --iter=40 --warmup=40 --m=2.
 
 library(mixedsurvey)
 source(system.file("benchmarks", "common.R", package = "mixedsurvey", mustWork = TRUE))

@@ -34,7 +34,7 @@ jags_inputs <- function(survey, clusters) {
       person = match(data$id, people$id), time = match(data$age, times), levels = levels,
       covariate = data.matrix(people[survey$covariates]),
       dummy = cbind(rep(seq_along(levels), levels - 1), sequence(levels - 1) + 1),
-      ones = rep(1, 25), zeros = numeric(length(times)), curve_precision = curve_precision,
+      ones = rep(1, 25), zeros = numeric(25), curve_precision = curve_precision,
       noise_scale = c(spread, 1, 1, 1, 1) / 200,
       bounded = bounded, bounds = cbind(lower[bounded], upper[bounded]),
       inside = rep(1, nrow(bounded)), duel = duel, wins = rep(1, nrow(duel))
@@ -42,7 +42,7 @@ jags_inputs <- function(survey, clusters) {
   )
 }
 
-# One chain's draws, each a list of parameters.
+# One chain's draws, each a list of parameters, and the seconds that its sweeps took.
 jags_chain <- function(inputs, seed, warmup, iter, kept) {
   set.seed(seed)
   size <- inputs$data
@@ -56,10 +56,12 @@ jags_chain <- function(inputs, seed, warmup, iter, kept) {
   )
   path <- system.file("benchmarks", "paper-model.jags", package = "mixedsurvey")
   model <- rjags::jags.model(path, size, start, n.adapt = 0, quiet = TRUE)
-  rjags::adapt(model, warmup, end.adaptation = TRUE, progress.bar = "none")
-  lapply(seq_len(kept), function(draw) {
-    stats::update(model, iter %/% kept, progress.bar = "none")
-    model$state()[[1]][c("cluster", "U", "V", "theta", "noise_precision", "mu", "xi")]
+  timed({
+    rjags::adapt(model, warmup, end.adaptation = TRUE, progress.bar = "none")
+    lapply(seq_len(kept), function(draw) {
+      stats::update(model, iter %/% kept, progress.bar = "none")
+      model$state()[[1]][c("cluster", "U", "V", "theta", "noise_precision", "mu", "xi")]
+    })
   })
 }
 
@@ -97,19 +99,20 @@ jags_gammas <- function(draw, inputs, survey, rows, n = 4000) {
   window_gammas(do.call(rbind, population), survey, rows)
 }
 
-# Two chains on separate cores. The time covers compiling and sampling, not computing the gammas.
+# One chain on each core. The time leaves out compiling the model, which grows with the square of
+# the number of people, and computing the gammas.
 jags_efficiency <- function(survey, rows, clusters, sweeps, cores) {
   inputs <- jags_inputs(survey, clusters)
   kept <- min(sweeps, 50)
-  chains <- timed(in_parallel(1:2, cores, function(chain) {
+  chains <- in_parallel(seq_len(cores), cores, function(chain) {
     jags_chain(inputs, chain, sweeps %/% 2, sweeps, kept)
-  }))
-  gammas <- in_parallel(chains$value, cores, function(draws) {
-    t(vapply(draws, jags_gammas, numeric(nrow(rows)), inputs, survey, rows))
+  })
+  gammas <- in_parallel(chains, cores, function(chain) {
+    t(vapply(chain$value, jags_gammas, numeric(nrow(rows)), inputs, survey, rows))
   })
   gammas <- simplify2array(gammas)
   data.frame(
-    seconds = chains$seconds,
+    seconds = max(vapply(chains, `[[`, numeric(1), "seconds")),
     median_rhat = stats::median(apply(gammas, 2, posterior::rhat), na.rm = TRUE),
     median_ess = stats::median(apply(gammas, 2, posterior::ess_bulk), na.rm = TRUE)
   )

@@ -7,7 +7,7 @@
 #           sweeps after `--settle=50`
 #   fit     a default fit of the cohort: time, convergence, associations() and saved size
 #   paper   effective draws per second against method = "paper", with `--paper_n=4000` people
-#   jags    the same against JAGS (needs rjags): `--jags_n=200 --jags_h=10 --jags_sweeps=200`
+#   jags    the same against JAGS (needs rjags): `--jags_n=100 --jags_h=10 --jags_sweeps=200`
 #   jomo    jomo's time and error (needs jomo): `--jomo_sweeps=100`
 #
 # Each measurement leaves a small file in the output folder and is not run again. Peak memory
@@ -20,7 +20,7 @@ for (file in c("common.R", "speed-sweeps.R", "peer-jags.R", "peer-jomo.R")) {
 
 settings <- read_settings(c(trial_settings, list(
   parts = c("sweeps", "fit", "paper", "jags", "jomo"), cores = 2, out = "benchmark-results",
-  sweeps = 30, settle = 50, paper_n = 4000, jags_n = 200, jags_h = 10, jags_sweeps = 200,
+  sweeps = 30, settle = 50, paper_n = 4000, jags_n = 100, jags_h = 10, jags_sweeps = 200,
   jomo_sweeps = 100
 )))
 

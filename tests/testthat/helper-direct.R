@@ -26,7 +26,7 @@ clustered_panel <- function(survey, design = clustered_design(survey)) {
 
 # Each simulated gamma and marginal, over its standard error, against the survey's truth.
 errors_against_truth <- function(survey, by = survey$by) {
-  panel <- with(survey, build_panel(data, outcomes, id, time, covariates, design))
+  panel <- do.call(build_panel, survey[c("data", "outcomes", "id", "time", "covariates", "design")])
   groups <- subpopulations(panel, by)
   times <- default_times(panel)
   compare <- function(what, truth) {
