@@ -25,7 +25,7 @@ seed_noise <- function(first, second, survey) {
   rare <- pmin(minority[first$var1], minority[first$var2]) < 0.05
   data.frame(
     seed_noise = stats::median(ratio, na.rm = TRUE),
-    seed_noise_rare = stats::median(ratio[rare], na.rm = TRUE)
+    seed_noise_rare = stats::median(unname(ratio[rare]), na.rm = TRUE)
   )
 }
 

@@ -3,8 +3,8 @@
 #   Rscript imputation.R [--parts=error,coverage] [--seeds=1:3] [--rows=case2,case3] [--m=20]
 #                        [--cores=2] [--out=benchmark-results]
 #
-# `rows` are the simulated surveys for coverage. Needs mice and mitools. Each fit leaves a small
-# file in the output folder and is not run again. For a quick trial of the whole script, add
+# `rows` are the simulated surveys for coverage. Needs mice, nnet, MASS and mitools. Each fit
+# leaves a small file in the output folder and is not run again. For a quick trial, add
 # the settings --n=900 --iter=40 --warmup=40 --m=2.
 
 library(mixedsurvey)

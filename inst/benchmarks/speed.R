@@ -8,7 +8,8 @@
 #   fit     a default fit of the cohort: time, convergence, associations() and saved size
 #   paper   effective draws per second against method = "paper", with `--paper_n=4000` people
 #   jags    the same against JAGS (needs rjags): `--jags_n=100 --jags_h=10 --jags_sweeps=200`
-#   jomo    jomo's time and error (needs jomo): `--jomo_sweeps=100`
+#   jomo    jomo's time and error (needs jomo): `--jomo_sweeps=50`, on the thinned NLSY97 and a
+#           cohort of `--jomo_n=3000`. Its sweeps grow about as the square of the number of people.
 #
 # Each measurement leaves a small file in the output folder and is not run again. Peak memory
 # needs Linux. For a quick trial add --n=300 --iter=40 --warmup=40.
@@ -21,7 +22,7 @@ for (file in c("common.R", "speed-sweeps.R", "peer-jags.R", "peer-jomo.R")) {
 settings <- read_settings(c(trial_settings, list(
   parts = c("sweeps", "fit", "paper", "jags", "jomo"), cores = 2, out = "benchmark-results",
   sweeps = 30, settle = 50, paper_n = 4000, jags_n = 100, jags_h = 10, jags_sweeps = 200,
-  jomo_sweeps = 100
+  jomo_n = 3000, jomo_sweeps = 50
 )))
 
 measure <- function(key, code) {
@@ -43,7 +44,7 @@ default_fit <- function() {
 }
 
 small_cohort <- function(n) {
-  benchmark_data("cohort", 1, min(n, settings$n), truth = FALSE)
+  benchmark_data("cohort", 1, n, truth = FALSE)
 }
 
 efficiency <- function(n, method, least_n, times = NULL) {
@@ -59,7 +60,7 @@ report_efficiency <- function(title, ours, theirs, name) {
   print_table(title, table)
 }
 
-against_paper <- function(n = settings$paper_n) {
+against_paper <- function(n = min(settings$paper_n, settings$n)) {
   run <- function(method) measure(c("paper", n, method), efficiency(n, method, least_n = 100))
   title <- paste("Effective draws of gamma against the paper's sampler,", n, "people")
   report_efficiency(title, run("extended"), run("paper"), "paper")
@@ -67,7 +68,7 @@ against_paper <- function(n = settings$paper_n) {
 
 # Fewer than the paper's 60 components only make JAGS faster, and chains that disagree still get
 # an ESS of two or more however short they are. Both favour JAGS.
-against_jags <- function(n = settings$jags_n, ages = c(15, 21, 28)) {
+against_jags <- function(n = min(settings$jags_n, settings$n), ages = c(15, 21, 28)) {
   survey <- small_cohort(n)
   rows <- with_survey(survey, direct_associations, by = "sex", times = ages)
   rows <- rows[rows$n > 0, ]
@@ -82,7 +83,8 @@ against_jags <- function(n = settings$jags_n, ages = c(15, 21, 28)) {
 
 against_jomo <- function(sweeps = settings$jomo_sweeps) {
   runs <- lapply(c(if (has_nlsy()) "nlsy", "cohort"), function(name) {
-    measure(c("jomo", name, sweeps), jomo_performance(trial_data(settings, name, 1), sweeps))
+    n <- min(if (name == "nlsy") 3000 else settings$jomo_n, settings$n)
+    measure(c("jomo", name, n, sweeps), jomo_performance(benchmark_data(name, 1, n), sweeps))
   })
   print_table("jomo, then the direct gamma", do.call(rbind, runs))
 }
