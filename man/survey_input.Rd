@@ -77,8 +77,9 @@ Likely codes that were not declared, such as a spike at 98 or 999, or "Refused",
 and stay in the data. Negative counts and \code{Inf} are errors.
 
 Stray spaces are removed. Spellings that differ only in letter case are one level, named by the
-commonest spelling, except in ordered factors. Numbers may be held as text, but decimal commas
-and grouping marks are ambiguous, and are refused: declare them when you read the file.
+commonest spelling, except in ordered factors. Labels that differ only in accents or punctuation
+stay apart, with a warning. Numbers may be held as text, but decimal commas and grouping marks
+are ambiguous, and are refused: declare them when you read the file.
 }
 
 \section{Ids, times and rows}{

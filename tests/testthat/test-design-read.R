@@ -8,7 +8,7 @@ test_that("srvyr's designs are read as survey's", {
     )
     wrapped$variables <- tibble::as_tibble(stats::model.frame(design))
     wrapped$call <- "called via srvyr"
-    read <- function(design) suppressWarnings(loud_panel(design = design))
+    read <- function(design) quiet_panel(design = design)
     expect_identical(read(wrapped), read(design))
   }
 })

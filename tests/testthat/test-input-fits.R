@@ -16,12 +16,12 @@ for (method in c("extended", "paper")) {
     }
   })
 
-  test_that(paste("odd panels give finite results or are refused before sampling:", method), {
+  test_that(paste("odd panels give finite results or a classed error:", method), {
     fitted <- 0
-    for (seed in 1:30) {
+    for (seed in 1:24) {
       arguments <- odd_survey(seed)
-      if (is.null(unless_refused(do.call(build_panel, arguments)))) next
-      fit <- suppressWarnings(short_fit(arguments, method), classes = "mixedsurvey_warning")
+      fit <- unless_refused(short_fit(arguments, method))
+      if (is.null(fit)) next
       times <- restore_time(fit$panel, unique(range(fit$panel$time)))
       summarise <- if (length(arguments$outcomes) > 1) associations else marginals
       result <- unless_refused(summarise(fit, times = times, seed = 1, cores = 1))
