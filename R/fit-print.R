@@ -114,7 +114,7 @@ next_steps <- function(fit) {
 outcome_summary <- function(panel) {
   describe_levels <- function(outcome) {
     if (outcome$type == "binary") {
-      return(paste("1 =", outcome$levels[2]))
+      return(paste(outcome$levels[2], "against", outcome$levels[1]))
     }
     paste(outcome$levels, collapse = if (outcome$type == "ordinal") " < " else ", ")
   }

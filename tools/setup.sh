@@ -50,7 +50,7 @@ if [ "$level" != run ]; then
   programs="$programs devscripts git pandoc qpdf"
 fi
 if [ "$level" = benchmarks ]; then
-  packages="$packages jomo rjags"
+  packages="$packages jomo MASS nnet rjags"
 fi
 
 if uses_debian; then
