@@ -17,4 +17,5 @@
 #'
 #' @keywords internal
 #' @importFrom rlang %||% .data
+#' @useDynLib mixedsurvey, .registration = TRUE
 "_PACKAGE"

@@ -1,0 +1,118 @@
+#' Sizes and priors of the model
+#'
+#' The settings that few analyses need to change. `NULL` takes the default of the method that is
+#' fitted. `vignette("model")` defines each symbol.
+#'
+#' | Setting | Symbol | `"extended"` | `"paper"` |
+#' |---|---|---|---|
+#' | `clusters` | H | 20 | 60 |
+#' | `dynamic_factors` | Q | 3 | 4 |
+#' | `mean_curves` | Q_mu | 3 | 4 |
+#' | `random_effects` | Q_eta | 3 | 4 |
+#' | `interview_factors` | | 2 | none |
+#' | `basis` | | 10 | none |
+#' | `alpha_prior` | | `c(2, 4)` | `c(0.25, 0.25)` |
+#' | `noise_shape` | | 4 | 2 |
+#'
+#' @param clusters The most clusters that the mixture can use.
+#' @param dynamic_factors,mean_curves,random_effects The numbers of dynamic factors, of curves in
+#'   a cluster's mean, and of a person's random effects.
+#' @param interview_factors The number of factors drawn afresh at each interview.
+#' @param basis The number of basis functions of time, or the number of distinct times if that is
+#'   less. Raise it for trajectories with many sharp turns.
+#' @param alpha_prior The shape and rate of the gamma prior on the concentration of the Dirichlet
+#'   process.
+#' @param noise_shape The shape of the inverse gamma prior on the noise variances.
+#' @param noise_scale For `method = "paper"`: that prior's scale, as a share of the outcome's
+#'   sample variance. The default method learns it.
+#' @param kappa_grid For `method = "paper"`: the values that the inverse squared length scales of
+#'   the Gaussian processes can take. The default suits time in years.
+#' @param count_cuts For `method = "paper"`: `"integer"` cut-points for counts, or `"log"` ones for
+#'   skewed counts. The default method estimates them.
+#' @param population_size For `method = "paper"`: the number of people in the population. By
+#'   default the sum of the weights, or the sample size if that is more.
+#' @param prior_share For `method = "paper"`: the prior sample size of the survey adjustment, as a
+#'   share of the population.
+#' @return A list of class `mixedsurvey_options`, for the `options` argument of
+#'   [fit_mixed_survey()].
+#' @examples
+#' # The settings of the paper's analysis of Add Health.
+#' model_options(count_cuts = "log", population_size = 14677347)
+#' @export
+model_options <- function(clusters = NULL, dynamic_factors = NULL, mean_curves = NULL,
+                          random_effects = NULL, interview_factors = NULL, basis = NULL,
+                          alpha_prior = NULL, noise_shape = NULL, noise_scale = 1 / 200,
+                          kappa_grid = seq_len(25) / 25, count_cuts = "integer",
+                          population_size = NULL, prior_share = 0.01) {
+  options <- list(
+    clusters = check_size(clusters, "clusters", 1, 1000),
+    dynamic_factors = check_size(dynamic_factors, "dynamic_factors", 1, 20),
+    mean_curves = check_size(mean_curves, "mean_curves", 1, 20),
+    random_effects = check_size(random_effects, "random_effects", 1, 20),
+    interview_factors = check_size(interview_factors, "interview_factors", 0, 20),
+    basis = check_size(basis, "basis", 1, 40),
+    alpha_prior = check_positive(alpha_prior, "alpha_prior", 2),
+    noise_shape = check_positive(noise_shape, "noise_shape", 1),
+    noise_scale = check_positive(noise_scale, "noise_scale", 1),
+    kappa_grid = check_positive(kappa_grid, "kappa_grid"),
+    count_cuts = check_choice(count_cuts, "count_cuts", c("integer", "log")),
+    population_size = check_positive(population_size, "population_size", 1),
+    prior_share = check_positive(prior_share, "prior_share", 1)
+  )
+  structure(without_null(options), class = "mixedsurvey_options")
+}
+
+#' @export
+print.mixedsurvey_options <- function(x, ...) {
+  shown <- vapply(x, function(value) toString(format(value, digits = 4), 50), "")
+  writeLines(c("Model options (the rest are the method's defaults)", paste0(" ", names(x), ": ", shown)))
+  invisible(x)
+}
+
+without_null <- function(x) {
+  x[!vapply(x, is.null, NA)]
+}
+
+check_size <- function(x, name, least, most) {
+  if (!is.null(x) && check_count(x, name, least) > most) {
+    abort_argument(x, name, paste("at most", most))
+  }
+  if (!is.null(x)) as.double(x)
+}
+
+check_positive <- function(x, name, size = NULL) {
+  fits <- is.numeric(x) && length(x) == (size %||% max(1, length(x))) && all(is.finite(x) & x > 0)
+  if (!is.null(x) && !fits) {
+    abort_argument(x, name, if (identical(size, 1)) "a positive number" else
+      paste(c(size, "positive numbers"), collapse = " "))
+  }
+  if (!is.null(x)) as.double(x)
+}
+
+# The options with a method's defaults filled in.
+resolve_options <- function(options, method) {
+  if (!inherits(options, "mixedsurvey_options")) {
+    abort_argument(options, "options", "made by model_options()")
+  }
+  defaults <- if (method == "extended") {
+    list(
+      clusters = 20, dynamic_factors = 3, mean_curves = 3, random_effects = 3,
+      interview_factors = 2, basis = 10, alpha_prior = c(2, 4), noise_shape = 4
+    )
+  } else {
+    list(
+      clusters = 60, dynamic_factors = 4, mean_curves = 4, random_effects = 4,
+      alpha_prior = c(0.25, 0.25), noise_shape = 2
+    )
+  }
+  given <- utils::modifyList(unclass(model_options()), unclass(options))
+  utils::modifyList(defaults, given)
+}
+
+default_run <- function(method) {
+  if (method == "extended") {
+    list(chains = 4L, iter = 1500L, warmup = 500L, thin = 6L)
+  } else {
+    list(chains = 2L, iter = 10000L, warmup = 5000L, thin = 10L)
+  }
+}

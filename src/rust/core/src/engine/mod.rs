@@ -1,0 +1,88 @@
+//! The one way in for callers: open a model, run its chains, and ask questions of its draws.
+
+mod run;
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use crate::error::{ensure, Error, Result};
+use crate::model::Method;
+use crate::numerics::random::Key;
+use crate::record::{Record, Visitor};
+use crate::sampler::chain::MixtureFamily;
+
+pub use run::{Run, Schedule, Taken};
+
+/// Seconds spent, by the name of the update.
+pub type Timings = BTreeMap<&'static str, f64>;
+
+/// A model together with its data.
+pub trait Family: Send + Sync {
+    /// A chain that is still to be started or restored.
+    fn chain(&self) -> Box<dyn Chain>;
+
+    /// The number of values in a stored draw.
+    fn draw_length(&self) -> usize;
+
+    /// Gammas, means or shares of subpopulations.
+    fn population(&self, request: &Record) -> Result<Box<dyn Query>>;
+
+    /// Missing or expected answers of the people in the request.
+    fn people(&self, request: &Record) -> Result<Box<dyn Query>>;
+}
+
+/// A Markov chain. All its randomness comes from the keys that it is given.
+pub trait Chain: Send {
+    /// `number` counts the chains of a fit from zero.
+    fn start(&mut self, key: Key, number: usize);
+
+    /// Takes up a state that `visit` showed, after which sweeps go on as if never interrupted.
+    fn restore(&mut self, saved: &Record) -> Result<()>;
+
+    /// `adapting` is the number of sweeps before this one, during warm-up only.
+    fn sweep(&mut self, key: Key, adapting: Option<usize>, timings: &mut Timings);
+
+    fn visit(&mut self, visit: Visitor);
+
+    /// Shows the part of the state that queries need.
+    fn visit_draw(&mut self, visit: Visitor);
+
+    /// Summaries that do not depend on labels. Calling it must not change later draws.
+    fn monitor(&mut self) -> Vec<(&'static str, f64)>;
+}
+
+/// A question that can be put to any stored draw.
+pub trait Query: Send + Sync {
+    /// `index` names the random stream, for a query that needs one.
+    fn answer(&self, draw: &[f32], index: u64) -> Vec<f64>;
+}
+
+pub fn open(record: &Record) -> Result<Box<dyn Family>> {
+    Ok(match record.count("method")? {
+        0 => Box::new(MixtureFamily::from_record(record, Method::Extended)?),
+        1 => Box::new(MixtureFamily::from_record(record, Method::Paper)?),
+        _ => return Err(Error::Malformed("method".into())),
+    })
+}
+
+/// The answers to draws that lie end to end, in parallel. The first has the index `first`.
+pub fn answer_all(query: &dyn Query, draws: &[f32], length: usize, first: u64) -> Result<Vec<f64>> {
+    ensure(length > 0 && draws.len() % length == 0, "draws")?;
+    let answer = |(at, draw): (usize, &[f32])| query.answer(draw, first + at as u64);
+    Ok(draws
+        .par_chunks(length)
+        .enumerate()
+        .map(answer)
+        .collect::<Vec<_>>()
+        .concat())
+}
+
+/// Does some work on a pool of its own. Unlike the global pool, that survives a fork.
+pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.max(1))
+        .build();
+    pool.map_err(|error| Error::Threads(error.to_string()))?
+        .install(work)
+}

@@ -1,0 +1,264 @@
+//! The sampled state of one batch of people.
+
+use std::sync::Arc;
+
+use super::{Method, Model, Parameters};
+use crate::data::outcomes::locate;
+use crate::data::{Batch, Link};
+use crate::numerics::interval::Intervals;
+use crate::numerics::lanes::flat_mut;
+use crate::numerics::{Lanes, Table};
+use crate::record::{visit_indices, Visitor};
+
+/// Up to eight latent columns of a batch. All but `effect` have an entry per interview.
+#[derive(Debug, Clone)]
+pub struct Columns {
+    /// `y*`.
+    pub latent: Vec<Lanes>,
+    /// `b`, per person.
+    pub effect: Vec<Lanes>,
+    /// How much each answer says about its mean, from 0 to 1, averaged over warm-up.
+    pub information: Vec<Lanes>,
+    /// The linear predictor.
+    pub mean: Vec<Lanes>,
+    /// The bounds that the answers put on `y*`. A nominal answer's winner is bounded by its value.
+    pub lower: Vec<Lanes>,
+    pub upper: Vec<Lanes>,
+    /// The lanes that enter the Gaussian updates: the default method leaves out missing answers.
+    pub used: Vec<u8>,
+}
+
+impl Columns {
+    #[inline(always)]
+    pub fn intervals<'a>(&'a self, inverse_sd: &'a [Lanes]) -> Intervals<'a> {
+        Intervals {
+            lower: &self.lower,
+            upper: &self.upper,
+            mean: &self.mean,
+            inverse_sd,
+        }
+    }
+
+    #[inline(always)]
+    pub fn residual(&self, interview: usize) -> Lanes {
+        self.latent[interview] - self.mean[interview]
+    }
+
+    /// `precision` in the lanes that are used, and zero in the others.
+    #[inline(always)]
+    pub fn masked(&self, interview: usize, precision: Lanes) -> Lanes {
+        Lanes::mask(self.used[interview]) * precision
+    }
+}
+
+/// People of a batch with the same covariates, for whom much can be computed once.
+#[derive(Debug, Clone, Default)]
+pub struct Run {
+    pub people: Vec<usize>,
+    pub design: Vec<f64>,
+    /// The design columns that are not zero.
+    pub active: Vec<usize>,
+    /// The distinct times of their interviews.
+    pub times: Vec<usize>,
+}
+
+/// What a rejected move of a person must put back, by pack.
+pub struct Snapshot {
+    pub means: Vec<Vec<Lanes>>,
+    effects: Vec<Vec<Lanes>>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Block {
+    /// Its place among the chain's blocks, which names its random streams.
+    pub index: usize,
+    pub batch: Arc<Batch>,
+    pub cluster: Vec<usize>,
+    /// The covariates, with the missing ones imputed.
+    pub covariates: Table<f64>,
+    /// `(eta*, eta~)`, per person.
+    pub person_factors: Table<f64>,
+    /// `e`, per interview.
+    pub interview_factors: Table<f64>,
+    pub packs: Vec<Columns>,
+    pub runs: Vec<Run>,
+    /// Each interview's place in its run's `times`.
+    pub slot: Vec<usize>,
+    /// `(1, eta*, eta~, e)`, per interview.
+    pub factors: Table<f64>,
+    /// `(mu, eta, e)`, per interview.
+    pub passing: Table<f64>,
+}
+
+impl Block {
+    /// Everyone in the first cluster with no effects. Missing covariates are still to be filled.
+    pub fn new(model: &Model, index: usize, batch: Arc<Batch>) -> Self {
+        let (people, interviews) = (batch.people(), batch.interviews());
+        let columns = |pack| Columns {
+            latent: vec![Lanes::ONE; interviews],
+            effect: vec![Lanes::ZERO; people],
+            information: vec![Lanes::ONE; interviews],
+            mean: vec![Lanes::ZERO; interviews],
+            lower: vec![Lanes::splat(f64::NEG_INFINITY); interviews],
+            upper: vec![Lanes::splat(f64::INFINITY); interviews],
+            used: match model.method {
+                Method::Extended => batch.answered[pack].to_vec(),
+                Method::Paper => vec![model.outcomes.lane_bits(pack); interviews],
+            },
+        };
+        Self {
+            index,
+            cluster: vec![0; people],
+            covariates: batch.covariates.clone(),
+            person_factors: Table::zeros(people, model.sizes.person_factors()),
+            interview_factors: Table::zeros(interviews, model.sizes.interview_factors),
+            packs: (0..model.outcomes.packs()).map(columns).collect(),
+            runs: Vec::new(),
+            slot: vec![0; interviews],
+            factors: Table::zeros(interviews, model.sizes.factors()),
+            passing: Table::zeros(
+                interviews,
+                model.layout.regressors() - model.layout.lasting(),
+            ),
+            batch,
+        }
+    }
+
+    /// Shows what a saved state holds; the rest is derived from it.
+    pub fn visit(&mut self, method: Method, visit: Visitor) {
+        visit_indices(visit, "cluster", &mut self.cluster);
+        visit("covariates", &mut self.covariates.values);
+        visit("person_factors", &mut self.person_factors.values);
+        visit("interview_factors", &mut self.interview_factors.values);
+        for columns in &mut self.packs {
+            visit("latent", flat_mut(&mut columns.latent));
+            if method == Method::Extended {
+                visit("effects", flat_mut(&mut columns.effect));
+                visit("information", flat_mut(&mut columns.information));
+            }
+        }
+    }
+
+    /// Groups the people into runs by their current covariates.
+    pub fn find_runs(&mut self, model: &Model, times: usize) {
+        let key = |&person: &usize| self.covariates[person].iter().map(|value| value.to_bits());
+        let mut order: Vec<usize> = (0..self.batch.people()).collect();
+        order.sort_by(|a, b| key(a).cmp(key(b)));
+        let mut slot_of_time = vec![usize::MAX; times];
+        self.runs.clear();
+        for people in order.chunk_by(|a, b| key(a).eq(key(b))) {
+            let mut run = Run {
+                people: people.to_vec(),
+                ..Run::default()
+            };
+            run.set_covariates(model, &self.covariates[people[0]]);
+            for interview in people
+                .iter()
+                .flat_map(|&person| self.batch.interviews_of(person))
+            {
+                let time = self.batch.time[interview];
+                if run.times.get(slot_of_time[time]) != Some(&time) {
+                    slot_of_time[time] = run.times.len();
+                    run.times.push(time);
+                }
+                self.slot[interview] = slot_of_time[time];
+            }
+            self.runs.push(run);
+        }
+    }
+
+    /// Sets one outcome's bounds from its answers, its knots and its winners' utilities.
+    pub fn set_bounds(&mut self, model: &Model, outcome: usize, knots: &[f64]) {
+        let (link, columns) = (
+            &model.outcomes.list[outcome].link,
+            &model.outcomes.list[outcome].columns,
+        );
+        for interview in 0..self.batch.interviews() {
+            let answer = self.batch.answers[interview][outcome];
+            if answer.is_nan() {
+                continue;
+            }
+            if let Link::Nominal { .. } = link {
+                let winner = columns.start + answer as usize;
+                let best = if winner < columns.end {
+                    self.latent(interview, winner)
+                } else {
+                    0.0
+                };
+                for column in columns.clone() {
+                    let lower = if column == winner {
+                        best
+                    } else {
+                        f64::NEG_INFINITY
+                    };
+                    self.bound(interview, column, (lower, best));
+                }
+            } else {
+                self.bound(interview, columns.start, link.bounds(answer, knots));
+            }
+        }
+    }
+
+    pub fn set_all_bounds(&mut self, model: &Model, parameters: &Parameters) {
+        for (outcome, knots) in parameters.knots.iter().enumerate() {
+            self.set_bounds(model, outcome, knots);
+        }
+    }
+
+    #[inline(always)]
+    pub fn bound(&mut self, interview: usize, column: usize, (lower, upper): (f64, f64)) {
+        let (pack, lane) = locate(column);
+        self.packs[pack].lower[interview][lane] = lower;
+        self.packs[pack].upper[interview][lane] = upper;
+    }
+
+    #[inline(always)]
+    pub fn latent(&self, interview: usize, column: usize) -> f64 {
+        let (pack, lane) = locate(column);
+        self.packs[pack].latent[interview][lane]
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            means: self
+                .packs
+                .iter()
+                .map(|columns| columns.mean.clone())
+                .collect(),
+            effects: self
+                .packs
+                .iter()
+                .map(|columns| columns.effect.clone())
+                .collect(),
+        }
+    }
+
+    pub fn revert(&mut self, person: usize, snapshot: &Snapshot) {
+        let interviews = self.batch.interviews_of(person);
+        for (pack, columns) in self.packs.iter_mut().enumerate() {
+            columns.effect[person] = snapshot.effects[pack][person];
+            columns.mean[interviews.clone()]
+                .copy_from_slice(&snapshot.means[pack][interviews.clone()]);
+        }
+    }
+
+    /// Each interview's entry of `by_cluster`.
+    #[inline(always)]
+    pub fn spread(&self, by_cluster: &[Lanes]) -> Vec<Lanes> {
+        let mut values = Vec::with_capacity(self.batch.interviews());
+        for (person, &cluster) in self.cluster.iter().enumerate() {
+            values.resize(self.batch.interviews_of(person).end, by_cluster[cluster]);
+        }
+        values
+    }
+}
+
+impl Run {
+    pub fn set_covariates(&mut self, model: &Model, values: &[f64]) {
+        self.design.resize(model.covariates.width(), 0.0);
+        model.covariates.encode(values, &mut self.design);
+        self.active.clear();
+        self.active
+            .extend((0..self.design.len()).filter(|&column| self.design[column] != 0.0));
+    }
+}

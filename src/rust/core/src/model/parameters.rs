@@ -1,0 +1,208 @@
+//! Everything that is sampled and does not belong to one person.
+
+use super::priors::{Slot, DECAY, EFFECT_SD};
+use super::{CurvePrior, Method, Model};
+use crate::data::outcomes::locate;
+use crate::data::{Link, Outcome};
+use crate::numerics::lanes::flat_mut;
+use crate::numerics::{Lanes, Table};
+use crate::record::{visit_indices, Visitor};
+
+/// The parameters of up to eight latent columns.
+#[derive(Debug, Clone)]
+pub struct Pack {
+    /// In the order of [`super::Layout`].
+    pub coefficients: Vec<Lanes>,
+    /// One per cluster.
+    pub noise_variance: Vec<Lanes>,
+    /// The scale of the inverse gamma prior on those.
+    pub noise_scale: Lanes,
+    /// The log prior SD of each group of coefficients.
+    pub log_scales: Vec<Lanes>,
+}
+
+/// The default method's log scales that all latent columns share.
+#[derive(Debug, Clone)]
+pub struct SharedScales {
+    /// The centre of the columns' log scales, for each group.
+    pub typical: Vec<f64>,
+    /// By factor and group.
+    pub factor_group: Table<f64>,
+    /// The centre of those, for each factor.
+    pub factor: Vec<f64>,
+    /// For means and for loadings.
+    pub decay: [f64; 2],
+}
+
+impl SharedScales {
+    /// What a coefficient of the surface adds to its group's log scale.
+    pub fn offset(&self, slot: &Slot) -> f64 {
+        self.factor_group[slot.factor][slot.group] - self.decay[slot.decay()] * slot.log_order
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Parameters {
+    pub packs: Vec<Pack>,
+    /// The log mixture weights.
+    pub log_weights: Vec<f64>,
+    /// The mixture weights of the population, which predictions use.
+    pub population_weights: Vec<f64>,
+    /// The clusters in the order in which they break the stick.
+    pub stick_order: Vec<usize>,
+    /// `alpha`.
+    pub concentration: f64,
+    /// `theta^x`, a row per cluster.
+    pub covariate_models: Table<f64>,
+    /// `V_h` of the paper's model: a row per cluster, holding one design column after another.
+    pub trait_factors: Table<f64>,
+    /// `zeta^2`, in the same order.
+    pub trait_variances: Vec<f64>,
+    /// `mu` then `xi`, a row per curve, as [`CurvePrior`] stores them.
+    pub curves: Table<f64>,
+    /// The places of `kappa_mu` and `kappa_xi` on their grid.
+    pub kappa: [usize; 2],
+    /// The knots of each outcome's cut-points.
+    pub knots: Vec<Vec<f64>>,
+    pub scales: SharedScales,
+}
+
+impl Parameters {
+    /// A neutral value: no effects, equal weights, and scales at the centre of their priors.
+    pub fn new(model: &Model) -> Self {
+        let (sizes, priors) = (&model.sizes, &model.priors);
+        let typical: Vec<f64> = priors
+            .scales
+            .iter()
+            .map(|scale| scale.median.ln())
+            .collect();
+        let log_scale = |group| Lanes::splat(typical.get(group).copied().unwrap_or(0.0));
+        let pack = Pack {
+            coefficients: vec![Lanes::ZERO; model.layout.length],
+            noise_variance: vec![Lanes::ONE; sizes.clusters],
+            noise_scale: Lanes::splat(priors.noise_shape),
+            log_scales: (0..priors.groups).map(log_scale).collect(),
+        };
+        let mut packs = vec![pack; model.outcomes.packs()];
+        let mut traits = 0;
+        if model.method == Method::Paper {
+            traits = model.covariates.width() * sizes.dynamic_factors;
+            for outcome in &model.outcomes.list {
+                for (pack, lane) in outcome.columns.clone().map(locate) {
+                    packs[pack].noise_scale[lane] = priors.noise_scale * outcome.variance;
+                    for variance in &mut packs[pack].noise_variance {
+                        variance[lane] = outcome.variance;
+                    }
+                }
+            }
+        }
+        let share = 1.0 / sizes.clusters as f64;
+        Self {
+            packs,
+            log_weights: vec![share.ln(); sizes.clusters],
+            population_weights: vec![share; sizes.clusters],
+            stick_order: (0..sizes.clusters).collect(),
+            concentration: 1.0,
+            covariate_models: Table::filled(
+                sizes.clusters,
+                model.covariates.parameter_count(),
+                1.0,
+            ),
+            trait_factors: Table::zeros(sizes.clusters, traits),
+            trait_variances: vec![1.0; traits],
+            curves: match &model.curve_prior {
+                CurvePrior::Spline { centre, .. } => centre.clone(),
+                CurvePrior::SquaredExponential(_) => {
+                    Table::zeros(sizes.curves(), model.timeline.times.len())
+                }
+            },
+            kappa: [0; 2],
+            knots: model
+                .outcomes
+                .list
+                .iter()
+                .map(|o| o.link.initial_knots())
+                .collect(),
+            scales: SharedScales {
+                factor_group: Table::zeros(sizes.factors(), typical.len()),
+                factor: vec![0.0; sizes.factors()],
+                typical,
+                decay: [DECAY.0; 2],
+            },
+        }
+    }
+
+    /// The prior precision of each of a pack's coefficients.
+    pub fn prior_precisions(&self, model: &Model, pack: usize) -> Vec<Lanes> {
+        let precision = |log_sd: f64| (-2.0 * log_sd).exp();
+        let scales = &self.packs[pack].log_scales;
+        let groups: Vec<Lanes> = scales.iter().map(|scale| scale.map(precision)).collect();
+        let slot = |slot: &Slot| groups[slot.group] * precision(self.scales.offset(slot));
+        let mut all = Vec::with_capacity(model.layout.length);
+        all.extend(model.priors.slots.iter().map(slot));
+        all.push(Lanes::splat(EFFECT_SD.powi(-2)));
+        for _ in 0..model.sizes.clusters {
+            all.extend(
+                model
+                    .priors
+                    .regressor_groups
+                    .iter()
+                    .map(|&group| groups[group]),
+            );
+        }
+        all
+    }
+
+    /// The number of values in a stored draw.
+    pub fn draw_length(model: &Model) -> usize {
+        let mut length = 0;
+        Self::new(model).visit_draw(&mut |_, values| length += values.len());
+        length
+    }
+
+    /// Shows what predictions need, which is what a stored draw holds.
+    pub fn visit_draw(&mut self, visit: Visitor) {
+        for pack in &mut self.packs {
+            visit("coefficients", flat_mut(&mut pack.coefficients));
+            visit("noise_variance", flat_mut(&mut pack.noise_variance));
+        }
+        visit("population_weights", &mut self.population_weights);
+        visit("covariate_models", &mut self.covariate_models.values);
+        visit("trait_factors", &mut self.trait_factors.values);
+        visit("curves", &mut self.curves.values);
+        visit_indices(visit, "kappa", &mut self.kappa);
+        for knots in &mut self.knots {
+            visit("knots", knots);
+        }
+    }
+
+    pub fn visit(&mut self, visit: Visitor) {
+        self.visit_draw(visit);
+        for pack in &mut self.packs {
+            visit("noise_scale", &mut pack.noise_scale.0);
+            visit("log_scales", flat_mut(&mut pack.log_scales));
+        }
+        visit("log_weights", &mut self.log_weights);
+        visit_indices(visit, "stick_order", &mut self.stick_order);
+        visit(
+            "concentration",
+            std::slice::from_mut(&mut self.concentration),
+        );
+        visit("trait_variances", &mut self.trait_variances);
+        visit("typical_scales", &mut self.scales.typical);
+        visit("factor_group_scales", &mut self.scales.factor_group.values);
+        visit("factor_scales", &mut self.scales.factor);
+        visit("decay", &mut self.scales.decay);
+    }
+}
+
+/// Whether an outcome's noise variance is sampled. The default method fixes it at one where the
+/// answers say nothing of the latent scale.
+pub fn has_free_noise(outcome: &Outcome, method: Method) -> bool {
+    method == Method::Paper
+        || match &outcome.link {
+            Link::Ordered(cuts) => cuts.categories() > 2,
+            Link::Nominal { .. } => false,
+            _ => true,
+        }
+}

@@ -1,0 +1,288 @@
+//! The linear predictor of the latent values, and its derivatives, for one value of the parameters.
+
+use super::block::Run;
+use super::surface::Surface;
+use super::{Block, CurvePrior, Method, Model, Parameters, Timeline};
+use crate::numerics::{Lanes, Table};
+use crate::vectorized;
+
+pub struct Predictor<'a> {
+    pub model: &'a Model,
+    pub timeline: &'a Timeline,
+    pub parameters: &'a Parameters,
+    /// `mu` then `xi`, a row per time.
+    pub curves: Table<f64>,
+    /// The noise precision, by pack and cluster.
+    pub precision: Table<Lanes>,
+    /// Its square root.
+    pub inverse_sd: Table<Lanes>,
+}
+
+#[inline(always)]
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    let mut total = 0.0;
+    for (l, r) in left.iter().zip(right) {
+        total = l.mul_add(*r, total);
+    }
+    total
+}
+
+impl<'a> Predictor<'a> {
+    pub fn new(model: &'a Model, timeline: &'a Timeline, parameters: &'a Parameters) -> Self {
+        let (packs, clusters) = (parameters.packs.len(), model.sizes.clusters);
+        let precision = Table::from_fn(packs, clusters, |pack, cluster| {
+            Lanes::ONE / parameters.packs[pack].noise_variance[cluster]
+        });
+        Self {
+            model,
+            timeline,
+            parameters,
+            curves: curve_values(model, timeline, parameters),
+            inverse_sd: Table::from_fn(packs, clusters, |p, h| precision[p][h].map(f64::sqrt)),
+            precision,
+        }
+    }
+
+    /// `mu_t`.
+    #[inline(always)]
+    pub fn mean_curves(&self, time: usize) -> &[f64] {
+        &self.curves[time][..self.model.sizes.mean_curves]
+    }
+
+    /// One row of `xi_t`.
+    #[inline(always)]
+    pub fn factor_curves(&self, time: usize, row: usize) -> &[f64] {
+        let sizes = &self.model.sizes;
+        &self.curves[time][sizes.mean_curves + row * sizes.random_effects..][..sizes.random_effects]
+    }
+
+    /// `U_h`.
+    #[inline(always)]
+    pub fn cluster(&self, pack: usize, cluster: usize) -> &[Lanes] {
+        &self.parameters.packs[pack].coefficients[self.model.layout.cluster(cluster)]
+    }
+
+    /// `omega`.
+    #[inline(always)]
+    pub fn effect_scale(&self, pack: usize) -> Lanes {
+        self.parameters.packs[pack].coefficients[self.model.layout.effect]
+    }
+
+    /// One column of `V_h`.
+    #[inline(always)]
+    fn trait_factors(&self, cluster: usize, column: usize) -> &[f64] {
+        let count = self.model.sizes.dynamic_factors;
+        &self.parameters.trait_factors[cluster][column * count..][..count]
+    }
+
+    /// One column of `W_h`, which is `Lambda_h V_h` in the paper's model.
+    #[inline(always)]
+    fn trait_coefficient(&self, pack: usize, cluster: usize, column: usize) -> Lanes {
+        let (layout, own) = (&self.model.layout, self.cluster(pack, cluster));
+        match self.model.method {
+            Method::Extended => own[layout.traits.start + column],
+            Method::Paper => Lanes::combine(
+                &own[layout.dynamic_factors.clone()],
+                self.trait_factors(cluster, column),
+            ),
+        }
+    }
+
+    /// `B_h x` and `W_h x`.
+    #[inline(always)]
+    pub fn covariate_terms(&self, pack: usize, cluster: usize, run: &Run) -> (Lanes, Lanes) {
+        let (mut mean, mut loading) = (Lanes::ZERO, Lanes::ZERO);
+        for &column in &run.active {
+            mean.add_product(self.cluster(pack, cluster)[column], run.design[column]);
+            loading.add_product(
+                self.trait_coefficient(pack, cluster, column),
+                run.design[column],
+            );
+        }
+        (mean, loading)
+    }
+
+    /// Adds a cluster's part to the surface's value in `out`, which makes it the derivative of
+    /// the predictor in each of `(1, eta*, eta~, e)`.
+    #[inline(always)]
+    pub fn add_cluster(
+        &self,
+        pack: usize,
+        cluster: usize,
+        terms: (Lanes, Lanes),
+        time: usize,
+        out: &mut [Lanes],
+    ) {
+        let (layout, own) = (&self.model.layout, self.cluster(pack, cluster));
+        out[0] +=
+            terms.0 + Lanes::combine(&own[layout.mean_curves.clone()], self.mean_curves(time));
+        out[1] += terms.1;
+        let (effects, passing) = out[2..].split_at_mut(self.model.sizes.random_effects);
+        for (row, loading) in own[layout.dynamic_factors.clone()].iter().enumerate() {
+            loading.scatter(effects, self.factor_curves(time, row));
+        }
+        for (total, &loading) in passing
+            .iter_mut()
+            .zip(&own[layout.interview_factors.clone()])
+        {
+            *total += loading;
+        }
+    }
+
+    /// The derivative of one interview's predictor in one design column.
+    #[inline(always)]
+    pub fn slope(
+        &self,
+        pack: usize,
+        cluster: usize,
+        column: usize,
+        time: usize,
+        factors: &[f64],
+    ) -> Lanes {
+        let mut slope = self.cluster(pack, cluster)[column];
+        slope.add_product(self.trait_coefficient(pack, cluster, column), factors[1]);
+        if let Some(term) = self.model.layout.terms.get(column) {
+            let curves = &self.parameters.packs[pack].coefficients[term.range.clone()];
+            for (curve, &factor) in curves.chunks_exact(term.basis).zip(factors) {
+                slope.add_product(Lanes::combine(curve, &self.timeline.basis[time]), factor);
+            }
+        }
+        slope
+    }
+
+    #[inline(always)]
+    pub fn fill_surface(&self, pack: usize, run: &Run, surface: &mut Surface) {
+        surface.select(
+            self.model,
+            &self.parameters.packs[pack].coefficients,
+            &run.design,
+        );
+        surface.evaluate(self.timeline, &run.times);
+    }
+
+    /// Recomputes a block's regressors and means.
+    pub fn refresh(&self, block: &mut Block) {
+        self.refresh_regressors(block);
+        self.refresh_means(block);
+    }
+
+    /// Recomputes a block's `factors` and `passing`.
+    pub fn refresh_regressors(&self, block: &mut Block) {
+        let sizes = &self.model.sizes;
+        let mut traits = vec![0.0; sizes.dynamic_factors];
+        vectorized!(for run in &block.runs {
+            for &person in &run.people {
+                let lasting = &block.person_factors[person];
+                if self.model.method == Method::Paper {
+                    traits.fill(0.0);
+                    for &column in &run.active {
+                        let factors = self.trait_factors(block.cluster[person], column);
+                        for (total, factor) in traits.iter_mut().zip(factors) {
+                            *total += factor * run.design[column] * lasting[0];
+                        }
+                    }
+                }
+                for interview in block.batch.interviews_of(person) {
+                    let (time, own) = (
+                        block.batch.time[interview],
+                        &block.interview_factors[interview],
+                    );
+                    let factors = &mut block.factors[interview];
+                    factors[0] = 1.0;
+                    copy(lasting, &mut factors[1..]);
+                    copy(own, &mut factors[1 + lasting.len()..]);
+                    let passing = &mut block.passing[interview];
+                    copy(self.mean_curves(time), passing);
+                    let (dynamic, rest) = passing[sizes.mean_curves..].split_at_mut(traits.len());
+                    for (row, value) in dynamic.iter_mut().enumerate() {
+                        *value = traits[row] + dot(self.factor_curves(time, row), &lasting[1..]);
+                    }
+                    copy(own, rest);
+                }
+            }
+        });
+    }
+
+    /// Recomputes a block's means from its regressors.
+    pub fn refresh_means(&self, block: &mut Block) {
+        let layout = &self.model.layout;
+        let mut surface = Surface::new(self.model);
+        vectorized!(for (pack, columns) in block.packs.iter_mut().enumerate() {
+            let effect_scale = self.effect_scale(pack);
+            for run in &block.runs {
+                self.fill_surface(pack, run, &mut surface);
+                for &person in &run.people {
+                    let (lasting, passing) = self
+                        .cluster(pack, block.cluster[person])
+                        .split_at(layout.lasting());
+                    let mut base = effect_scale * columns.effect[person];
+                    each_lasting(
+                        self.model,
+                        run,
+                        block.person_factors[person][0],
+                        |at, value| {
+                            base.add_product(lasting[at], value);
+                        },
+                    );
+                    for interview in block.batch.interviews_of(person) {
+                        let shared = &surface.values[block.slot[interview]];
+                        columns.mean[interview] = base
+                            + Lanes::combine(shared, &block.factors[interview])
+                            + Lanes::combine(passing, &block.passing[interview]);
+                    }
+                }
+            }
+        });
+    }
+}
+
+/// Shows the index and value of each of a person's regressors `(x, x eta*)` that is not zero.
+#[inline(always)]
+pub fn each_lasting(model: &Model, run: &Run, trait_value: f64, mut show: impl FnMut(usize, f64)) {
+    for &column in &run.active {
+        show(column, run.design[column]);
+    }
+    if !model.layout.traits.is_empty() {
+        for &column in &run.active {
+            show(
+                model.layout.traits.start + column,
+                run.design[column] * trait_value,
+            );
+        }
+    }
+}
+
+/// Copies a few numbers without the call that `copy_from_slice` makes.
+#[inline(always)]
+fn copy(from: &[f64], to: &mut [f64]) {
+    for (to, from) in to.iter_mut().zip(from) {
+        *to = from + 0.0;
+    }
+}
+
+fn curve_values(model: &Model, timeline: &Timeline, parameters: &Parameters) -> Table<f64> {
+    let (times, count, curves) = (
+        timeline.times.len(),
+        model.sizes.curves(),
+        &parameters.curves,
+    );
+    match &model.curve_prior {
+        CurvePrior::Spline { .. } => vectorized!(Table::from_fn(
+            times,
+            count,
+            #[inline(always)]
+            |time, curve| dot(&curves[curve], &timeline.basis[time])
+        )),
+        CurvePrior::SquaredExponential(_) if timeline.times == model.timeline.times => {
+            Table::from_fn(times, count, |time, curve| curves[curve][time])
+        }
+        CurvePrior::SquaredExponential(kernels) => {
+            let interpolate = |curve: usize| {
+                let kernel = &kernels[parameters.kappa[model.sizes.curve_kind(curve)]];
+                kernel.interpolate(&curves[curve], &model.timeline.times, &timeline.times)
+            };
+            let values: Vec<Vec<f64>> = (0..count).map(interpolate).collect();
+            Table::from_fn(times, count, |time, curve| values[curve][time])
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! Tiny symmetric systems, solved one at a time or eight at once.
+//!
+//! These are too small and too many for a general library; large ones go to faer.
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+use super::elementary::at_least;
+use super::Lanes;
+
+/// A number, or eight of them.
+pub trait Real:
+    Copy + Default + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
+{
+    /// `self + left * right`.
+    fn plus_product(self, left: Self, right: Self) -> Self;
+
+    /// `1 / sqrt(self)` for a pivot, which rounding may not take far below its `diagonal` entry.
+    fn inverse_root(self, diagonal: Self) -> Self;
+}
+
+impl Real for f64 {
+    #[inline(always)]
+    fn plus_product(self, left: Self, right: Self) -> Self {
+        left.mul_add(right, self)
+    }
+
+    #[inline(always)]
+    fn inverse_root(self, diagonal: Self) -> Self {
+        1.0 / at_least(self, 1e-14 * diagonal).sqrt()
+    }
+}
+
+impl Real for Lanes {
+    #[inline(always)]
+    fn plus_product(mut self, left: Self, right: Self) -> Self {
+        self.add_product(left, right);
+        self
+    }
+
+    #[inline(always)]
+    fn inverse_root(self, diagonal: Self) -> Self {
+        Self::from_fn(|lane| self[lane].inverse_root(diagonal[lane]))
+    }
+}
+
+/// A symmetric matrix by its lower triangle or, once factored, its Cholesky factor `L`.
+#[derive(Debug, Clone, Default)]
+pub struct Symmetric<T> {
+    pub values: Vec<T>,
+    size: usize,
+}
+
+#[inline(always)]
+const fn row_start(row: usize) -> usize {
+    row * (row + 1) / 2
+}
+
+#[inline(always)]
+fn dot<T: Real>(left: &[T], right: &[T]) -> T {
+    let mut total = T::default();
+    for (&l, &r) in left.iter().zip(right) {
+        total = total.plus_product(l, r);
+    }
+    total
+}
+
+impl<T: Real> Symmetric<T> {
+    pub fn zeros(size: usize) -> Self {
+        let values = vec![T::default(); row_start(size)];
+        Self { values, size }
+    }
+
+    #[inline(always)]
+    pub fn from_fn(size: usize, mut value: impl FnMut(usize, usize) -> T) -> Self {
+        let mut values = Vec::with_capacity(row_start(size));
+        for row in 0..size {
+            for column in 0..=row {
+                values.push(value(row, column));
+            }
+        }
+        Self { values, size }
+    }
+
+    /// Makes this a zero matrix of the given size, keeping the allocation.
+    #[inline(always)]
+    pub fn reset(&mut self, size: usize) {
+        self.size = size;
+        self.values.clear();
+        self.values.resize(row_start(size), T::default());
+    }
+
+    #[inline(always)]
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// A row, up to and including the diagonal.
+    #[inline(always)]
+    pub fn row_mut(&mut self, row: usize) -> &mut [T] {
+        &mut self.values[row_start(row)..][..=row]
+    }
+
+    #[inline(always)]
+    pub fn get(&self, row: usize, column: usize) -> T {
+        self.values[row_start(row.max(column)) + row.min(column)]
+    }
+
+    #[inline(always)]
+    pub fn add_to_diagonal(&mut self, row: usize, value: T) {
+        let entry = &mut self.values[row_start(row) + row];
+        *entry = *entry + value;
+    }
+
+    /// Adds `weight * v v'`.
+    #[inline(always)]
+    pub fn add_outer(&mut self, vector: &[T], weight: T) {
+        for (row, &left) in vector.iter().enumerate() {
+            let scaled = left * weight;
+            for (total, &right) in self.row_mut(row).iter_mut().zip(vector) {
+                *total = total.plus_product(scaled, right);
+            }
+        }
+    }
+
+    /// The Kronecker product with the first `size` rows and columns of `inner`.
+    #[inline(always)]
+    #[must_use]
+    pub fn kronecker(&self, inner: &Self, size: usize) -> Self {
+        let mut product = Self::zeros(self.size * size);
+        for row in 0..product.size {
+            for (outer, entries) in product.row_mut(row).chunks_mut(size).enumerate() {
+                let (scale, inner_row) = (self.get(row / size, outer), row % size);
+                for (column, entry) in entries.iter_mut().enumerate() {
+                    *entry = scale * inner.get(inner_row, column);
+                }
+            }
+        }
+        product
+    }
+
+    /// Replaces the matrix by its Cholesky factor, keeping the diagonal inverted.
+    #[inline(always)]
+    pub fn factor(&mut self) {
+        for row in 0..self.size {
+            let (done, rest) = self.values.split_at_mut(row_start(row));
+            let entries = &mut rest[..=row];
+            forward(done, &mut entries[..row]);
+            let diagonal = entries[row];
+            entries[row] =
+                (diagonal - dot(&entries[..row], &entries[..row])).inverse_root(diagonal);
+        }
+    }
+
+    /// Replaces `v` by `L^-1 v`.
+    #[inline(always)]
+    pub fn solve_lower(&self, vector: &mut [T]) {
+        forward(&self.values, vector);
+    }
+
+    /// Replaces `v` by `L'^-1 v`.
+    #[inline(always)]
+    pub fn solve_upper(&self, vector: &mut [T]) {
+        for row in (0..vector.len()).rev() {
+            let entries = &self.values[row_start(row)..][..=row];
+            let solved = vector[row] * entries[row];
+            vector[row] = solved;
+            for (value, &entry) in vector[..row].iter_mut().zip(entries) {
+                *value = value.plus_product(entry, -solved);
+            }
+        }
+    }
+
+    /// Replaces `b` by a draw from `N(P^-1 b, P^-1)`, and this precision `P` by its factor.
+    #[inline(always)]
+    pub fn draw(&mut self, linear: &mut [T], mut standard_normal: impl FnMut() -> T) {
+        self.factor();
+        self.solve_lower(linear);
+        for value in linear.iter_mut() {
+            *value = *value + standard_normal();
+        }
+        self.solve_upper(linear);
+    }
+}
+
+impl Symmetric<Lanes> {
+    /// Adds `weight * z z'` for regressors `z` that all lanes share, skipping their zeros.
+    #[inline(always)]
+    pub fn add_regressors(&mut self, regressors: &[f64], weight: Lanes) {
+        for (row, &value) in regressors.iter().enumerate() {
+            if value != 0.0 {
+                (weight * value).scatter(self.row_mut(row), regressors);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn forward<T: Real>(factor: &[T], vector: &mut [T]) {
+    for row in 0..vector.len() {
+        let entries = &factor[row_start(row)..][..=row];
+        vector[row] = (vector[row] - dot(&entries[..row], vector)) * entries[row];
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_lane_solves_its_own_system() {
+        let entry = |row: usize, column: usize| {
+            let ridge = if row == column { 1.0 } else { 0.0 };
+            Lanes::from_fn(|lane| ridge + 1.0 / (1 + row + column + lane) as f64)
+        };
+        let mut solution: Vec<Lanes> = (0..6).map(|row| Lanes::splat(f64::from(row))).collect();
+        Symmetric::from_fn(6, entry).draw(&mut solution, || Lanes::ZERO);
+        for row in 0..6 {
+            let product = (0..6).fold(Lanes::ZERO, |sum, at| sum + entry(row, at) * solution[at]);
+            assert!((product - row as f64).map(f64::abs).sum() < 1e-12);
+        }
+    }
+}

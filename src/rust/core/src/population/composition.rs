@@ -1,0 +1,182 @@
+//! Who is in a subpopulation: its clusters and covariates, spread evenly over tiles of points.
+
+use super::points::uniform;
+use crate::data::{Covariate, Covariates};
+use crate::error::{ensure, Result};
+use crate::numerics::normal::{cdf, quantile};
+use crate::numerics::Table;
+use crate::record::Record;
+
+/// Clusters with less than this share of a group are left out.
+const NEGLIGIBLE_SHARE: f64 = 1e-6;
+
+/// Tiles go to clusters by this power of their share, which favours the small ones.
+const ALLOCATION_POWER: f64 = 0.75;
+
+/// A box of covariate space: for each covariate that it constrains, the index and the bounds.
+/// Both bounds of a categorical covariate are its level.
+pub type Cell = Vec<(usize, f64, f64)>;
+
+/// Reads the cells of each group.
+pub fn groups(record: &Record, covariates: &Covariates) -> Result<Vec<Vec<Cell>>> {
+    let mut groups = vec![Vec::new(); record.count("groups")?];
+    let cell_groups = record.indices("cell_groups", groups.len())?;
+    let named = record.indices("cell_covariates", covariates.list.len())?;
+    let lower = record.exactly("cell_lower", cell_groups.len() * named.len())?;
+    let upper = record.exactly("cell_upper", lower.len())?;
+    for (cell, &group) in cell_groups.iter().enumerate() {
+        let places = (cell * named.len()..).zip(&named);
+        let cell: Cell = places
+            .map(|(at, &covariate)| (covariate, lower[at], upper[at]))
+            .collect();
+        let fits = |&(at, level, _): &(usize, f64, f64)| {
+            covariates.list[at].is_continuous() || covariates.list[at].admits(level)
+        };
+        ensure(cell.iter().all(fits), "cell_lower")?;
+        groups[group].push(cell);
+    }
+    Ok(groups)
+}
+
+/// People of one cluster with the same covariates, who take up some consecutive tiles.
+#[derive(Debug, Clone)]
+pub struct Component {
+    pub cluster: usize,
+    pub covariates: Vec<f64>,
+    pub tiles: usize,
+    /// The share of the group in each of those tiles.
+    pub weight: f64,
+}
+
+/// A mixture over the covariates: a weight and a row of covariate models for each cluster.
+pub struct Mixture<'a> {
+    pub covariates: &'a Covariates,
+    pub weights: &'a [f64],
+    pub models: &'a Table<f64>,
+}
+
+impl Mixture<'_> {
+    /// Divides a group among about `tiles` tiles: by cluster with exact weights, and within a
+    /// cluster by systematic sampling of the covariates.
+    pub fn components(&self, cells: &[Cell], tiles: usize, seed: u32) -> Vec<Component> {
+        let clusters = self.weights.len();
+        let chances = Table::from_fn(clusters, cells.len(), |cluster, cell| {
+            self.chance(cluster, &cells[cell])
+        });
+        let share = |cluster: usize| self.weights[cluster] * chances[cluster].iter().sum::<f64>();
+        let total: f64 = (0..clusters).map(share).sum();
+        let shares = (0..clusters).map(|cluster| (cluster, share(cluster) / total));
+        let mut shares: Vec<(usize, f64)> = shares
+            .filter(|(_, share)| *share > NEGLIGIBLE_SHARE)
+            .collect();
+        shares.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let claims: f64 = shares
+            .iter()
+            .map(|(_, share)| share.powf(ALLOCATION_POWER))
+            .sum();
+        let mut components: Vec<Component> = Vec::new();
+        for (cluster, share) in shares {
+            let count = (tiles as f64 * share.powf(ALLOCATION_POWER) / claims)
+                .round()
+                .max(1.0) as usize;
+            for tile in 0..count {
+                let covariates =
+                    self.covariates_of(cluster, cells, &chances[cluster], (tile, count), seed);
+                match components.last_mut() {
+                    Some(last) if last.cluster == cluster && last.covariates == covariates => {
+                        last.tiles += 1
+                    }
+                    _ => components.push(Component {
+                        cluster,
+                        covariates,
+                        tiles: 1,
+                        weight: share / count as f64,
+                    }),
+                }
+            }
+        }
+        components
+    }
+
+    fn own(&self, cluster: usize, at: usize) -> (&Covariate, &[f64]) {
+        let covariate = &self.covariates.list[at];
+        (
+            covariate,
+            &self.models[cluster][covariate.parameters.clone()],
+        )
+    }
+
+    fn chance(&self, cluster: usize, cell: &Cell) -> f64 {
+        let chance = |&(at, lower, upper): &(usize, f64, f64)| match self.own(cluster, at) {
+            (covariate, own) if covariate.is_continuous() => {
+                cdf((upper - own[0]) / own[1]) - cdf((lower - own[0]) / own[1])
+            }
+            (_, own) => own[lower as usize].exp(),
+        };
+        cell.iter().map(chance).product()
+    }
+
+    fn covariates_of(
+        &self,
+        cluster: usize,
+        cells: &[Cell],
+        chances: &[f64],
+        (tile, count): (usize, usize),
+        seed: u32,
+    ) -> Vec<f64> {
+        let mut stratum = Stratum {
+            place: (tile as f64 + 0.5) / count as f64,
+            tiles: count as f64,
+        };
+        let cell = &cells[stratum.choose(chances.iter().copied())];
+        let value = |at: usize| {
+            let (covariate, own) = self.own(cluster, at);
+            let bounds = cell
+                .iter()
+                .find(|bounds| bounds.0 == at)
+                .map(|&(_, lower, upper)| (lower, upper));
+            let fresh = || uniform(tile, at, !seed);
+            match bounds {
+                _ if covariate.is_continuous() => {
+                    let (lower, upper) = bounds.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
+                    let [from, to] = [lower, upper].map(|bound| cdf((bound - own[0]) / own[1]));
+                    (own[0] + own[1] * quantile(from + fresh() * (to - from)))
+                        .max(lower)
+                        .min(upper)
+                }
+                Some((level, _)) => level,
+                None => {
+                    if stratum.tiles < 1.0 {
+                        stratum.place = fresh();
+                    }
+                    stratum.choose(own.iter().map(|share| share.exp())) as f64
+                }
+            }
+        };
+        (0..self.covariates.list.len()).map(value).collect()
+    }
+}
+
+/// A tile's place within the range of tiles that share its choices so far.
+struct Stratum {
+    place: f64,
+    tiles: f64,
+}
+
+impl Stratum {
+    /// The alternative that the place falls in, which becomes the new range.
+    fn choose(&mut self, weights: impl Iterator<Item = f64> + Clone) -> usize {
+        let total: f64 = weights.clone().sum();
+        let (mut left, mut chosen, mut width) = (self.place * total, 0, 0.0);
+        for (at, weight) in weights.enumerate().filter(|(_, weight)| *weight > 0.0) {
+            left -= width;
+            (chosen, width) = (at, weight);
+            if left < weight {
+                break;
+            }
+        }
+        self.place = left / width;
+        self.tiles *= width / total;
+        chosen
+    }
+}

@@ -1,0 +1,174 @@
+//! Missing and expected answers of given people, under one draw of the parameters.
+//!
+//! Their clusters, factors and missing covariates are not stored with a draw. They are sampled
+//! again, by a short run of the updates that concern people alone.
+
+use super::points::{point_tiles, PointTile};
+use super::probit::Probit;
+use super::report::Report;
+use super::tally::Tally;
+use crate::data::Panel;
+use crate::engine::{Query, Timings};
+use crate::error::Result;
+use crate::model::surface::Surface;
+use crate::model::{Block, Model, Predictor, Timeline};
+use crate::numerics::random::Key;
+use crate::numerics::{Lanes, Table};
+use crate::record::{unpack_draw, Record};
+use crate::sampler::start::start_people;
+use crate::sampler::{latent, State, Sweep, PEOPLE};
+use crate::vectorized;
+
+/// Points over an interview's own factors, for an expected answer.
+const POINTS: usize = 32;
+
+pub struct PeopleQuery {
+    model: Model,
+    panel: Panel,
+    timeline: Timeline,
+    /// The means and shares to expect, or `None` to draw answers.
+    report: Option<Report>,
+    sweeps: usize,
+    seed: u64,
+}
+
+impl PeopleQuery {
+    pub fn new(model: Model, request: &Record) -> Result<Self> {
+        let panel = Panel::from_record(request, &model.outcomes, &model.covariates)?;
+        let expected = request.numbers("mean_weights").is_ok();
+        Ok(Self {
+            timeline: Timeline::new(&panel.times, model.sizes.basis),
+            report: expected
+                .then(|| Report::from_record(request, &model.outcomes))
+                .transpose()?,
+            sweeps: request.count("sweeps")?,
+            seed: request.count("seed")? as u64,
+            panel,
+            model,
+        })
+    }
+
+    /// Every answer of each interview, drawn if missing; then every covariate of each person.
+    fn completed(&self, state: &State) -> Vec<f64> {
+        let (mut out, mut values) = (Vec::new(), Vec::new());
+        for block in &state.blocks {
+            for interview in 0..block.batch.interviews() {
+                for (at, outcome) in self.model.outcomes.list.iter().enumerate() {
+                    values.clear();
+                    values.extend(
+                        outcome
+                            .columns
+                            .clone()
+                            .map(|column| block.latent(interview, column)),
+                    );
+                    let known = block.batch.answers[interview][at];
+                    let drawn = || outcome.link.answer(&values, &state.parameters.knots[at]);
+                    out.push(if known.is_nan() { drawn() } else { known });
+                }
+            }
+        }
+        out.extend(
+            state
+                .blocks
+                .iter()
+                .flat_map(|block| &block.covariates.values),
+        );
+        out
+    }
+}
+
+impl Query for PeopleQuery {
+    fn answer(&self, draw: &[f32], index: u64) -> Vec<f64> {
+        let mut state = State::new(&self.model, &self.panel);
+        unpack_draw(draw, |visit| state.parameters.visit_draw(visit));
+        let parameters = &mut state.parameters;
+        parameters.log_weights = parameters
+            .population_weights
+            .iter()
+            .map(|weight| weight.ln())
+            .collect();
+        for block in &mut state.blocks {
+            for (pack, columns) in block.packs.iter_mut().enumerate() {
+                columns.used = block.batch.answered[pack].to_vec();
+            }
+        }
+        let key = Key::new(&[self.seed, index]);
+        let sweep = Sweep {
+            model: &self.model,
+            timeline: &self.timeline,
+            key,
+            adapting: None,
+        };
+        start_people(&mut state, &sweep);
+        for done in 0..self.sweeps {
+            let adapting = (2 * done < self.sweeps).then_some(done);
+            Sweep {
+                adapting,
+                ..sweep.part(2 + done as u64)
+            }
+            .run(PEOPLE, &mut state, &mut Timings::new());
+        }
+        let Some(report) = &self.report else {
+            latent::update(&mut state, &sweep.part(1));
+            return self.completed(&state);
+        };
+        let predictor = Predictor::new(&self.model, &self.timeline, &state.parameters);
+        let factors = self.model.sizes.interview_factors;
+        let points =
+            point_tiles(POINTS, factors, &[], (self.seed ^ index) as u32).unwrap_or_default();
+        let mut out = Vec::new();
+        for block in &state.blocks {
+            vectorized!(expect(&predictor, block, report, &points, &mut out));
+        }
+        out
+    }
+}
+
+/// Appends each interview's expected quantities, over its noise and its own factors.
+#[inline(always)]
+fn expect(
+    predictor: &Predictor,
+    block: &Block,
+    report: &Report,
+    points: &[PointTile],
+    out: &mut Vec<f64>,
+) {
+    let (model, count) = (predictor.model, report.count());
+    let mut probit = Probit::new(&model.outcomes, report, &predictor.parameters.knots);
+    let (mut tally, mut one) = (Tally::new(report), Vec::new());
+    let mut surfaces = vec![Surface::new(model); block.packs.len()];
+    let mut normal: Table<Lanes> =
+        Table::zeros(block.packs.len(), model.sizes.interview_factors + 2);
+    let start = out.len();
+    out.resize(start + count * block.batch.interviews(), 0.0);
+    for run in &block.runs {
+        for (pack, surface) in surfaces.iter_mut().enumerate() {
+            predictor.fill_surface(pack, run, surface);
+        }
+        for &person in &run.people {
+            let cluster = block.cluster[person];
+            for interview in block.batch.interviews_of(person) {
+                for (pack, surface) in surfaces.iter().enumerate() {
+                    let shared =
+                        &surface.values[block.slot[interview]][1 + model.sizes.person_factors()..];
+                    let own =
+                        &predictor.cluster(pack, cluster)[model.layout.interview_factors.clone()];
+                    let row = &mut normal[pack];
+                    for (at, (&shared, &own)) in shared.iter().zip(own).enumerate() {
+                        row[1 + at] = shared + own;
+                    }
+                    let passing = Lanes::combine(&row[1..], &block.interview_factors[interview]);
+                    row[0] = block.packs[pack].mean[interview] - passing;
+                    row[1 + own.len()] = predictor.inverse_sd[pack][cluster];
+                }
+                for tile in points {
+                    probit.fill(&normal, tile, &mut tally.features);
+                    tally.add(tile.root_weight);
+                }
+                one.clear();
+                tally.finish(&mut one);
+                out[start + count * interview..][..count].copy_from_slice(&one);
+            }
+        }
+    }
+}

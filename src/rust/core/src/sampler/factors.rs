@@ -1,0 +1,291 @@
+//! Each person's factors and effects, from their normal conditionals given the latent values.
+//!
+//! The paper draws `eta*`, then `eta~`. The default method draws `(eta*, eta~, b)` jointly, and
+//! each interview's `e` before or after them at random, which makes the pair reversible.
+//!
+//! The latent value behind a near-certain answer would tie the factors down although the answer
+//! says almost nothing. The default method leaves such values out of the draw, and accepts it
+//! with the ratio of those answers' probabilities.
+
+use std::ops::Range;
+
+use rand::Rng;
+
+use super::moments::log_likelihoods;
+use super::{State, Sweep};
+use crate::model::surface::Surface;
+use crate::model::{Block, Method, Predictor};
+use crate::numerics::cholesky::Symmetric;
+use crate::numerics::lanes::add_scaled;
+use crate::numerics::random::{accept, normal, normal_lanes};
+use crate::numerics::{Lanes, Random, Table};
+use crate::vectorized;
+
+pub fn update(state: &mut State, sweep: &Sweep) {
+    state.pool(sweep, |predictor, block, random| {
+        let left_out = near_certain(block);
+        if left_out.values.iter().all(|&lanes| lanes == 0) {
+            return draw(predictor, block, &left_out, random);
+        }
+        let likelihoods =
+            |block: &Block| log_likelihoods(predictor, block, |pack, at| left_out[pack][at]);
+        let (current, old) = (likelihoods(block), block.snapshot());
+        let (lasting, passing) = (
+            block.person_factors.clone(),
+            block.interview_factors.clone(),
+        );
+        draw(predictor, block, &left_out, random);
+        for (person, proposed) in likelihoods(block).into_iter().enumerate() {
+            if !accept(proposed - current[person], random) {
+                block.revert(person, &old);
+                block.person_factors[person].copy_from_slice(&lasting[person]);
+                for interview in block.batch.interviews_of(person) {
+                    block.interview_factors[interview].copy_from_slice(&passing[interview]);
+                }
+            }
+        }
+    });
+}
+
+/// The lanes of each pack and interview whose answers hold little information.
+fn near_certain(block: &Block) -> Table<u8> {
+    let limit = crate::tune("CERTAIN", 0.1);
+    let mut bits = Table::zeros(block.packs.len(), block.batch.interviews());
+    vectorized!(for (pack, columns) in block.packs.iter().enumerate() {
+        for ((bits, information), used) in bits[pack]
+            .iter_mut()
+            .zip(&columns.information)
+            .zip(&columns.used)
+        {
+            let lanes = information.0.iter().enumerate();
+            *bits = used
+                & lanes.fold(0, |all, (lane, &value)| {
+                    all | u8::from(value < limit) << lane
+                });
+        }
+    });
+    bits
+}
+
+fn draw(predictor: &Predictor, block: &mut Block, left_out: &Table<u8>, random: &mut Random) {
+    let model = predictor.model;
+    let mut surfaces = vec![Surface::new(model); block.packs.len()];
+    let mut person_model = Person::new(predictor);
+    let lasting = model.sizes.person_factors();
+    vectorized!(for run in &block.runs {
+        for (pack, surface) in surfaces.iter_mut().enumerate() {
+            predictor.fill_surface(pack, run, surface);
+        }
+        for &person in &run.people {
+            let (cluster, interviews) = (block.cluster[person], block.batch.interviews_of(person));
+            person_model.clear(interviews.len());
+            for (pack, columns) in block.packs.iter().enumerate() {
+                let terms = predictor.covariate_terms(pack, cluster, run);
+                person_model.effects.push(columns.effect[person]);
+                for interview in interviews.clone() {
+                    let used = Lanes::mask(columns.used[interview] & !left_out[pack][interview]);
+                    let shared = &surfaces[pack].values[block.slot[interview]];
+                    let loadings = person_model.push(
+                        used * predictor.precision[pack][cluster],
+                        columns.residual(interview),
+                        shared,
+                    );
+                    predictor.add_cluster(
+                        pack,
+                        cluster,
+                        terms,
+                        block.batch.time[interview],
+                        loadings,
+                    );
+                }
+            }
+            let own = &mut block.person_factors[person];
+            if model.method == Method::Paper {
+                person_model.draw_lasting(0..1, own, random);
+                person_model.draw_lasting(1..lasting, own, random);
+            } else {
+                let lasting_first: bool = random.random();
+                for lasting_now in [lasting_first, !lasting_first] {
+                    if lasting_now {
+                        person_model.draw_lasting(0..lasting, own, random);
+                        person_model.draw_effects(random);
+                    } else {
+                        for (row, interview) in interviews.clone().enumerate() {
+                            person_model.draw_passing(
+                                row,
+                                &mut block.interview_factors[interview],
+                                random,
+                            );
+                        }
+                    }
+                }
+            }
+            for (pack, columns) in block.packs.iter_mut().enumerate() {
+                columns.effect[person] = person_model.effects[pack];
+                for (interview, row) in interviews.clone().zip(person_model.rows(pack)) {
+                    columns.mean[interview] =
+                        columns.latent[interview] - person_model.residuals[row];
+                }
+            }
+        }
+    });
+}
+
+/// One person's linear model. Rows run over interviews within packs.
+struct Person {
+    interviews: usize,
+    /// The index of the first interview factor in a row of `loadings`.
+    first_passing: usize,
+    /// The derivative of each row's mean in `(1, eta*, eta~, e)`.
+    loadings: Table<Lanes>,
+    precisions: Vec<Lanes>,
+    residuals: Vec<Lanes>,
+    /// `omega` and `b`, by pack.
+    effect_scales: Vec<Lanes>,
+    effects: Vec<Lanes>,
+    /// Scratch for the normal equations, before and after their lanes are summed.
+    gram: Symmetric<Lanes>,
+    cross: Vec<Lanes>,
+    sums: Vec<Lanes>,
+    system: Symmetric<f64>,
+    step: Vec<f64>,
+}
+
+impl Person {
+    fn new(predictor: &Predictor) -> Self {
+        let (sizes, packs) = (&predictor.model.sizes, predictor.model.outcomes.packs());
+        Self {
+            interviews: 0,
+            first_passing: 1 + sizes.person_factors(),
+            loadings: Table::zeros(0, sizes.factors()),
+            precisions: Vec::new(),
+            residuals: Vec::new(),
+            effect_scales: (0..packs)
+                .map(|pack| predictor.effect_scale(pack))
+                .collect(),
+            effects: Vec::new(),
+            gram: Symmetric::zeros(0),
+            cross: vec![Lanes::ZERO; sizes.factors()],
+            sums: vec![Lanes::ZERO; sizes.factors()],
+            system: Symmetric::zeros(0),
+            step: vec![0.0; sizes.factors()],
+        }
+    }
+
+    #[inline(always)]
+    fn clear(&mut self, interviews: usize) {
+        self.interviews = interviews;
+        self.loadings.values.clear();
+        self.precisions.clear();
+        self.residuals.clear();
+        self.effects.clear();
+    }
+
+    /// Adds a row, and returns its loadings.
+    #[inline(always)]
+    fn push(&mut self, precision: Lanes, residual: Lanes, loadings: &[Lanes]) -> &mut [Lanes] {
+        self.precisions.push(precision);
+        self.residuals.push(residual);
+        self.loadings.values.extend_from_slice(loadings);
+        &mut self.loadings[self.residuals.len() - 1]
+    }
+
+    #[inline(always)]
+    fn rows(&self, pack: usize) -> Range<usize> {
+        pack * self.interviews..(pack + 1) * self.interviews
+    }
+
+    #[inline(always)]
+    fn begin(&mut self, size: usize) {
+        self.gram.reset(size);
+        self.cross[..size].fill(Lanes::ZERO);
+    }
+
+    /// Draws the change in `values` from the normal equations and their standard normal prior.
+    #[inline(always)]
+    fn solve(&mut self, values: &mut [f64], random: &mut Random) {
+        self.system.reset(values.len());
+        for (entry, lanes) in self.system.values.iter_mut().zip(&self.gram.values) {
+            *entry = lanes.sum();
+        }
+        let step = &mut self.step[..values.len()];
+        for (at, value) in values.iter().enumerate() {
+            self.system.add_to_diagonal(at, 1.0);
+            step[at] = self.cross[at].sum() - value;
+        }
+        self.system.draw(step, || normal(random));
+        for (value, step) in values.iter_mut().zip(step) {
+            *value += *step;
+        }
+    }
+
+    /// Draws some of `(eta*, eta~)` with `b` integrated out.
+    #[inline(always)]
+    fn draw_lasting(&mut self, which: Range<usize>, factors: &mut [f64], random: &mut Random) {
+        let (size, columns) = (which.len(), 1 + which.start..1 + which.end);
+        self.begin(size);
+        for pack in 0..self.effects.len() {
+            let (scale, effect) = (self.effect_scales[pack], self.effects[pack]);
+            let (mut precision_sum, mut score_sum) = (Lanes::ZERO, Lanes::ZERO);
+            self.sums[..size].fill(Lanes::ZERO);
+            for row in self.rows(pack) {
+                let (loadings, precision) =
+                    (&self.loadings[row][columns.clone()], self.precisions[row]);
+                let score = precision * (self.residuals[row] + scale * effect);
+                precision_sum += precision;
+                score_sum += score;
+                self.gram.add_outer(loadings, precision);
+                add_scaled(&mut self.cross, loadings, score);
+                add_scaled(&mut self.sums, loadings, precision);
+            }
+            let absorbed = -scale * scale / (scale * scale * precision_sum + 1.0);
+            self.gram.add_outer(&self.sums[..size], absorbed);
+            add_scaled(&mut self.cross, &self.sums[..size], absorbed * score_sum);
+        }
+        self.solve(&mut factors[which], random);
+        for (row, residual) in self.residuals.iter_mut().enumerate() {
+            *residual -= Lanes::combine(&self.loadings[row][columns.clone()], &self.step);
+        }
+    }
+
+    /// Draws `b`.
+    #[inline(always)]
+    fn draw_effects(&mut self, random: &mut Random) {
+        for pack in 0..self.effects.len() {
+            let (scale, rows) = (self.effect_scales[pack], self.rows(pack));
+            let (mut precision_sum, mut score_sum) = (Lanes::ZERO, Lanes::ZERO);
+            for row in rows.clone() {
+                precision_sum += self.precisions[row];
+                score_sum.add_product(self.precisions[row], self.residuals[row]);
+            }
+            let precision = scale * scale * precision_sum + 1.0;
+            let noise = normal_lanes(random) * precision.map(f64::sqrt);
+            let step = (scale * score_sum - self.effects[pack] + noise) / precision;
+            self.effects[pack] += step;
+            for residual in &mut self.residuals[rows] {
+                residual.add_product(-scale, step);
+            }
+        }
+    }
+
+    /// Draws one interview's `e`.
+    #[inline(always)]
+    fn draw_passing(&mut self, interview: usize, factors: &mut [f64], random: &mut Random) {
+        self.begin(factors.len());
+        for pack in 0..self.effects.len() {
+            let row = pack * self.interviews + interview;
+            let (loadings, precision) = (
+                &self.loadings[row][self.first_passing..],
+                self.precisions[row],
+            );
+            self.gram.add_outer(loadings, precision);
+            add_scaled(&mut self.cross, loadings, precision * self.residuals[row]);
+        }
+        self.solve(factors, random);
+        for pack in 0..self.effects.len() {
+            let row = pack * self.interviews + interview;
+            self.residuals[row] -=
+                Lanes::combine(&self.loadings[row][self.first_passing..], &self.step);
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! The Markov chain: a sweep is a list of updates, each in its own file.
+
+pub mod chain;
+pub mod cluster_coefficients;
+pub mod clusters_collapsed;
+pub mod clusters_gibbs;
+pub mod covariate_models;
+pub mod curves;
+pub mod cut_points;
+pub mod effects;
+pub mod factors;
+pub mod hamiltonian;
+pub mod latent;
+pub mod metric;
+pub mod missing_covariates;
+pub mod mixture_weights;
+pub mod moments;
+pub mod noise;
+pub mod recentre;
+pub mod scales;
+pub mod shrinkage;
+pub mod start;
+pub mod state;
+pub mod trait_factors;
+
+use crate::model::Method;
+pub use state::{State, Sweep};
+
+/// An update and the name that its time is reported under.
+pub type Step = (&'static str, fn(&mut State, &Sweep));
+
+/// The published sampler. The comments give the paper's step numbers.
+const PAPER: &[Step] = &[
+    ("mixture_weights", mixture_weights::update_paper), // 1, 2
+    ("clusters", clusters_gibbs::update),               // 3
+    ("predictor", State::refresh),
+    ("noise", noise::update),                       // 4
+    ("coefficients", cluster_coefficients::update), // 5
+    ("predictor", State::refresh),
+    ("factors", factors::update),             // 6, 7
+    ("curves", curves::update_length_scales), // 8, 9
+    ("trait_factors", trait_factors::update), // 10
+    ("predictor", State::refresh),
+    ("curves", curves::update), // 11, 12
+    ("predictor", State::refresh),
+    ("covariate_models", covariate_models::update), // 13
+    ("missing_covariates", missing_covariates::update), // 14
+    ("latent", latent::update),                     // 15, 16
+    ("scales", shrinkage::update),                  // 17, 18
+    ("mixture_weights", mixture_weights::adjust_to_survey), // 19
+];
+
+/// The default sampler. From `factors` on, the latent values are integrated out, which is why
+/// each sweep begins by drawing them afresh.
+const EXTENDED: &[Step] = &[
+    ("predictor", State::refresh),
+    ("latent", latent::update),
+    ("noise", noise::update),
+    ("cut_points", cut_points::update),
+    ("curves", curves::update),
+    ("predictor", State::refresh),
+    ("missing_covariates", missing_covariates::update),
+    ("factors", factors::update),
+    ("clusters", clusters_collapsed::update),
+    ("covariate_models", covariate_models::update),
+    ("mixture_weights", mixture_weights::update_extended),
+    ("metric", metric::adapt),
+    ("coefficients", hamiltonian::update),
+    ("effects", effects::update),
+    ("scales", recentre::update),
+    ("scales", scales::update),
+];
+
+/// The updates of people alone, for people whose answers are to be predicted.
+pub const PEOPLE: &[Step] = &[
+    ("latent", latent::update),
+    ("missing_covariates", missing_covariates::update),
+    ("factors", factors::update),
+    ("clusters", clusters_collapsed::update),
+    ("metric", metric::adapt),
+];
+
+pub fn steps(method: Method) -> &'static [Step] {
+    match method {
+        Method::Extended => EXTENDED,
+        Method::Paper => PAPER,
+    }
+}

@@ -1,0 +1,178 @@
+//! Draws from the priors, written from their definitions and not with the samplers' updates.
+
+use mixedsurvey_core::data::outcomes::locate;
+use mixedsurvey_core::data::Link;
+use mixedsurvey_core::model::parameters::has_free_noise;
+use mixedsurvey_core::model::priors::*;
+use mixedsurvey_core::model::{CurvePrior, Method, Model, Parameters};
+use mixedsurvey_core::numerics::cholesky::Symmetric;
+use mixedsurvey_core::numerics::lanes::flat_mut;
+use mixedsurvey_core::numerics::random::{gamma, inverse_gamma, normal, normal_lanes};
+use mixedsurvey_core::numerics::{Lanes, Random};
+use mixedsurvey_core::sampler::start::start_people;
+use mixedsurvey_core::sampler::{State, Sweep};
+use rand::seq::SliceRandom;
+use rand::Rng;
+
+use crate::tiny;
+
+pub fn draw_state(sweep: &Sweep, wide: bool) -> State {
+    let (model, random) = (sweep.model, &mut sweep.random());
+    let mut state = State::new(model, &tiny::empty_panel(model, wide));
+    let parameters = &mut state.parameters;
+    mixture(model, parameters, random);
+    match model.method {
+        Method::Paper => paper_scales(model, parameters, random),
+        Method::Extended => default_scales(model, parameters, random),
+    }
+    curves(model, parameters, random);
+    for pack in 0..model.outcomes.packs() {
+        let precisions = parameters.prior_precisions(model, pack);
+        for (value, precision) in parameters.packs[pack]
+            .coefficients
+            .iter_mut()
+            .zip(precisions)
+        {
+            *value = normal_lanes(random) / precision.map(f64::sqrt);
+        }
+        if model.method == Method::Paper {
+            parameters.packs[pack].coefficients[model.layout.effect] = Lanes::ZERO;
+        }
+    }
+    outcomes(model, parameters, random);
+    start_people(&mut state, &sweep.part(1000));
+    // Any tuning is valid. These values leave some answers out of the factors' draw.
+    state.step_sizes.fill(Lanes::splat(0.3));
+    if model.method == Method::Extended {
+        for columns in &mut state.blocks[0].packs {
+            flat_mut(&mut columns.information).fill_with(|| {
+                if random.random_bool(0.15) {
+                    0.01
+                } else {
+                    0.7
+                }
+            });
+        }
+    }
+    state
+}
+
+fn mixture(model: &Model, parameters: &mut Parameters, random: &mut Random) {
+    let (shape, rate) = model.priors.concentration;
+    parameters.concentration = gamma(shape, rate, random);
+    if model.method == Method::Extended {
+        parameters.stick_order.shuffle(random);
+    }
+    let mut log_left = 0.0;
+    for (place, &cluster) in parameters.stick_order.iter().enumerate() {
+        let last = place + 1 == model.sizes.clusters;
+        let log_rest = random.random::<f64>().ln() / parameters.concentration;
+        parameters.log_weights[cluster] =
+            log_left + if last { 0.0 } else { (-log_rest.exp_m1()).ln() };
+        log_left += log_rest;
+        for covariate in &model.covariates.list {
+            let own = &mut parameters.covariate_models[cluster][covariate.parameters.clone()];
+            if covariate.is_continuous() {
+                own[1] = inverse_gamma(COVARIATE_VARIANCE.0, COVARIATE_VARIANCE.1, random).sqrt();
+                own[0] = own[1] * normal(random);
+            } else {
+                own.fill_with(|| -random.random::<f64>().ln());
+                let total: f64 = own.iter().sum();
+                own.iter_mut()
+                    .for_each(|share| *share = (*share / total).ln());
+            }
+        }
+    }
+}
+
+fn paper_scales(model: &Model, parameters: &mut Parameters, random: &mut Random) {
+    for (pack, lane) in (0..model.outcomes.columns).map(locate) {
+        for scale in &mut parameters.packs[pack].log_scales {
+            scale[lane] = 0.5 * inverse_gamma(0.5, 0.5, random).ln();
+        }
+    }
+    parameters
+        .trait_variances
+        .fill_with(|| inverse_gamma(0.5, 0.5, random));
+    for (value, variance) in parameters
+        .trait_factors
+        .values
+        .iter_mut()
+        .zip(parameters.trait_variances.iter().cycle())
+    {
+        *value = variance.sqrt() * normal(random);
+    }
+}
+
+fn default_scales(model: &Model, parameters: &mut Parameters, random: &mut Random) {
+    let scales = &mut parameters.scales;
+    for (group, prior) in model.priors.scales.iter().enumerate() {
+        scales.typical[group] = prior.median.ln() + prior.spread * normal(random);
+        for (pack, lane) in (0..model.outcomes.columns).map(locate) {
+            parameters.packs[pack].log_scales[group][lane] =
+                scales.typical[group] + prior.column_spread * normal(random);
+        }
+    }
+    for factor in 1..model.sizes.factors() {
+        scales.factor[factor] = FACTOR_SPREAD * normal(random);
+        scales.factor_group[factor]
+            .fill_with(|| scales.factor[factor] + FACTOR_GROUP_SPREAD * normal(random));
+    }
+    scales
+        .decay
+        .fill_with(|| DECAY.0 + DECAY.1 * normal(random));
+}
+
+fn curves(model: &Model, parameters: &mut Parameters, random: &mut Random) {
+    if let CurvePrior::SquaredExponential(kernels) = &model.curve_prior {
+        parameters
+            .kappa
+            .fill_with(|| random.random_range(0..kernels.len()));
+    }
+    for curve in 0..model.sizes.curves() {
+        let values = &mut parameters.curves[curve];
+        match &model.curve_prior {
+            CurvePrior::SquaredExponential(kernels) => {
+                let precision = &kernels[parameters.kappa[model.sizes.curve_kind(curve)]].precision;
+                Symmetric::from_fn(values.len(), |row, column| precision[(row, column)])
+                    .draw(values, || normal(random));
+            }
+            CurvePrior::Spline { sd, .. } => {
+                values
+                    .iter_mut()
+                    .zip(sd)
+                    .for_each(|(value, sd)| *value += sd * normal(random));
+            }
+        }
+    }
+}
+
+/// The noise variances and the cut-points.
+fn outcomes(model: &Model, parameters: &mut Parameters, random: &mut Random) {
+    let (shape, extended) = (model.priors.noise_shape, model.method == Method::Extended);
+    for (outcome, knots) in model.outcomes.list.iter().zip(&mut parameters.knots) {
+        for (pack, lane) in outcome
+            .columns
+            .clone()
+            .map(locate)
+            .filter(|_| has_free_noise(outcome, model.method))
+        {
+            let own = &mut parameters.packs[pack];
+            if extended {
+                own.noise_scale[lane] = shape * gamma(TYPICAL_NOISE.0, TYPICAL_NOISE.1, random);
+            }
+            for variance in &mut own.noise_variance {
+                variance[lane] = inverse_gamma(shape, own.noise_scale[lane], random);
+            }
+        }
+        if let (Link::Ordered(cuts), true) = (&outcome.link, extended) {
+            for at in 1..knots.len() {
+                knots[at] = knots[at - 1]
+                    + (cuts.initial[at] - cuts.initial[at - 1])
+                        * (GAP_SPREAD * normal(random)).exp();
+            }
+            let shift = cuts.initial[cuts.anchor] - knots[cuts.anchor];
+            knots.iter_mut().for_each(|knot| *knot += shift);
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! Bounded statistics of the state and the data, since the paper's priors have no moments.
+
+use mixedsurvey_core::data::outcomes::locate;
+use mixedsurvey_core::numerics::lanes::flat;
+use mixedsurvey_core::sampler::{State, Sweep};
+
+use crate::tiny::PEOPLE;
+
+#[derive(Default)]
+struct Statistics(Vec<(String, f64)>);
+
+impl Statistics {
+    /// The location and the size of some values.
+    fn add(&mut self, name: &str, values: impl IntoIterator<Item = f64>) {
+        let values: Vec<f64> = values
+            .into_iter()
+            .map(|value| (value / 2.0).atan())
+            .collect();
+        self.0.push((name.to_owned(), values.iter().sum()));
+        self.0.push((
+            format!("the size of {name}"),
+            values.iter().map(|value| value.abs()).sum(),
+        ));
+    }
+}
+
+pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
+    let (model, mut all) = (sweep.model, Statistics::default());
+    all.add("the log-likelihood", [state.log_likelihood(sweep) / 50.0]);
+    all.add(
+        "the number of clusters",
+        [state.occupancy().occupied.len() as f64],
+    );
+    let (parameters, block) = (&state.parameters, &state.blocks[0]);
+    let scales = &parameters.scales;
+    for (name, values) in [
+        ("alpha", &[parameters.concentration.ln()][..]),
+        (
+            "the first stick",
+            &[parameters.log_weights[parameters.stick_order[0]]],
+        ),
+        ("the weights", &parameters.log_weights),
+        ("kappa", &parameters.kappa.map(|at| at as f64)),
+        ("the covariate models", &parameters.covariate_models.values),
+        ("V", &parameters.trait_factors.values),
+        ("zeta", &parameters.trait_variances),
+        ("mu", &parameters.curves[0]),
+        ("xi", &parameters.curves[model.sizes.mean_curves + 1]),
+        ("the curves", &parameters.curves.values),
+        ("the knots", &parameters.knots.concat()),
+        ("the typical scales", &scales.typical),
+        ("the factor scales", &scales.factor),
+        ("the decays", &scales.decay),
+        ("the covariates", &block.covariates.values),
+        ("the person factors", &block.person_factors.values),
+        ("the interview factors", &block.interview_factors.values),
+        ("the effects", flat(&block.packs[0].effect)),
+    ] {
+        all.add(name, values.iter().copied());
+    }
+    all.add(
+        "the gaps",
+        parameters
+            .knots
+            .iter()
+            .flat_map(|knots| knots.windows(2))
+            .map(|k| (k[1] - k[0]).ln()),
+    );
+    all.add(
+        "own weights",
+        block
+            .cluster
+            .iter()
+            .map(|&cluster| parameters.log_weights[cluster]),
+    );
+    all.add(
+        "the covariates' density",
+        (0..PEOPLE).map(|person| {
+            model.covariates.log_density(
+                &block.covariates[person],
+                &parameters.covariate_models[block.cluster[person]],
+            )
+        }),
+    );
+    let columns = || (0..model.outcomes.columns).map(locate);
+    let priors: Vec<_> = (0..model.outcomes.packs())
+        .map(|pack| parameters.prior_precisions(model, pack))
+        .collect();
+    for (name, range) in [
+        ("the surface", 0..model.layout.effect),
+        ("omega", model.layout.effect..model.layout.effect + 1),
+        ("a person's cluster", model.layout.cluster(block.cluster[0])),
+        ("the first cluster", model.layout.cluster(0)),
+    ] {
+        let entries =
+            || columns().flat_map(|(pack, lane)| range.clone().map(move |at| (pack, at, lane)));
+        let value =
+            |(pack, at, lane): (usize, usize, usize)| parameters.packs[pack].coefficients[at][lane];
+        all.add(name, entries().map(value));
+        all.add(
+            &format!("{name}, standardised"),
+            entries().map(|e| value(e) * priors[e.0][e.1][e.2].sqrt()),
+        );
+    }
+    for (column, (pack, lane)) in columns().enumerate() {
+        let (own, values) = (&parameters.packs[pack], &block.packs[pack]);
+        let interviews = || {
+            (0..PEOPLE).flat_map(|person| {
+                block
+                    .batch
+                    .interviews_of(person)
+                    .map(move |at| (person, at))
+            })
+        };
+        // The mean's distance from each bound ties the state to the data.
+        let distances = |(person, at): (usize, usize)| {
+            let sd = own.noise_variance[block.cluster[person]][lane].sqrt();
+            [values.lower[at][lane], values.upper[at][lane]]
+                .map(|bound| (bound - values.mean[at][lane]) / sd)
+        };
+        all.add(
+            &format!("the fit of column {column}"),
+            interviews().flat_map(distances),
+        );
+        all.add(
+            &format!("the means of column {column}"),
+            values.mean.iter().map(|mean| mean[lane]),
+        );
+        all.add(
+            &format!("the noise of column {column}"),
+            own.noise_variance.iter().map(|v| v[lane].ln()),
+        );
+        all.add(
+            &format!("the scales of column {column}"),
+            own.log_scales.iter().map(|scale| scale[lane]),
+        );
+    }
+    all.0
+}

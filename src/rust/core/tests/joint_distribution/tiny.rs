@@ -1,0 +1,146 @@
+//! A tiny survey with every kind of outcome and covariate, and with missing values of both.
+
+use std::sync::Arc;
+
+use mixedsurvey_core::data::outcomes::locate;
+use mixedsurvey_core::data::Panel;
+use mixedsurvey_core::model::{Method, Model};
+use mixedsurvey_core::numerics::random::normal;
+use mixedsurvey_core::sampler::{State, Sweep};
+use mixedsurvey_core::Record;
+
+/// One person has a single interview, and another has two at one time.
+const PERSON: [f64; 12] = [0., 0., 0., 1., 2., 2., 3., 3., 3., 4., 5., 5.];
+const TIME: [f64; 12] = [0., 1., 2., 1., 0., 0., 0., 1., 2., 2., 1., 2.];
+pub const PEOPLE: usize = 6;
+/// The paper's Cauchy priors can give counts that no number type holds.
+const LARGEST: f64 = 1e9;
+const OUTCOMES: usize = 6;
+const COVARIATES: usize = 2;
+
+/// With every answer and covariate missing. A `wide` model has more than eight latent columns.
+fn record(method: Method, wide: bool) -> Record {
+    let mut record = Record::default();
+    let paper = method == Method::Paper;
+    // Continuous, count, log count, binary, ordinal and nominal. By default the first three are
+    // ordered too, and some of their cut-points lie between knots.
+    record.set(
+        "links",
+        if paper {
+            [0., 1., 2., 3., 3., 4.]
+        } else {
+            [3., 3., 3., 3., 3., 4.]
+        },
+    );
+    let ordered: [(&[f64], &[f64]); 5] = [
+        (&[-2.0, -1.5, -0.7, -0.1, 0.4, 1.0, 2.1], &[0., 2., 3., 6.]),
+        (&[0.5, 1.5, 2.0], &[0., 2.]),
+        (&[-1.0, 1.0], &[0., 1.]),
+        (&[0.0], &[0.]),
+        (&[0.0, 1.0, 2.0], &[0., 1., 2.]),
+    ];
+    for (at, (cuts, knots)) in ordered.into_iter().enumerate() {
+        record.set(&format!("cuts.{at}"), cuts);
+        record.set(&format!("knots.{at}"), knots);
+    }
+    for (name, value) in [
+        ("levels.5", if wide { 6. } else { 3. }),
+        ("clusters", 3.),
+        ("dynamic_factors", 2.),
+        ("mean_curves", 2.),
+        ("random_effects", 2.),
+        ("interview_factors", 2.),
+        ("basis", 3.),
+        ("prior_population", 1.),
+    ] {
+        record.set(name, [value]);
+    }
+    record.set("outcome_variances", [1.0; OUTCOMES]);
+    record.set("alpha_prior", [2., 1.]);
+    record.set("noise_prior", if paper { [2., 8.] } else { [4., 1.] });
+    record.set("kappa_grid", [0.3, 1.0, 4.0]);
+    record.set("covariate_levels", [3., 0.]);
+    record.set("design_centre", [0., 0.3, 0.2, 0.1]);
+    record.set("times", [0., 0.4, 1.]);
+    record.set("person", PERSON);
+    record.set("time", TIME);
+    record.set("weights", [1.0; PEOPLE]);
+    record.set("represents", [1.0; PEOPLE]);
+    record.set("answers", vec![f64::NAN; TIME.len() * OUTCOMES]);
+    record.set("covariates", [f64::NAN; PEOPLE * COVARIATES]);
+    record
+}
+
+pub fn model(method: Method, wide: bool) -> Model {
+    Model::from_record(&record(method, wide), method).unwrap()
+}
+
+pub fn empty_panel(model: &Model, wide: bool) -> Panel {
+    Panel::from_record(
+        &record(model.method, wide),
+        &model.outcomes,
+        &model.covariates,
+    )
+    .unwrap()
+}
+
+/// Draws latent values and answers given the rest of the state, and hides some of the data.
+/// Returns whether the answers could all be written down.
+pub fn draw_data(state: &mut State, sweep: &Sweep, wide: bool) -> bool {
+    state.refresh(sweep);
+    let (model, block, random) = (sweep.model, &mut state.blocks[0], &mut sweep.random());
+    let mut answers = Vec::new();
+    for (interview, &person) in PERSON.iter().enumerate() {
+        for (at, outcome) in model.outcomes.list.iter().enumerate() {
+            let draw = |(pack, lane): (usize, usize)| {
+                let variance = state.parameters.packs[pack].noise_variance
+                    [block.cluster[person as usize]][lane];
+                let columns = &mut block.packs[pack];
+                columns.latent[interview][lane] =
+                    columns.mean[interview][lane] + variance.sqrt() * normal(random);
+                columns.latent[interview][lane]
+            };
+            let latent: Vec<f64> = outcome.columns.clone().map(locate).map(draw).collect();
+            let answer = outcome.link.answer(&latent, &state.parameters.knots[at]);
+            let hidden = (interview + 2 * at) % 5 == 0;
+            answers.push(if hidden {
+                f64::NAN
+            } else {
+                answer.min(LARGEST)
+            });
+        }
+    }
+    let mut record = record(model.method, wide);
+    let mut covariates = block.covariates.values.clone();
+    for hidden in [0, 3, 6, 7] {
+        covariates[hidden] = f64::NAN;
+    }
+    let exact = !answers.contains(&LARGEST);
+    record.set("answers", answers);
+    record.set("covariates", covariates);
+    let panel = Panel::from_record(&record, &model.outcomes, &model.covariates).unwrap();
+    let fresh = State::new(model, &panel).blocks.remove(0);
+    for (columns, fresh) in block.packs.iter_mut().zip(fresh.packs) {
+        (columns.lower, columns.upper, columns.used) = (fresh.lower, fresh.upper, fresh.used);
+    }
+    block.batch = fresh.batch;
+    state.derive(sweep);
+    exact
+}
+
+pub fn set_weights(state: &mut State, weight: f64) {
+    Arc::make_mut(&mut state.blocks[0].batch)
+        .weight
+        .fill(weight);
+}
+
+pub fn scale_noise(state: &mut State, factor: f64) {
+    for variance in state
+        .parameters
+        .packs
+        .iter_mut()
+        .flat_map(|pack| &mut pack.noise_variance)
+    {
+        *variance *= factor;
+    }
+}
