@@ -8,15 +8,24 @@ plot_shapes <- c(16, 17, 15, 18, 1, 2)
 # One legend in which each of `groups` has its own colour, line type and point shape.
 group_scales <- function(groups, title) {
   count <- length(groups)
-  colours <- if (count <= length(plot_colours)) {
-    ggplot2::scale_colour_manual(title, values = plot_colours, aesthetics = c("colour", "fill"))
-  } else {
-    ggplot2::scale_colour_viridis_d(title, end = 0.85, aesthetics = c("colour", "fill"))
+  rows <- min(count, ceiling(sum(nchar(groups, "width") + 9) / 80))
+  guide <- ggplot2::guide_legend(nrow = rows, byrow = TRUE)
+  scale <- function(aesthetics, values) {
+    ggplot2::scale_discrete_manual(
+      aesthetics,
+      name = title, values = rep_len(values, count), limits = groups, guide = guide
+    )
   }
   list(
-    colours,
-    ggplot2::scale_linetype_manual(title, values = rep_len(plot_linetypes, count)),
-    ggplot2::scale_shape_manual(title, values = rep_len(plot_shapes, count)),
+    if (count <= length(plot_colours)) {
+      scale(c("colour", "fill"), plot_colours)
+    } else {
+      ggplot2::scale_colour_viridis_d(
+        name = title, end = 0.85, aesthetics = c("colour", "fill"), limits = groups, guide = guide
+      )
+    },
+    scale("linetype", plot_linetypes),
+    scale("shape", plot_shapes),
     if (count == 1 && is.null(title)) ggplot2::theme(legend.position = "none")
   )
 }
@@ -42,10 +51,10 @@ plot_theme <- function(panels = 1) {
     )
 }
 
-# Few enough labels for small panels, and no half years.
+# Few enough labels for small panels, and no half years. Dates are long, so they slant.
 time_scale <- function(time) {
   if (!is.numeric(time) || is.object(time)) {
-    return(NULL)
+    return(ggplot2::guides(x = ggplot2::guide_axis(angle = 45)))
   }
   breaks <- pretty(time, n = 4)
   whole <- all(time == round(time))

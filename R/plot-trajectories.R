@@ -19,13 +19,13 @@ trajectory_frame <- function(x, overlay = NULL, by = group_columns(x)) {
   overlay <- overlay_columns(x, by, overlay)
   apart <- setdiff(by, overlay)
   sorted <- function(keys) do.call(order, c(unname(as.list(keys)), list(seq_len(nrow(x)))))
-  first_seen <- match_rows(x, x[quantity])
+  first_seen <- list(match_rows(x, x[quantity[1]]), match_rows(x, x[quantity]))
   width <- if (panel_columns(nrow(distinct_rows(x[c(quantity, apart)]))) > 4) 21 else 28
   strips <- list2DF(lapply(x[c(quantity, apart)], wrap_labels, width))
   frame <- data.frame(
     time = x$time, estimate = x$estimate, lower = x$lower, upper = x$upper,
     observed = x$n > 0,
-    panel = label_factor(strips, "\n", sorted(c(list(first_seen), x[apart]))),
+    panel = label_factor(strips, "\n", sorted(c(first_seen, x[apart]))),
     group = label_factor(x[overlay], ", ", sorted(x[overlay]))
   )
   structure(frame, legend = if (length(overlay) > 0) paste(overlay, collapse = ", "))

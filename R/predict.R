@@ -88,6 +88,11 @@ with_id_and_time <- function(panel, newdata, times) {
   }
   if (!is.null(times)) {
     newdata[[panel$time_name]] <- rep(restore_time(panel, times[1]), nrow(newdata))
+  } else if (!panel$time_name %in% names(newdata)) {
+    abort_input(c(
+      "There is no time at which to predict.",
+      i = "Give {.arg times}, or a column {.field {panel$time_name}} in {.arg newdata}."
+    ), "mixedsurvey_error_times")
   }
   newdata
 }

@@ -32,7 +32,7 @@ convergence_notes <- function(x) {
     return(NULL)
   }
   c("!" = sprintf(
-    "Not converged: R-hat is above %g or ESS is below %g in %d of %d rows, so do not report them.",
+    "Not converged: R-hat is above %g or ESS is below %g in %d of %d rows.",
     limits$rhat, limits$ess, failed, length(judged)
   ), draws$advice)
 }
@@ -40,6 +40,7 @@ convergence_notes <- function(x) {
 warn_unconverged <- function(x) {
   notes <- convergence_notes(x)
   if (!is.null(notes)) {
+    names(notes)[1] <- ""
     warn_input(notes, "mixedsurvey_warning_convergence")
   }
 }

@@ -48,7 +48,7 @@ simulate.mixedsurvey_fit <- function(object, nsim = 1, seed = NULL, n = NULL, ti
     values <- unlist(lapply(codes, function(draw) as.double(draw[[k]])))
     new_column(panel, names[k], values[row])
   })
-  keys <- list(place$id, restore_time(panel, times)[place$time])
+  keys <- list(place$id, time_column(panel, times)[place$time])
   list2DF(c(
     if (nsim > 1) list(.simulation = place$simulation),
     stats::setNames(keys, c(panel$id_name, panel$time_name)),
@@ -73,6 +73,12 @@ unknown_people <- function(panel, count, times) {
     time = rep(times, count),
     answers = panel$answers[rep(NA_integer_, count * length(times)), , drop = FALSE]
   )
+}
+
+time_column <- function(panel, times) {
+  times <- restore_time(panel, times)
+  whole <- is.integer(panel$data[[panel$time_name]]) && all(vapply(times, is_whole_number, NA))
+  if (whole) as.integer(times) else times
 }
 
 # A column like the data's column `name` that holds only `codes`.

@@ -18,7 +18,7 @@ quick_folder <- Sys.getenv("MIXEDSURVEY_QUICK_VIGNETTES")
 # What is shipped must never hold real records.
 Sys.unsetenv("MIXEDSURVEY_ADD_HEALTH")
 pkgload::load_all(compile = FALSE, export_all = FALSE, helpers = FALSE, quiet = TRUE)
-options(width = 100, cli.width = 90, cli.num_colors = 1)
+options(width = 100, cli.width = 90, cli.num_colors = 1, cli.progress_show_after = Inf)
 
 tiny_runs <- list(
   fit_mixed_survey = function(..., iter) {

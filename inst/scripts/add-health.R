@@ -27,15 +27,16 @@ ggplot(people, aes(log(weight))) +
 # ---- covariates ----
 shares <- function(data, columns) {
   do.call(rbind, lapply(columns, function(column) {
-    level <- factor(data[[column]])
-    counts <- cbind(unweighted = table(level), weighted = tapply(data$weight, level, sum))
+    level <- as.factor(data[[column]])
+    counts <- cbind(unweighted = table(level), weighted = xtabs(data$weight ~ level))
     cells <- as.data.frame.table(proportions(counts, 2))
-    data.frame(column = rep(column, nrow(cells)), setNames(cells, c("level", "kind", "share")))
+    data.frame(column, setNames(cells, c("level", "kind", "share")))
   }))
 }
 share_bars <- function(table) {
   ggplot(table, aes(.data$share, .data$level, fill = .data$kind)) +
-    geom_col(position = "dodge") +
+    geom_col(position = "dodge", na.rm = TRUE) +
+    scale_x_continuous(breaks = seq(0, 0.8, by = 0.2)) +
     scale_y_discrete(limits = rev) +
     scale_fill_manual(NULL, values = c("grey70", "#004C82")) +
     labs(x = "Share", y = NULL) +

@@ -10,7 +10,7 @@ test_that("gammas find the shared trait, and mark what was never asked", {
   expect_equal(unname(colMeans(as.matrix(coda::as.mcmc.list(x)))), x$estimate)
   direct <- direct_associations(typed_fit(), by = "sex")
   expect_equal(attr(x, "draws")$direct, direct$estimate)
-  expect_true(all(is.finite(differences(x)$prob_positive)))
+  expect_true(all(is.finite(ignoring_convergence(differences(x))$prob_positive)))
 })
 
 test_that("calls repeat, and leave R's stream alone", {

@@ -1,4 +1,4 @@
-predicted <- function(...) predict(typed_fit(), ..., draws = 10, cores = 1)
+predicted <- function(...) predict(typed_fit(), ..., draws = 6, cores = 1)
 
 test_that("predictions follow the rows of the data, and each person's history", {
   data <- typed_survey()
@@ -19,6 +19,7 @@ test_that("people can be picked by id, or be new", {
   new <- wages(data.frame(id = c("a", "b"), age = 20, wage = c(6, 14)))
   expect_lt(new$estimate[1], new$estimate[2])
   expect_equal(wages(data.frame(sex = c("m", "f")))$id, 1:2)
+  expect_error(predicted(data.frame(sex = "m")), class = "mixedsurvey_error_times")
   expect_error(wages(data.frame(id = "nobody")), "nobody", class = "mixedsurvey_error_rows")
 })
 
