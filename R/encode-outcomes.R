@@ -19,7 +19,14 @@ outcome_coding <- function(outcome, answers, rows, method, options) {
     values <- by_frequency(answers, length(outcome$levels), rows$content)
     return(list(link = "nominal", values = values, variance = 1))
   }
-  if (method == "extended") {
+  # The types that each model takes without estimating cut-points.
+  fixed <- switch(method,
+    extended = NULL,
+    paper = outcome$type,
+    covariance_regression = "continuous",
+    latent_trait = c("continuous", "count")
+  )
+  if (!outcome$type %in% fixed) {
     return(estimated_cuts(answers[known], rows$weights[known]))
   }
   paper_coding(outcome, answers[known], options$count_cuts)

@@ -45,6 +45,7 @@ outcome_bins <- function(fit, k, what) {
   known <- !is.na(panel$answers[, k])
   answers <- panel$answers[known, k]
   weights <- likelihood_weights(panel$weights)[panel$person[known]]
+  if (is_comparison(fit)) weights[] <- 1
   values <- sort(unique(answers))
   every_level <- what == "marginal" && panel$outcomes[[k]]$type == "ordinal"
   most <- if (every_level) Inf else base_bins[[what]] * refinement(answers, panel$time[known])

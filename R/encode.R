@@ -113,12 +113,20 @@ max_paper_times <- 500L
 # The default method rounds to this many steps when times are more varied than that.
 time_steps <- 1000L
 
-# The default method scales time to 0..1. The others take it as it is.
+# The latent trait model has loadings at each time, so it rounds to this many when there are more.
+max_trait_times <- 40L
+
+# The paper's method takes time as it is. The latent trait model counts it in average steps between
+# the distinct times, and the others scale it to 0..1.
 time_coding <- function(panel, method) {
   distinct <- length(unique(panel$time))
-  if (method == "extended") {
+  if (method != "paper") {
     span <- diff(range(panel$time))
     steps <- if (distinct > time_steps) time_steps else 10^kept_digits
+    if (method == "latent_trait") {
+      span <- span / max(min(distinct, max_trait_times) - 1, 1)
+      steps <- if (distinct > max_trait_times) 1 else 10^kept_digits
+    }
     return(list(origin = min(panel$time), span = if (span > 0) span else 1, steps = steps))
   }
   if (distinct > max_paper_times) {

@@ -30,6 +30,7 @@ population_draws <- function(fit, groups, times, seed, cores, what = c("gamma", 
 # [interview, quantity, m] of expected answers. `people` is in the panel's coding.
 person_draws <- function(fit, people, m, seed, cores, what = c("answers", "expected")) {
   what <- match.arg(what)
+  refuse_comparison(fit)
   coded <- encode_people(fit$model$coding, people)
   request <- c(
     coded$record,

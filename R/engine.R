@@ -25,7 +25,7 @@ memory_needed <- function(model) {
   interviews <- length(record$time)
   per_interview <- 10 * columns + 4 * (record$random_effects + record$dynamic_factors) + 20
   per_person <- 4 * columns + 3 * length(record$design_centre) + 20
-  kernels <- if (record$method == 0) 0 else length(record$kappa_grid) * length(record$times)^2
+  kernels <- if (record$method != 1) 0 else length(record$kappa_grid) * length(record$times)^2
   list(
     per_chain = 8 * (interviews * per_interview + length(record$weights) * per_person + kernels),
     per_draw = draw_bytes(model)

@@ -4,6 +4,7 @@
 //! Data flows one way: [`data`], [`model`], [`sampler`], stored draws, [`population`].
 //! Callers need only [`engine`].
 
+pub mod comparison;
 pub mod data;
 pub mod engine;
 pub mod error;

@@ -6,6 +6,9 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use crate::comparison::covariance::CovarianceRegression;
+use crate::comparison::family::Comparison;
+use crate::comparison::latent_trait::LatentTrait;
 use crate::error::{ensure, Error, Result};
 use crate::model::Method;
 use crate::numerics::random::Key;
@@ -62,6 +65,8 @@ pub fn open(record: &Record) -> Result<Box<dyn Family>> {
     Ok(match record.count("method")? {
         0 => Box::new(MixtureFamily::from_record(record, Method::Extended)?),
         1 => Box::new(MixtureFamily::from_record(record, Method::Paper)?),
+        2 => Box::new(Comparison::<CovarianceRegression>::from_record(record)?),
+        3 => Box::new(Comparison::<LatentTrait>::from_record(record)?),
         _ => return Err(Error::Malformed("method".into())),
     })
 }

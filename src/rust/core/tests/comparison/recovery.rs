@@ -1,0 +1,167 @@
+//! Whole runs through the engine: gammas, their recovery, threads and resumption.
+
+use std::time::Duration;
+
+use mixedsurvey_core::comparison::covariance::CovarianceRegression;
+use mixedsurvey_core::comparison::latent_trait::LatentTrait;
+use mixedsurvey_core::engine::{answer_all, on_threads, open, Run, Schedule, Taken};
+use mixedsurvey_core::numerics::random::stream;
+use mixedsurvey_core::numerics::Table;
+use mixedsurvey_core::population::gamma::gamma;
+use mixedsurvey_core::record::pack_draw;
+use mixedsurvey_core::Record;
+
+use crate::survey::{model, observe, populate, template, Generative, OUTCOMES, TIMES};
+
+/// The greatest answer in each bin but the last. The nominal outcome stands for its first level.
+const EDGES: [&[f64]; OUTCOMES] = [&[-1., 0., 1.], &[0., 1., 3.], &[0.], &[0., 1., 2.], &[0.]];
+
+fn pairs() -> impl Iterator<Item = [usize; 2]> {
+    (0..OUTCOMES).flat_map(|b| (0..b).map(move |a| [a, b]))
+}
+
+/// The gammas of the binned outcomes, for everybody at each time, one draw after another.
+fn gammas(record: &Record, draws: &[f32]) -> Table<f64> {
+    let mut request = Record::default();
+    for (name, value) in [
+        ("seed", 1.),
+        ("points", 2048.),
+        ("groups", 1.),
+        ("cell_groups", 0.),
+    ] {
+        request.set(name, [value]);
+    }
+    for name in ["cell_covariates", "cell_lower", "cell_upper"] {
+        request.set(name, []);
+    }
+    request.set("times", TIMES);
+    for (at, edges) in EDGES.into_iter().enumerate() {
+        request.set(&format!("edges.{at}"), edges);
+        request.set(&format!("ties.{at}"), vec![1.0; edges.len() + 1]);
+    }
+    for outcome in pairs().flatten() {
+        request.extend("pair_outcomes", [outcome as f64]);
+        request.extend("pair_levels", [if outcome == 4 { 0.0 } else { f64::NAN }]);
+    }
+    let family = open(record).unwrap();
+    let query = family.population(&request).unwrap();
+    let values = answer_all(query.as_ref(), draws, family.draw_length(), 0).unwrap();
+    Table::from_values(values, TIMES.len() * pairs().count())
+}
+
+/// A survey drawn from the model, and its true gammas.
+fn simulate<M: Generative>(people: usize) -> (Record, Vec<f64>) {
+    let (mut record, random) = (template::<M>(people), &mut stream(&[1]));
+    let model: M = model(&record);
+    let mut state = populate(&model, M::realistic_parameters(random), random);
+    let mut truth = Vec::new();
+    pack_draw(&mut truth, |visit| {
+        M::visit_parameters(&mut state.parameters, visit)
+    });
+    let truth = gammas(&record, &truth).values;
+    observe(&model, &mut state, &mut record, random);
+    (record, truth)
+}
+
+/// The sample's own gammas, in the same order.
+fn direct_gammas(record: &Record) -> Vec<f64> {
+    let bin = |outcome: usize, y: f64| match outcome {
+        4 => usize::from(y == 0.0),
+        _ => EDGES[outcome].partition_point(|&edge| edge < y),
+    };
+    let own = |time: usize, [a, b]: [usize; 2]| {
+        let mut table: Table<f64> = Table::zeros(4, 4);
+        for (y, &at) in record.0["answers"].chunks(OUTCOMES).zip(&record.0["time"]) {
+            if at == time as f64 && !(y[a] + y[b]).is_nan() {
+                table[bin(a, y[a])][bin(b, y[b])] += 1.0;
+            }
+        }
+        gamma(&table, &[1.0; 4], &[1.0; 4])
+    };
+    let cells = (0..TIMES.len()).flat_map(|time| pairs().map(move |pair| (time, pair)));
+    cells.map(|(time, pair)| own(time, pair)).collect()
+}
+
+fn run(
+    record: &Record,
+    from: Option<Record>,
+    warmup: usize,
+    until: usize,
+    threads: usize,
+) -> Taken {
+    let schedule = Schedule {
+        seed: 1,
+        warmup,
+        thin: 10,
+    };
+    let work = || {
+        let mut run = Run::new(open(record)?.as_ref(), schedule, vec![(0, from)])?;
+        run.advance(until, Duration::from_secs(3600))?;
+        Ok(run.take().remove(0))
+    };
+    on_threads(threads, work).unwrap()
+}
+
+fn assert_gammas_are_those_of_simulated_answers<M: Generative>() {
+    let (record, truth) = simulate::<M>(100_000);
+    // At least 28,000 interviews a time, and a gamma's variance is at most 4 / n for even margins.
+    let limit = 4.5 * (4.0_f64 / 28_000.0).sqrt();
+    for (at, (direct, truth)) in direct_gammas(&record).into_iter().zip(truth).enumerate() {
+        assert!(
+            (direct - truth).abs() < limit,
+            "gamma {at}: {truth}, simulated {direct}"
+        );
+    }
+}
+
+#[test]
+fn gammas_are_those_of_simulated_answers() {
+    assert_gammas_are_those_of_simulated_answers::<CovarianceRegression>();
+    assert_gammas_are_those_of_simulated_answers::<LatentTrait>();
+}
+
+fn assert_recovered<M: Generative>() {
+    let (record, truth) = simulate::<M>(1_500);
+    let draws = gammas(&record, &run(&record, None, 300, 1_100, 1).draws);
+    let (count, direct) = (draws.values.len() / truth.len(), direct_gammas(&record));
+    let (mut error, mut direct_error, mut squared_z) = (0.0, 0.0, 0.0);
+    for (at, truth) in truth.iter().enumerate() {
+        let own = || (0..count).map(|draw| draws[draw][at]);
+        let mean = own().sum::<f64>() / count as f64;
+        let variance = own().map(|g| (g - mean).powi(2)).sum::<f64>() / (count - 1) as f64;
+        assert!(
+            (mean - truth).abs() < 4.5 * variance.sqrt(),
+            "gamma {at}: {mean}, not {truth}"
+        );
+        error += (mean - truth).abs();
+        direct_error += (direct[at] - truth).abs();
+        squared_z += (mean - truth).powi(2) / variance / direct.len() as f64;
+    }
+    println!(
+        "error {:.2} of direct, mean squared z {squared_z:.2}",
+        error / direct_error
+    );
+    assert!(error < direct_error);
+}
+
+#[test]
+fn each_model_recovers_its_own_gammas() {
+    assert_recovered::<CovarianceRegression>();
+    assert_recovered::<LatentTrait>();
+}
+
+fn assert_repeatable<M: Generative>() {
+    let record = simulate::<M>(900).0;
+    let whole = run(&record, None, 20, 60, 1);
+    let first = run(&record, None, 20, 13, 3);
+    let second = run(&record, Some(first.state), 20, 37, 2);
+    let third = run(&record, Some(second.state), 20, 60, 3);
+    assert_eq!(whole.draws, [second.draws, third.draws].concat());
+    assert!(whole.state == third.state);
+}
+
+#[test]
+fn neither_threads_nor_interruptions_change_the_draws() {
+    assert_repeatable::<CovarianceRegression>();
+    assert_repeatable::<LatentTrait>();
+}
