@@ -27,19 +27,66 @@ encode_covariate <- function(coding, x) {
 
 # Level codes for a factor; for a number, the nearest value that the fitted panel held.
 decode_covariate <- function(coding, codes) {
-  if (is.null(coding$order)) coding$values[nearest_index(codes, coding$scores)] else coding$order[codes + 1]
+  if (!is.null(coding$order)) {
+    return(coding$order[codes + 1])
+  }
+  coding$values[nearest_index(codes, coding$scores)]
 }
 
-covariate_record <- function(codings, people) {
+covariate_record <- function(codings, people, method) {
   levels <- vapply(codings, function(coding) length(coding$order), 0L)
   values <- matrix(people$covariates, length(codings))
+  weights <- people$weights
   centres <- lapply(seq_along(codings), function(k) {
-    known <- !is.na(values[k, ])
-    average <- function(x) stats::weighted.mean(x, people$weights[known])
-    x <- values[k, known]
-    if (levels[k] == 0) average(x) else vapply(seq_len(levels[k] - 1), function(l) average(x == l), 0)
+    if (levels[k] == 0) {
+      return(stats::weighted.mean(values[k, ], weights, na.rm = TRUE))
+    }
+    proportions(level_table(values[k, ], levels[k], 0, 1, weights))[-1]
   })
-  list(covariate_levels = levels, design_centre = c(0, unlist(centres)))
+  parents <- vapply(seq_along(codings), function(k) {
+    if (method == "extended") covariate_parent(k, values, levels, weights) else NA
+  }, 0)
+  counts <- lapply(seq_along(codings), function(k) {
+    cases <- if (is.na(parents[k])) 1 else levels[parents[k]]
+    if (levels[k] == 0 || method != "extended") {
+      return(rep(1, cases * max(levels[k], 2)))
+    }
+    given <- if (is.na(parents[k])) 0 else values[parents[k], ]
+    table <- level_table(values[k, ], levels[k], given, cases, weights) + 0.1
+    covariate_prior_size * levels[k] * proportions(table, 2)
+  })
+  list(
+    covariate_levels = levels, design_centre = c(0, unlist(centres)),
+    covariate_parents = parents - 1, covariate_counts = unlist(counts)
+  )
+}
+
+# The default method centres a cluster's shares of a covariate on the sample's, with this many
+# people per level as the prior's weight.
+covariate_prior_size <- 2
+
+# Weighted counts of codes from zero: `x` in the rows, `given` in the columns.
+level_table <- function(x, levels, given, cases, weights) {
+  cell <- 1 + x + levels * given
+  matrix(sum_by(weights[!is.na(cell)], cell[!is.na(cell)], levels * cases), levels)
+}
+
+# The earlier factor that says most about the k-th covariate, if BIC finds it worth its parameters.
+# Without it, clusters are spent on the dependence between covariates and not on the answers.
+covariate_parent <- function(k, values, levels, weights) {
+  x <- values[k, ]
+  if (levels[k] == 0) {
+    x <- findInterval(x, stats::qnorm(1:2 / 3))
+  }
+  candidates <- which(levels[seq_len(k - 1)] > 0)
+  gains <- vapply(candidates, function(parent) {
+    table <- level_table(x, if (levels[k] == 0) 3 else levels[k], values[parent, ], levels[parent],
+                         weights)
+    independent <- outer(rowSums(table), colSums(table)) / sum(table)
+    penalty <- prod(dim(table) - 1) * log(sum(weights) + 1) / 2
+    sum((table * log(table / independent))[table > 0]) - penalty
+  }, 0)
+  if (any(gains > 0)) candidates[which.max(gains)] else NA
 }
 
 # The cells of subpopulations(), as boxes on the model's scale.

@@ -32,7 +32,10 @@ encode_model <- function(panel, method, options) {
   }
   shares <- if (method == "paper") panel$weights / sum(panel$weights) else weights / sum(weights)
   people <- encode_people(coding, panel, weights, signif(shares * population, kept_digits))$record
-  sizes <- c("clusters", "dynamic_factors", "mean_curves", "random_effects", "interview_factors")
+  sizes <- c(
+    "clusters", "dynamic_factors", "mean_curves", "random_effects", "drifting_factors",
+    "interview_factors"
+  )
   record <- c(
     list(
       method = method_codes[[method]],
@@ -44,7 +47,7 @@ encode_model <- function(panel, method, options) {
     ),
     options[intersect(sizes, names(options))],
     outcome_record(coding$outcomes),
-    covariate_record(coding$covariates, people),
+    covariate_record(coding$covariates, people, method),
     people
   )
   list(record = as_record(record), coding = coding)

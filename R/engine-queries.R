@@ -6,18 +6,20 @@ default_points <- c(gamma = 4096, marginal = 2048)
 # Sweeps that sample a person's cluster and factors again under one stored draw.
 person_sweeps <- 60L
 
-# An array [draw, chain, quantity, time, group]. `draws` are indices within each chain.
-population_draws <- function(fit, groups, times, seed, cores, what = c("gamma", "marginal"),
-                             draws = NULL, points = NULL) {
-  what <- match.arg(what)
+# An array [draw, chain, quantity, time, group]. `draws` are indices within each chain. `what`
+# is "gamma", "marginal", or "gamma_error": for each pair, the share of untied pairs and the log
+# variance of one interview's influence on atanh(gamma).
+population_draws <- function(fit, groups, times, seed, cores, what = "gamma", draws = NULL,
+                             points = default_points[[what]]) {
   draws <- draws %||% seq_len(kept_draws(fit))
   request <- c(
     list(
       times = encode_time(fit$model$coding$time, times),
       seed = core_seed(seed),
-      points = points %||% default_points[[what]]
+      points = points
     ),
-    report_record(fit, what),
+    report_record(fit, if (what == "marginal") what else "gamma"),
+    if (what == "gamma_error") list(gamma_error = 1),
     cell_record(fit$model, fit$panel, groups)
   )
   wanted <- expand.grid(draw = draws, chain = seq_along(fit$chains))

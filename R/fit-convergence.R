@@ -11,8 +11,8 @@ assess_convergence <- function(fit, cores, most_times = 6L, most_draws = 1000L, 
   enough <- min(interviews, ceiling(max(counts) / 2))
   times <- spread_evenly(times[apply(counts >= enough, 2L, any)], most_times)
   step <- ceiling(kept_draws(fit) / max(most_draws %/% fit$run$chains, 100L))
-  draws <- population_draws(
-    fit, everyone, times, fit$run$seed, cores, what,
+  draws <- reported_draws(
+    fit, everyone, times, fit$run$seed, cores, what, calibrate = TRUE,
     draws = seq.int(1L, kept_draws(fit), by = step), points = 1024L
   )
   rows <- result_rows(panel, everyone, times, what)

@@ -141,12 +141,17 @@ detrend <- function(score, time, weights, cell, cells) {
   residual * (total(residual^2) > 1e-20 * total(score^2))
 }
 
-# The covariance of the weighted totals of `influence` that the sampler acts on. A person's
-# likelihood weight v tempers shared parameters but not their own effects, which puts it between
-# the curvature of the weighted likelihood (v) and the variance of its score (v squared).
+# A person's likelihood weight v tempers shared parameters but not their own effects, which puts
+# the variance that the sampler acts on between the curvature of the weighted likelihood (v) and
+# the variance of its score (v squared).
+working_weights <- function(v) {
+  (v + v^2) / 2
+}
+
+# The covariance of the weighted totals of `influence` that the sampler acts on.
 working_covariance <- function(panel, influence, person_group) {
   v <- likelihood_weights(panel$weights)
-  scaled <- influence * (sqrt((v + v^2) / 2) * sum(panel$weights) / sum(v))
+  scaled <- influence * (sqrt(working_weights(v)) * sum(panel$weights) / sum(v))
   covariance <- matrix(0, ncol(influence), ncol(influence))
   for (people in split(seq_along(v), person_group)) {
     block <- scaled[people, , drop = FALSE]

@@ -40,7 +40,8 @@
 #' model_options(count_cuts = "log", population_size = 14677347)
 #' @export
 model_options <- function(clusters = NULL, dynamic_factors = NULL, mean_curves = NULL,
-                          random_effects = NULL, interview_factors = NULL, basis = NULL,
+                          random_effects = NULL, drifting_factors = NULL,
+                          interview_factors = NULL, basis = NULL,
                           alpha_prior = NULL, noise_shape = NULL, noise_scale = 1 / 200,
                           kappa_grid = seq_len(25) / 25, count_cuts = "integer",
                           population_size = NULL, prior_share = 0.01) {
@@ -49,6 +50,7 @@ model_options <- function(clusters = NULL, dynamic_factors = NULL, mean_curves =
     dynamic_factors = check_size(dynamic_factors, "dynamic_factors", 1, 20),
     mean_curves = check_size(mean_curves, "mean_curves", 1, 20),
     random_effects = check_size(random_effects, "random_effects", 1, 20),
+    drifting_factors = check_size(drifting_factors, "drifting_factors", 0, 20),
     interview_factors = check_size(interview_factors, "interview_factors", 0, 20),
     basis = check_size(basis, "basis", 1, 40),
     alpha_prior = check_positive(alpha_prior, "alpha_prior", 2),
@@ -96,8 +98,8 @@ resolve_options <- function(options, method) {
   }
   defaults <- if (method == "extended") {
     list(
-      clusters = 20, dynamic_factors = 3, mean_curves = 3, random_effects = 3,
-      interview_factors = 2, basis = 10, alpha_prior = c(2, 4), noise_shape = 4
+      clusters = 20, dynamic_factors = 2, mean_curves = 2, random_effects = 2,
+      drifting_factors = 1, interview_factors = 1, basis = 10, alpha_prior = c(2, 4), noise_shape = 4
     )
   } else {
     list(

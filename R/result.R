@@ -48,7 +48,16 @@ direct_points <- function(panel, groups, times, what) {
   }, numeric(cells))))
 }
 
-population_result <- function(fit, what, by, subset, times, level, seed, cores) {
+# population_draws(), with the default method's gammas calibrated if asked.
+reported_draws <- function(fit, groups, times, seed, cores, what, calibrate, ...) {
+  if (calibrate && what == "gamma" && fit$method == "extended") {
+    return(calibrated_draws(fit, groups, times, seed, cores, ...))
+  }
+  population_draws(fit, groups, times, seed, cores, what, ...)
+}
+
+population_result <- function(fit, what, by, subset, times, level, seed, cores,
+                              calibrate = FALSE) {
   panel <- fit$panel
   level <- check_level(level)
   seed <- resolve_seed(seed %||% fit$run$seed)
@@ -56,7 +65,7 @@ population_result <- function(fit, what, by, subset, times, level, seed, cores) 
   groups <- subpopulations(panel, by, subset)
   times <- resolve_times(panel, times)
   rows <- result_rows(panel, groups, times, what)
-  values <- population_draws(fit, groups, times, seed, cores, what)
+  values <- reported_draws(fit, groups, times, seed, cores, what, calibrate)
   corrected <- fit$method == "extended"
   correction <- if (corrected) design_inflation(panel, groups, times, values, what)
   dim(values) <- c(dim(values)[1:2], nrow(rows))

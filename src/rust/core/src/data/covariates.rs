@@ -11,7 +11,10 @@ pub struct Covariate {
     pub levels: usize,
     /// Its columns of the design. The first category has none.
     pub columns: Range<usize>,
-    /// Its entries in a cluster's covariate model: a log share per category, or mean and SD.
+    /// An earlier, categorical covariate that its distribution within a cluster depends on.
+    pub parent: Option<usize>,
+    /// Its entries in a cluster's covariate model. For each level of the parent they are a log
+    /// share per category, or a mean and an SD.
     pub parameters: Range<usize>,
 }
 
@@ -24,15 +27,23 @@ impl Covariate {
         is_index(value, self.levels) || (self.is_continuous() && value.is_finite())
     }
 
-    /// The log density of `value` under one cluster's covariate model, up to a constant.
+    /// The number of parameters of one of its distributions.
     #[inline(always)]
-    pub fn log_density(&self, value: f64, model: &[f64]) -> f64 {
-        let model = &model[self.parameters.clone()];
+    pub fn size(&self) -> usize {
         if self.is_continuous() {
-            -0.5 * ((value - model[0]) / model[1]).powi(2) - model[1].ln()
+            2
         } else {
-            model[value as usize]
+            self.levels
         }
+    }
+
+    /// The entries of the distribution that applies to someone with these covariates.
+    /// A parent that is still missing counts as its first level.
+    #[inline(always)]
+    pub fn entries(&self, values: &[f64]) -> Range<usize> {
+        let level = self.parent.map_or(0, |parent| values[parent] as usize);
+        let start = self.parameters.start + level * self.size();
+        start..start + self.size()
     }
 }
 
@@ -46,20 +57,26 @@ pub struct Covariates {
 impl Covariates {
     pub fn from_record(record: &Record) -> Result<Self> {
         let (mut column, mut parameter) = (1, 0);
-        let mut list = Vec::new();
+        let mut list: Vec<Covariate> = Vec::new();
+        let parents = record.numbers("covariate_parents").unwrap_or_default();
         for levels in record.indices("covariate_levels", 1 << 20)? {
-            let (columns, parameters) = if levels == 0 {
+            let parent = parents.get(list.len()).filter(|parent| !parent.is_nan());
+            let parent = parent.map(|&parent| parent as usize);
+            let cases = parent.map_or(1, |at| list.get(at).map_or(0, |parent| parent.levels));
+            ensure(cases > 0, "covariate_parents")?;
+            let (columns, size) = if levels == 0 {
                 (1, 2)
             } else {
                 (levels - 1, levels)
             };
             list.push(Covariate {
                 levels,
+                parent,
                 columns: column..column + columns,
-                parameters: parameter..parameter + parameters,
+                parameters: parameter..parameter + cases * size,
             });
             column += columns;
-            parameter += parameters;
+            parameter += cases * size;
         }
         let centre = record.exactly("design_centre", column)?.to_vec();
         ensure(centre[0] == 0.0, "design_centre")?;
@@ -92,13 +109,16 @@ impl Covariates {
     /// The log density of the values that are not missing, under one cluster's covariate model.
     #[inline(always)]
     pub fn log_density(&self, values: &[f64], model: &[f64]) -> f64 {
-        let known = self
-            .list
-            .iter()
-            .zip(values)
-            .filter(|(_, value)| !value.is_nan());
-        known
-            .map(|(covariate, &value)| covariate.log_density(value, model))
-            .sum()
+        let term = |(covariate, &value): (&Covariate, &f64)| {
+            let own = &model[covariate.entries(values)];
+            if value.is_nan() {
+                0.0
+            } else if covariate.is_continuous() {
+                -0.5 * ((value - own[0]) / own[1]).powi(2) - own[1].ln()
+            } else {
+                own[value as usize]
+            }
+        };
+        self.list.iter().zip(values).map(term).sum()
     }
 }

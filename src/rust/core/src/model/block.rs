@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::priors::drift_correlation;
 use super::{Method, Model, Parameters};
 use crate::data::outcomes::locate;
 use crate::data::{Batch, Link};
@@ -21,6 +22,8 @@ pub struct Columns {
     pub information: Vec<Lanes>,
     /// The linear predictor.
     pub mean: Vec<Lanes>,
+    /// The log-likelihood of each answer at that mean, kept by the moves that integrate `y*` out.
+    pub terms: Vec<Lanes>,
     /// The bounds that the answers put on `y*`. A nominal answer's winner is bounded by its value.
     pub lower: Vec<Lanes>,
     pub upper: Vec<Lanes>,
@@ -65,7 +68,9 @@ pub struct Run {
 /// What a rejected move of a person must put back, by pack.
 pub struct Snapshot {
     pub means: Vec<Vec<Lanes>>,
+    terms: Vec<Vec<Lanes>>,
     effects: Vec<Vec<Lanes>>,
+    person_factors: Table<f64>,
 }
 
 #[derive(Debug, Clone)]
@@ -80,6 +85,8 @@ pub struct Block {
     pub person_factors: Table<f64>,
     /// `e`, per interview.
     pub interview_factors: Table<f64>,
+    /// Each interview's [`drift_correlation`] with the one before; zero for a person's first.
+    pub persistence: Vec<f64>,
     pub packs: Vec<Columns>,
     pub runs: Vec<Run>,
     /// Each interview's place in its run's `times`.
@@ -92,13 +99,18 @@ pub struct Block {
 
 impl Block {
     /// Everyone in the first cluster with no effects. Missing covariates are still to be filled.
-    pub fn new(model: &Model, index: usize, batch: Arc<Batch>) -> Self {
+    pub fn new(model: &Model, times: &[f64], index: usize, batch: Arc<Batch>) -> Self {
+        let mut persistence = vec![0.0; batch.interviews()];
+        for at in (0..batch.people()).flat_map(|person| batch.interviews_of(person).skip(1)) {
+            persistence[at] = drift_correlation(times[batch.time[at]] - times[batch.time[at - 1]]);
+        }
         let (people, interviews) = (batch.people(), batch.interviews());
         let columns = |pack| Columns {
             latent: vec![Lanes::ONE; interviews],
             effect: vec![Lanes::ZERO; people],
             information: vec![Lanes::ONE; interviews],
             mean: vec![Lanes::ZERO; interviews],
+            terms: vec![Lanes::ZERO; interviews],
             lower: vec![Lanes::splat(f64::NEG_INFINITY); interviews],
             upper: vec![Lanes::splat(f64::INFINITY); interviews],
             used: match model.method {
@@ -108,6 +120,7 @@ impl Block {
         };
         Self {
             index,
+            persistence,
             cluster: vec![0; people],
             covariates: batch.covariates.clone(),
             person_factors: Table::zeros(people, model.sizes.person_factors()),
@@ -220,10 +233,16 @@ impl Block {
 
     pub fn snapshot(&self) -> Snapshot {
         Snapshot {
+            person_factors: self.person_factors.clone(),
             means: self
                 .packs
                 .iter()
                 .map(|columns| columns.mean.clone())
+                .collect(),
+            terms: self
+                .packs
+                .iter()
+                .map(|columns| columns.terms.clone())
                 .collect(),
             effects: self
                 .packs
@@ -235,10 +254,13 @@ impl Block {
 
     pub fn revert(&mut self, person: usize, snapshot: &Snapshot) {
         let interviews = self.batch.interviews_of(person);
+        self.person_factors[person].copy_from_slice(&snapshot.person_factors[person]);
         for (pack, columns) in self.packs.iter_mut().enumerate() {
             columns.effect[person] = snapshot.effects[pack][person];
-            columns.mean[interviews.clone()]
-                .copy_from_slice(&snapshot.means[pack][interviews.clone()]);
+            for at in interviews.clone() {
+                (columns.mean[at], columns.terms[at]) =
+                    (snapshot.means[pack][at], snapshot.terms[pack][at]);
+            }
         }
     }
 

@@ -23,6 +23,8 @@ pub struct Sizes {
     pub random_effects: usize,
     /// The length of `e`; zero in the paper's model.
     pub interview_factors: usize,
+    /// How many of those, the first ones, are correlated over a person's interviews.
+    pub drifting_factors: usize,
     /// The number of basis functions of time; zero in the paper's model.
     pub basis: usize,
 }
@@ -38,7 +40,8 @@ impl Sizes {
             dynamic_factors: record.count("dynamic_factors")?,
             mean_curves: record.count("mean_curves")?,
             random_effects: record.count("random_effects")?,
-            interview_factors: added("interview_factors")?,
+            interview_factors: added("drifting_factors")? + added("interview_factors")?,
+            drifting_factors: added("drifting_factors")?,
             basis: added("basis")?,
         };
         ensure(sizes.clusters > 0, "clusters")?;

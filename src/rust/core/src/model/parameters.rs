@@ -1,6 +1,6 @@
 //! Everything that is sampled and does not belong to one person.
 
-use super::priors::{Slot, DECAY, EFFECT_SD};
+use super::priors::{Slot, DECAY, EFFECT_SD, FACTOR_MEAN_SCALE};
 use super::{CurvePrior, Method, Model};
 use crate::data::outcomes::locate;
 use crate::data::{Link, Outcome};
@@ -26,19 +26,10 @@ pub struct Pack {
 pub struct SharedScales {
     /// The centre of the columns' log scales, for each group.
     pub typical: Vec<f64>,
-    /// By factor and group.
-    pub factor_group: Table<f64>,
-    /// The centre of those, for each factor.
-    pub factor: Vec<f64>,
+    /// Of each person factor's means over the clusters.
+    pub factor_mean: Vec<f64>,
     /// For means and for loadings.
     pub decay: [f64; 2],
-}
-
-impl SharedScales {
-    /// What a coefficient of the surface adds to its group's log scale.
-    pub fn offset(&self, slot: &Slot) -> f64 {
-        self.factor_group[slot.factor][slot.group] - self.decay[slot.decay()] * slot.log_order
-    }
 }
 
 #[derive(Debug, Clone)]
@@ -54,6 +45,8 @@ pub struct Parameters {
     pub concentration: f64,
     /// `theta^x`, a row per cluster.
     pub covariate_models: Table<f64>,
+    /// The mean of `(eta*, eta~)`, a row per cluster; zero in the paper's model.
+    pub factor_means: Table<f64>,
     /// `V_h` of the paper's model: a row per cluster, holding one design column after another.
     pub trait_factors: Table<f64>,
     /// `zeta^2`, in the same order.
@@ -108,6 +101,7 @@ impl Parameters {
                 model.covariates.parameter_count(),
                 1.0,
             ),
+            factor_means: Table::zeros(sizes.clusters, sizes.person_factors()),
             trait_factors: Table::zeros(sizes.clusters, traits),
             trait_variances: vec![1.0; traits],
             curves: match &model.curve_prior {
@@ -124,9 +118,8 @@ impl Parameters {
                 .map(|o| o.link.initial_knots())
                 .collect(),
             scales: SharedScales {
-                factor_group: Table::zeros(sizes.factors(), typical.len()),
-                factor: vec![0.0; sizes.factors()],
                 typical,
+                factor_mean: vec![FACTOR_MEAN_SCALE.0; sizes.person_factors()],
                 decay: [DECAY.0; 2],
             },
         }
@@ -137,7 +130,9 @@ impl Parameters {
         let precision = |log_sd: f64| (-2.0 * log_sd).exp();
         let scales = &self.packs[pack].log_scales;
         let groups: Vec<Lanes> = scales.iter().map(|scale| scale.map(precision)).collect();
-        let slot = |slot: &Slot| groups[slot.group] * precision(self.scales.offset(slot));
+        let slot = |slot: &Slot| {
+            groups[slot.group] * precision(-self.scales.decay[slot.decay] * slot.log_order)
+        };
         let mut all = Vec::with_capacity(model.layout.length);
         all.extend(model.priors.slots.iter().map(slot));
         all.push(Lanes::splat(EFFECT_SD.powi(-2)));
@@ -168,6 +163,7 @@ impl Parameters {
         }
         visit("population_weights", &mut self.population_weights);
         visit("covariate_models", &mut self.covariate_models.values);
+        visit("factor_means", &mut self.factor_means.values);
         visit("trait_factors", &mut self.trait_factors.values);
         visit("curves", &mut self.curves.values);
         visit_indices(visit, "kappa", &mut self.kappa);
@@ -190,8 +186,8 @@ impl Parameters {
         );
         visit("trait_variances", &mut self.trait_variances);
         visit("typical_scales", &mut self.scales.typical);
-        visit("factor_group_scales", &mut self.scales.factor_group.values);
-        visit("factor_scales", &mut self.scales.factor);
+
+        visit("factor_mean_scales", &mut self.scales.factor_mean);
         visit("decay", &mut self.scales.decay);
     }
 }

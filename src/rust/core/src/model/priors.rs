@@ -1,8 +1,8 @@
 //! The priors, and the groups of coefficients that share a scale.
 //!
 //! Every coefficient is normal with mean zero. The log of its SD is its group's scale for its
-//! latent column, plus its factor's scale if it is a loading, minus a decay times the log of its
-//! order in the basis of time. The paper's model has only the first part, and a group per regressor.
+//! latent column, minus a decay times the log of its order in the basis of time.
+//! The paper's model has only the first part, and a group per regressor.
 
 use super::{Layout, Method};
 use crate::data::Covariates;
@@ -12,12 +12,20 @@ use crate::record::Record;
 /// The prior SD of `omega`.
 pub const EFFECT_SD: f64 = 0.7;
 
-/// The spread of a factor's overall log scale, and of its log scale in one group about that.
-pub const FACTOR_SPREAD: f64 = 0.7;
-pub const FACTOR_GROUP_SPREAD: f64 = 0.5;
+/// The mean and SD of the log spread of a factor's means over the clusters.
+pub const FACTOR_MEAN_SCALE: (f64, f64) = (0.3, 0.3);
+
+/// A drifting factor's correlation falls by a factor of e over this share of the range of time.
+const DRIFT_LENGTH: f64 = 0.7;
+
+/// The correlation of a drifting factor between consecutive interviews. It stays below one for
+/// two at the same time.
+pub fn drift_correlation(gap: f64) -> f64 {
+    (-gap.abs().max(0.02) / crate::tune("DL", DRIFT_LENGTH)).exp()
+}
 
 /// The mean and SD of the decay.
-pub const DECAY: (f64, f64) = (1.5, 0.4);
+pub const DECAY: (f64, f64) = (1.5, 0.3);
 
 /// The shape and rate of the gamma prior on the default method's typical noise variance.
 pub const TYPICAL_NOISE: (f64, f64) = (2.0, 3.0);
@@ -51,40 +59,33 @@ const fn scale(median: f64, spread: f64, column_spread: f64) -> ScalePrior {
 /// For the constant mean, the varying mean, constant loadings and varying loadings.
 const INTERCEPT_SCALES: [ScalePrior; 4] = [
     scale(2.5, 0.3, 0.3),
-    scale(0.3, 1.0, 0.8),
-    scale(0.5, 0.5, 0.5),
-    scale(0.08, 1.0, 0.6),
+    scale(0.3, 0.6, 0.8),
+    scale(0.5, 0.4, 0.8),
+    scale(0.08, 0.5, 0.35),
 ];
 const COVARIATE_SCALES: [ScalePrior; 4] = [
-    scale(0.3, 0.7, 0.7),
-    scale(0.08, 1.0, 0.7),
-    scale(0.12, 1.0, 0.6),
-    scale(0.04, 1.0, 0.6),
+    scale(0.3, 0.5, 0.6),
+    scale(0.05, 0.5, 0.5),
+    scale(0.07, 0.5, 0.35),
+    scale(0.025, 0.5, 0.3),
 ];
 
 /// For a cluster's intercept, covariates, `x eta*`, `mu` and factors.
 const CLUSTER_SCALES: [ScalePrior; 5] = [
-    scale(0.5, 0.4, 0.5),
-    scale(0.08, 0.6, 0.5),
-    scale(0.05, 0.6, 0.5),
-    scale(0.08, 0.6, 0.5),
-    scale(0.15, 0.6, 0.5),
+    scale(0.45, 0.3, 0.4),
+    scale(0.05, 0.3, 0.3),
+    scale(0.03, 0.3, 0.3),
+    scale(0.06, 0.3, 0.3),
+    scale(0.1, 0.3, 0.3),
 ];
 
 /// What sets the prior SD of one coefficient of the surface.
 #[derive(Debug, Clone, Copy)]
 pub struct Slot {
     pub group: usize,
-    /// The index in `(1, eta*, eta~, e)`; zero for the mean.
-    pub factor: usize,
+    /// Means (0) and loadings (1) each have their own decay.
+    pub decay: usize,
     pub log_order: f64,
-}
-
-impl Slot {
-    /// Means and loadings each have their own decay.
-    pub fn decay(&self) -> usize {
-        usize::from(self.factor > 0)
-    }
 }
 
 #[derive(Debug, Clone)]
@@ -97,6 +98,8 @@ pub struct Priors {
     pub noise_scale: f64,
     /// The prior sample size of the paper's survey adjustment, in people of the population.
     pub prior_population: f64,
+    /// The Dirichlet parameters of a cluster's covariate model; unused for a continuous covariate.
+    pub covariate_counts: Vec<f64>,
     pub groups: usize,
     /// One per group in the default method; none in the paper's, whose scales are inverse gamma.
     pub scales: Vec<ScalePrior>,
@@ -123,6 +126,7 @@ impl Priors {
             noise_shape: noise[0],
             noise_scale: noise[1],
             prior_population: positive("prior_population", 1)?[0],
+            covariate_counts: positive("covariate_counts", covariates.parameter_count())?.to_vec(),
             groups: layout.regressors(),
             scales: Vec::new(),
             slots: Vec::new(),
@@ -148,7 +152,7 @@ impl Priors {
                     let log_order = (order.max(1) as f64).ln();
                     self.slots.push(Slot {
                         group: self.scales.len() + kind,
-                        factor,
+                        decay: usize::from(factor > 0),
                         log_order,
                     });
                 }
@@ -166,5 +170,18 @@ impl Priors {
         }
         self.scales.extend(CLUSTER_SCALES);
         self.groups = self.scales.len();
+        for g in 0..self.groups {
+            let id = if g < 4 {
+                g
+            } else if g >= self.groups - 5 {
+                8 + g - (self.groups - 5)
+            } else {
+                4 + g % 4
+            };
+            let s = &mut self.scales[g];
+            s.median = crate::tune(&format!("M{id}"), s.median);
+            s.spread = crate::tune(&format!("S{id}"), s.spread);
+            s.column_spread = crate::tune(&format!("C{id}"), s.column_spread);
+        }
     }
 }

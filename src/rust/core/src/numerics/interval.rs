@@ -5,7 +5,9 @@ use rand_distr::Exp1;
 
 use super::elementary::{at_least, at_most, ln};
 use super::lanes::{flat, flat_mut};
-use super::normal::{cdf, cdf_and_density, quantile, DENSITY_AT_ZERO, LIMIT};
+use super::normal::{
+    cdf, cdf_and_density, gauss_single, quantile, scaled_tail_single, DENSITY_AT_ZERO, LIMIT,
+};
 use super::random::normal;
 use super::{Lanes, Random};
 use crate::vectorized;
@@ -79,6 +81,25 @@ impl Standardised {
         let score = score * self.sign * self.inverse_sd;
         (log_likelihood, score, curvature)
     }
+
+    /// The derivative in the mean, to about three digits and in a third of the time.
+    #[inline(always)]
+    fn rough_score(self) -> f64 {
+        let (low, high) = (self.low as f32, self.high as f32);
+        let capped = |z: f32| if z.abs() < 9.0 { z.abs() } else { 9.0 };
+        let (gauss_low, gauss_high) = (gauss_single(capped(low)), gauss_single(capped(high)));
+        let tail = gauss_high * scaled_tail_single(capped(high));
+        let below = if high < 0.0 { tail } else { 1.0 - tail };
+        let mass = below - gauss_low * scaled_tail_single(capped(low));
+        let score = (gauss_low - gauss_high) * DENSITY_AT_ZERO as f32 / mass;
+        let score = if high < -7.0 { high } else { score };
+        let score = if high - low < 0.05 {
+            0.5 * (low + high)
+        } else {
+            score
+        };
+        f64::from(score) * self.sign * self.inverse_sd
+    }
 }
 
 /// Runs the body for each variable `at` of the intervals, in a loop that vectorises.
@@ -105,6 +126,11 @@ macro_rules! each {
 impl Intervals<'_> {
     pub fn log_likelihood(&self, out: &mut [Lanes]) {
         each!(self, [out], |at, one| out[at] = one.likelihood().0);
+    }
+
+    /// An approximation of [`Self::score`], good enough to steer a proposal.
+    pub fn rough_score(&self, out: &mut [Lanes]) {
+        each!(self, [out], |at, one| out[at] = one.rough_score());
     }
 
     /// The derivative of each log-likelihood in its mean.

@@ -22,6 +22,18 @@ static MASKS: [Lanes; 256] = {
     masks
 };
 
+/// Emits nothing, but stops the compiler from vectorising across the iterations of the enclosing
+/// loop. It would gather one lane from each of eight `Lanes`, at several times the cost of
+/// taking each `Lanes` as the vector that it is.
+#[inline(always)]
+pub fn keep_whole() {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    // SAFETY: there is no instruction.
+    unsafe {
+        std::arch::asm!("", options(nomem, nostack, preserves_flags));
+    }
+}
+
 impl Lanes {
     pub const ZERO: Self = Self([0.0; LANES]);
     pub const ONE: Self = Self([1.0; LANES]);
@@ -40,6 +52,7 @@ impl Lanes {
     #[inline(always)]
     pub fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
         let mut out = Self::ZERO;
+        keep_whole();
         for lane in 0..LANES {
             out.0[lane] = value(lane);
         }
@@ -58,6 +71,7 @@ impl Lanes {
     #[inline(always)]
     pub fn add_product(&mut self, left: Self, right: impl Into<Self>) {
         let right = right.into();
+        keep_whole();
         for lane in 0..LANES {
             self.0[lane] = left.0[lane].mul_add(right.0[lane], self.0[lane]);
         }
@@ -66,25 +80,55 @@ impl Lanes {
     #[inline(always)]
     pub fn sum(self) -> f64 {
         let v = self.0;
+        keep_whole();
         ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]))
     }
 
     /// The sum of `vectors[i] * weights[i]`, over the shorter of the two.
     #[inline(always)]
     pub fn combine(vectors: &[Self], weights: &[f64]) -> Self {
-        let mut total = Self::ZERO;
-        for (&vector, &weight) in vectors.iter().zip(weights) {
-            total.add_product(vector, weight);
-        }
-        total
+        let count = vectors.len().min(weights.len());
+        let (vectors, weights) = (&vectors[..count], &weights[..count]);
+        let mut totals = [Self::ZERO; 2];
+        unrolled(
+            count,
+            #[inline(always)]
+            |at, half| totals[half].add_product(vectors[at], weights[at]),
+        );
+        totals[0] + totals[1]
     }
 
     /// Adds `self * weights[i]` to each `totals[i]`, over the shorter of the two.
     #[inline(always)]
     pub fn scatter(self, totals: &mut [Self], weights: &[f64]) {
-        for (total, &weight) in totals.iter_mut().zip(weights) {
-            total.add_product(self, weight);
-        }
+        let count = totals.len().min(weights.len());
+        let (totals, weights) = (&mut totals[..count], &weights[..count]);
+        unrolled(
+            count,
+            #[inline(always)]
+            |at, _| totals[at].add_product(self, weights[at]),
+        );
+    }
+}
+
+/// A short loop, four steps at a time. `step` is also told whether its index is odd.
+#[inline(always)]
+fn unrolled(count: usize, mut step: impl FnMut(usize, usize)) {
+    let mut at = 0;
+    while at + 3 < count {
+        step(at + 3, 1);
+        step(at + 2, 0);
+        step(at + 1, 1);
+        step(at, 0);
+        at += 4;
+    }
+    if at + 1 < count {
+        step(at + 1, 1);
+        step(at, 0);
+        at += 2;
+    }
+    if at < count {
+        step(at, 0);
     }
 }
 
@@ -147,6 +191,7 @@ macro_rules! lane_by_lane {
             #[inline(always)]
             fn $method(mut self, other: T) -> Self {
                 let other = other.into();
+                keep_whole();
                 for lane in 0..LANES {
                     self.0[lane] = self.0[lane].$method(other.0[lane]);
                 }

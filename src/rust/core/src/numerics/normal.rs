@@ -78,9 +78,23 @@ pub fn quantile(p: f64) -> f64 {
     }
 }
 
-/// The distribution function in single precision, to a relative error of 1e-4.
+/// The distribution function in single precision, to a relative error of 1e-4. Tails beyond six
+/// standard deviations are zero, which keeps their products out of the slow subnormal range.
 #[inline(always)]
 pub fn cdf_single(z: f32) -> f32 {
+    let distance = if z.abs() < 6.0 { z.abs() } else { 6.0 };
+    let tail = gauss_single(distance) * scaled_tail_single(distance);
+    let tail = if distance < 6.0 { tail } else { 0.0 };
+    if z < 0.0 {
+        tail
+    } else {
+        1.0 - tail
+    }
+}
+
+/// `Phi(-z) exp(z^2 / 2)`, for positive `z`.
+#[inline(always)]
+pub fn scaled_tail_single(z: f32) -> f32 {
     const TAIL: [f32; 7] = [
         -0.06586064,
         0.24400689,
@@ -90,26 +104,20 @@ pub fn cdf_single(z: f32) -> f32 {
         0.10225786,
         0.09962244,
     ];
+    let t = 4.0 / (4.0 + z);
+    t * polynomial_single(t, &TAIL)
+}
+
+/// `exp(-z^2 / 2)`, for `z` within 12 of zero.
+#[inline(always)]
+pub fn gauss_single(z: f32) -> f32 {
     // 2^x on |x| <= 1/2.
     const POWER: [f32; 5] = [0.009666368, 0.055921976, 0.2402235, 0.693121, 1.0];
     const ROUNDING_SHIFT: f32 = 12_582_912.0;
-    // The cap keeps products of a few tails clear of the slow subnormal range.
-    let distance = if z.abs() < 6.0 { z.abs() } else { 6.0 };
-    let power = distance * distance * (-0.5 * std::f32::consts::LOG2_E);
+    let power = z * z * (-0.5 * std::f32::consts::LOG2_E);
     let shifted = power + ROUNDING_SHIFT;
     let whole = f32::from_bits(shifted.to_bits().wrapping_add(127) << 23);
-    let kernel = whole * polynomial_single(power - (shifted - ROUNDING_SHIFT), &POWER);
-    let t = 4.0 / (4.0 + distance);
-    let tail = if distance < 6.0 {
-        kernel * t * polynomial_single(t, &TAIL)
-    } else {
-        0.0
-    };
-    if z < 0.0 {
-        tail
-    } else {
-        1.0 - tail
-    }
+    whole * polynomial_single(power - (shifted - ROUNDING_SHIFT), &POWER)
 }
 
 #[inline(always)]

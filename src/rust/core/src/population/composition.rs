@@ -33,9 +33,24 @@ pub fn groups(record: &Record, covariates: &Covariates) -> Result<Vec<Vec<Cell>>
             covariates.list[at].is_continuous() || covariates.list[at].admits(level)
         };
         ensure(cell.iter().all(fits), "cell_lower")?;
-        groups[group].push(cell);
+        groups[group].extend(with_ancestors(cell, covariates));
     }
     Ok(groups)
+}
+
+/// Splits a cell by the levels of every covariate that its own depend on.
+fn with_ancestors(cell: Cell, covariates: &Covariates) -> Vec<Cell> {
+    let mut parents = cell
+        .iter()
+        .filter_map(|bounds| covariates.list[bounds.0].parent);
+    let Some(parent) = parents.find(|&parent| cell.iter().all(|bounds| bounds.0 != parent)) else {
+        return vec![cell];
+    };
+    let part = |level: usize| [&cell[..], &[(parent, level as f64, level as f64)]].concat();
+    let parts = (0..covariates.list[parent].levels).map(part);
+    parts
+        .flat_map(|part| with_ancestors(part, covariates))
+        .collect()
 }
 
 /// People of one cluster with the same covariates, who take up some consecutive tiles.
@@ -98,16 +113,16 @@ impl Mixture<'_> {
         components
     }
 
-    fn own(&self, cluster: usize, at: usize) -> (&Covariate, &[f64]) {
+    fn own(&self, cluster: usize, at: usize, values: &[f64]) -> (&Covariate, &[f64]) {
         let covariate = &self.covariates.list[at];
-        (
-            covariate,
-            &self.models[cluster][covariate.parameters.clone()],
-        )
+        (covariate, &self.models[cluster][covariate.entries(values)])
     }
 
     fn chance(&self, cluster: usize, cell: &Cell) -> f64 {
-        let chance = |&(at, lower, upper): &(usize, f64, f64)| match self.own(cluster, at) {
+        let mut values = vec![0.0; self.covariates.list.len()];
+        cell.iter().for_each(|&(at, level, _)| values[at] = level);
+        let chance = |&(at, lower, upper): &(usize, f64, f64)| match self.own(cluster, at, &values)
+        {
             (covariate, own) if covariate.is_continuous() => {
                 cdf((upper - own[0]) / own[1]) - cdf((lower - own[0]) / own[1])
             }
@@ -129,14 +144,15 @@ impl Mixture<'_> {
             tiles: count as f64,
         };
         let cell = &cells[stratum.choose(chances.iter().copied())];
-        let value = |at: usize| {
-            let (covariate, own) = self.own(cluster, at);
+        let mut values = Vec::with_capacity(self.covariates.list.len());
+        for at in 0..self.covariates.list.len() {
+            let (covariate, own) = self.own(cluster, at, &values);
             let bounds = cell
                 .iter()
                 .find(|bounds| bounds.0 == at)
                 .map(|&(_, lower, upper)| (lower, upper));
             let fresh = || uniform(tile, at, !seed);
-            match bounds {
+            let value = match bounds {
                 _ if covariate.is_continuous() => {
                     let (lower, upper) = bounds.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
                     let [from, to] = [lower, upper].map(|bound| cdf((bound - own[0]) / own[1]));
@@ -151,9 +167,10 @@ impl Mixture<'_> {
                     }
                     stratum.choose(own.iter().map(|share| share.exp())) as f64
                 }
-            }
-        };
-        (0..self.covariates.list.len()).map(value).collect()
+            };
+            values.push(value);
+        }
+        values
     }
 }
 

@@ -8,6 +8,55 @@ use crate::numerics::Table;
 /// a bin are on average a third as far apart as pairs from adjacent bins, so they are given a
 /// third of those pairs' concordance.
 pub fn gamma(table: &Table<f64>, row_ties: &[f64], column_ties: &[f64]) -> f64 {
+    let (excess, untied) = pair_shares(table, row_ties, column_ties);
+    if untied > 1e-12 {
+        (excess / untied).clamp(-1.0, 1.0)
+    } else {
+        f64::NAN
+    }
+}
+
+/// The share of pairs that are untied, and the log of the variance of the sample `atanh(gamma)`
+/// times the sample size.
+pub fn sampling_error(table: &Table<f64>, row_ties: &[f64], column_ties: &[f64]) -> [f64; 2] {
+    let (rows, columns) = (row_ties.len(), column_ties.len());
+    let (excess, untied) = pair_shares(table, row_ties, column_ties);
+    // The mass before each row and column.
+    let mut before: Table<f64> = Table::zeros(rows + 1, columns + 1);
+    for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
+        before[row + 1][column + 1] =
+            table[row][column] + before[row][column + 1] + before[row + 1][column]
+                - before[row][column];
+    }
+    let (all, gamma) = (before[rows][columns], excess / untied);
+    let mass = |r: [usize; 2], c: [usize; 2]| {
+        (before[r[1]][c[1]] - before[r[0]][c[1]] - before[r[1]][c[0]] + before[r[0]][c[0]]) / all
+    };
+    let (mut mean, mut square) = (0.0, 0.0);
+    for (at, cell) in table.values.iter().enumerate() {
+        let (row, column) = (at / columns, at % columns);
+        let (up, down, left, right) = (
+            [0, row],
+            [row + 1, rows],
+            [0, column],
+            [column + 1, columns],
+        );
+        let (concordant, discordant) = (
+            mass(up, left) + mass(down, right),
+            mass(up, right) + mass(down, left),
+        );
+        let influence = 2.0 * (concordant - discordant - gamma * (concordant + discordant));
+        mean += influence * cell / all;
+        square += influence * influence * cell / all;
+    }
+    [
+        untied,
+        (square - mean * mean).ln() - 2.0 * (untied * (1.0 - gamma * gamma)).ln(),
+    ]
+}
+
+/// Concordant minus discordant pairs, and untied pairs, as shares of all pairs.
+fn pair_shares(table: &Table<f64>, row_ties: &[f64], column_ties: &[f64]) -> (f64, f64) {
     let (rows, columns) = (row_ties.len(), column_ties.len());
     let transposed = Table::from_fn(columns, rows, |column, row| table[row][column]);
     let (mut below, mut excess) = (vec![0.0; columns], 0.0);
@@ -25,11 +74,10 @@ pub fn gamma(table: &Table<f64>, row_ties: &[f64], column_ties: &[f64]) -> f64 {
         |at: usize| table.values[at].powi(2) * row_ties[at / columns] * column_ties[at % columns];
     let all = below.iter().sum::<f64>().powi(2);
     let untied = all - by_row.tied - by_column.tied + (0..rows * columns).map(both).sum::<f64>();
-    if untied > 1e-12 * all {
-        ((excess + by_row.excess + by_column.excess) / untied).clamp(-1.0, 1.0)
-    } else {
-        f64::NAN
-    }
+    (
+        (excess + by_row.excess + by_column.excess) / all,
+        untied / all,
+    )
 }
 
 /// Concordant minus discordant pairs, with one member from each of two rows.
@@ -121,11 +169,18 @@ mod tests {
                 x.map(|x| above(x, column) - above(x, column + 1)).sum()
             });
             let tau = correlation.asin() * std::f64::consts::FRAC_2_PI;
-            assert!(
-                (gamma(&table, &[0.0; BINS], &[0.0; BINS]) - tau).abs() < 0.002,
-                "{correlation}"
-            );
+            let error = gamma(&table, &[0.0; BINS], &[0.0; BINS]) - tau;
+            assert!(error.abs() < 0.002, "{correlation}: {error}");
         }
+    }
+
+    #[test]
+    fn the_error_of_a_two_by_two_table_is_that_of_half_its_log_odds_ratio() {
+        let cells = [0.7, 0.1, 0.05, 0.15];
+        let [untied, log_variance] =
+            sampling_error(&Table::from_values(cells.to_vec(), 2), &[1.0; 2], &[1.0; 2]);
+        assert!((untied - 2.0 * (0.7 * 0.15 + 0.1 * 0.05)).abs() < 1e-12);
+        assert!((log_variance.exp() - cells.iter().map(|p| 0.25 / p).sum::<f64>()).abs() < 1e-9);
     }
 
     #[test]

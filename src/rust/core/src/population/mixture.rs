@@ -154,6 +154,11 @@ impl Member {
             let (values, inverse_sd) = self.normal[pack].split_at_mut(surface.values.width());
             values.copy_from_slice(&surface.values[0]);
             predictor.add_cluster(pack, component.cluster, self.terms[pack], time, values);
+            let shift = Lanes::combine(
+                &values[1..],
+                &predictor.parameters.factor_means[component.cluster],
+            );
+            values[0] += shift;
             let used = Lanes::mask(predictor.model.outcomes.lane_bits(pack));
             let share = component.weight * component.tiles as f64;
             spread.add_outer(&values[1..], used * inverse_sd[0] * inverse_sd[0] * share);

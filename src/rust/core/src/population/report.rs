@@ -29,6 +29,8 @@ pub struct Variable {
 pub enum Quantities {
     /// Goodman and Kruskal's gamma of each pair.
     Gammas(Vec<[Variable; 2]>),
+    /// For each pair, the two values of [`super::gamma::sampling_error`].
+    GammaErrors(Vec<[Variable; 2]>),
     /// Means and shares: a row of weights on the features for each.
     Means(Table<f64>),
 }
@@ -67,6 +69,8 @@ impl Report {
         let quantities = if let Ok(weights) = record.numbers("mean_weights") {
             ensure(weights.len() % features == 0, "mean_weights")?;
             Quantities::Means(Table::from_values(weights.to_vec(), features))
+        } else if record.numbers("gamma_error").is_ok() {
+            Quantities::GammaErrors(pairs(record, &bins)?)
         } else {
             Quantities::Gammas(pairs(record, &bins)?)
         };
@@ -80,6 +84,7 @@ impl Report {
     pub fn count(&self) -> usize {
         match &self.quantities {
             Quantities::Gammas(pairs) => pairs.len(),
+            Quantities::GammaErrors(pairs) => 2 * pairs.len(),
             Quantities::Means(weights) => weights.values.len() / self.features,
         }
     }

@@ -3,7 +3,7 @@
 use faer::linalg::matmul::triangular::{matmul as triangular_matmul, BlockStructure};
 use faer::{Accum, Mat, MatRef, Par};
 
-use super::gamma::gamma;
+use super::gamma::{gamma, sampling_error};
 use super::points::{Tile, TILE};
 use super::report::{Quantities, Report, Variable};
 use crate::model::predictor::dot;
@@ -27,10 +27,10 @@ pub struct Tally<'a> {
 impl<'a> Tally<'a> {
     pub fn new(report: &'a Report) -> Self {
         let size = report.features;
-        let columns = if let Quantities::Gammas(_) = report.quantities {
-            size
-        } else {
+        let columns = if let Quantities::Means(_) = report.quantities {
             1
+        } else {
+            size
         };
         Self {
             report,
@@ -106,7 +106,14 @@ impl<'a> Tally<'a> {
     pub fn finish(&mut self, out: &mut Vec<f64>) {
         self.flush();
         match &self.report.quantities {
-            Quantities::Gammas(pairs) => out.extend(pairs.iter().map(|&pair| self.gamma(pair))),
+            Quantities::Gammas(pairs) => {
+                out.extend(pairs.iter().map(|&pair| self.on_table(pair, gamma)))
+            }
+            Quantities::GammaErrors(pairs) => out.extend(
+                pairs
+                    .iter()
+                    .flat_map(|&pair| self.on_table(pair, sampling_error)),
+            ),
             Quantities::Means(weights) => {
                 let shares = self.sums.col_as_slice_mut(0);
                 shares[0] = 1.0;
@@ -121,7 +128,12 @@ impl<'a> Tally<'a> {
         self.sums.fill(0.0);
     }
 
-    fn gamma(&self, pair: [Variable; 2]) -> f64 {
+    /// Applies a function to a pair's table and chances of ties.
+    fn on_table<T>(
+        &self,
+        pair: [Variable; 2],
+        function: fn(&Table<f64>, &[f64], &[f64]) -> T,
+    ) -> T {
         let [rows, columns] = pair.map(|variable| self.categories(variable));
         let sum = |a: usize, b: usize| self.sums[(a.max(b), a.min(b))];
         let mut table = Table::from_fn(rows.0.len(), columns.0.len(), |row, column| {
@@ -138,7 +150,7 @@ impl<'a> Tally<'a> {
                 table[row][0] = (table[row][0] - table[row][1]).max(0.0);
             }
         }
-        gamma(&table, rows.1, columns.1)
+        function(&table, rows.1, columns.1)
     }
 
     /// A variable's features and their chances of ties.

@@ -1,13 +1,16 @@
 //! A Metropolis-Hastings move of each person's cluster, with the latent values integrated out.
 //!
 //! Another cluster is proposed in proportion to the square root of its prior probability, which
-//! gives small and empty ones their chance. The person's own effects `b` shift so as to absorb
+//! gives small and empty ones their chance. The person's factors stay, or at random follow the
+//! cluster's mean. The person's own effects `b` shift so as to absorb
 //! what they can of the change in the mean; the shift is its own inverse and keeps volume.
 
+use rand::Rng;
+
 use super::clusters_gibbs::log_priors;
-use super::moments::log_likelihoods;
+use super::moments::{log_likelihoods, refresh_terms};
 use super::{State, Sweep};
-use crate::model::{Block, Method, Predictor};
+use crate::model::{Block, Predictor};
 use crate::numerics::random::{accept, choose};
 use crate::numerics::{Lanes, Random};
 use crate::vectorized;
@@ -15,41 +18,26 @@ use crate::vectorized;
 /// No cluster is proposed less often than this, relative to the likeliest.
 const RAREST_PROPOSAL: f64 = 1e-6;
 
+/// Needs the means and the likelihood terms to be up to date. Leaves the regressors so too.
 pub fn update(state: &mut State, sweep: &Sweep) {
     state.moved = state.pool(sweep, |predictor, block, random| {
+        let possible = sweep.model.sizes.clusters > 1;
+        let moved = if possible {
+            try_clusters(predictor, block, random)
+        } else {
+            0.0
+        };
         predictor.refresh_regressors(block);
-        if sweep.model.sizes.clusters == 1 {
-            return 0.0;
-        }
-        let before = block.cluster.clone();
-        let mut current = log_likelihoods(predictor, block, |_, _| u8::MAX);
-        for _ in 0..crate::tune("TRIES", 1.0) as usize {
-            try_clusters(predictor, block, &mut current, random);
-        }
-        before
-            .iter()
-            .zip(&block.cluster)
-            .filter(|(old, new)| old != new)
-            .count() as f64
+        moved
     });
 }
 
-fn try_clusters(
-    predictor: &Predictor,
-    block: &mut Block,
-    current: &mut [f64],
-    random: &mut Random,
-) {
+/// Returns the number of people who moved.
+fn try_clusters(predictor: &Predictor, block: &mut Block, random: &mut Random) -> f64 {
+    let current = log_likelihoods(block, |_, _| u8::MAX);
     let (old_clusters, old) = (block.cluster.clone(), block.snapshot());
     let mut log_ratios = propose(predictor, block, random);
-    // Only the paper's regressors depend on the cluster.
-    let refresh_regressors = |block: &mut Block| {
-        if predictor.model.method == Method::Paper {
-            predictor.refresh_regressors(block);
-        }
-    };
-    refresh_regressors(block);
-    predictor.refresh_means(block);
+    predictor.refresh(block);
     vectorized!(for (pack, columns) in block.packs.iter_mut().enumerate() {
         let (scale, precisions) = (predictor.effect_scale(pack), &predictor.precision[pack]);
         for (person, log_ratio) in log_ratios.iter_mut().enumerate() {
@@ -69,18 +57,20 @@ fn try_clusters(
             }
         }
     });
-    for (person, proposed) in log_likelihoods(predictor, block, |_, _| u8::MAX)
+    refresh_terms(predictor, block);
+    let mut moved = 0.0;
+    for (person, proposed) in log_likelihoods(block, |_, _| u8::MAX)
         .into_iter()
         .enumerate()
     {
         if accept(log_ratios[person] + proposed - current[person], random) {
-            current[person] = proposed;
+            moved += 1.0;
         } else {
             block.cluster[person] = old_clusters[person];
             block.revert(person, &old);
         }
     }
-    refresh_regressors(block);
+    moved
 }
 
 /// Moves everyone to a proposed cluster, and returns the log ratios of priors and proposals.
@@ -100,6 +90,21 @@ fn propose(predictor: &Predictor, block: &mut Block, random: &mut Random) -> Vec
             let odds = own * (total - own) / (chances[new] * (total - chances[new]));
             log_ratios[person] = priors[new] - priors[old] + odds.ln();
             block.cluster[person] = new;
+            let (means, follow) = (
+                &predictor.parameters.factor_means,
+                random.random_bool(crate::tune("FOLLOW", 0.4)),
+            );
+            for ((factor, from), to) in block.person_factors[person]
+                .iter_mut()
+                .zip(&means[old])
+                .zip(&means[new])
+            {
+                if follow {
+                    *factor += to - from;
+                } else {
+                    log_ratios[person] += 0.5 * ((*factor - from).powi(2) - (*factor - to).powi(2));
+                }
+            }
         }
     }
     log_ratios

@@ -4,6 +4,7 @@ use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_upper_triangular_in_place,
 };
 use faer::{Mat, Par, Side};
+use rand::Rng;
 use rayon::prelude::*;
 
 use super::moments::Moments;
@@ -15,6 +16,8 @@ use crate::numerics::cholesky::Symmetric;
 use crate::numerics::random::{choose_by_log, normal};
 use crate::numerics::{Random, Table};
 use crate::vectorized;
+
+const SHARE_OF_SWEEPS: f64 = 0.2;
 
 /// Griddy Gibbs: each `kappa` in proportion to the density of its curves.
 pub fn update_length_scales(state: &mut State, sweep: &Sweep) {
@@ -45,10 +48,16 @@ pub fn update_length_scales(state: &mut State, sweep: &Sweep) {
     }
 }
 
-pub fn update(state: &mut State, sweep: &Sweep) {
-    if crate::tune("CURVES", 1.0) == 0.0 {
-        return;
+/// In the default method the curves matter little beside the surface, and cost much. So they move
+/// in a random share of the sweeps. Leaves the regressors and means up to date.
+pub fn update_sometimes(state: &mut State, sweep: &Sweep) {
+    if sweep.part(0).random().random_bool(SHARE_OF_SWEEPS) {
+        update(state, sweep);
+        state.refresh(sweep);
     }
+}
+
+pub fn update(state: &mut State, sweep: &Sweep) {
     let (model, times) = (sweep.model, sweep.timeline.times.len());
     let predictor = Predictor::new(model, sweep.timeline, &state.parameters);
     let at_time = |time| vectorized!(Equations::at(&predictor, &state.blocks, time));

@@ -11,34 +11,47 @@ use std::ops::Range;
 
 use rand::Rng;
 
-use super::moments::log_likelihoods;
+use super::moments::{log_likelihoods, refresh_terms};
 use super::{State, Sweep};
 use crate::model::surface::Surface;
-use crate::model::{Block, Method, Predictor};
+use crate::model::{Block, Predictor};
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::lanes::add_scaled;
 use crate::numerics::random::{accept, normal, normal_lanes};
 use crate::numerics::{Lanes, Random, Table};
 use crate::vectorized;
 
+/// The plain Gibbs draw.
+pub fn update_given_latent(state: &mut State, sweep: &Sweep) {
+    state.pool(sweep, |predictor, block, random| {
+        draw(
+            predictor,
+            block,
+            &Table::zeros(block.packs.len(), block.batch.interviews()),
+            true,
+            random,
+        );
+    });
+}
+
+/// Leaves the means and the likelihood terms up to date, and the latent values stale.
 pub fn update(state: &mut State, sweep: &Sweep) {
     state.pool(sweep, |predictor, block, random| {
         let left_out = near_certain(block);
         if left_out.values.iter().all(|&lanes| lanes == 0) {
-            return draw(predictor, block, &left_out, random);
+            draw(predictor, block, &left_out, false, random);
+            return refresh_terms(predictor, block);
         }
-        let likelihoods =
-            |block: &Block| log_likelihoods(predictor, block, |pack, at| left_out[pack][at]);
+        refresh_terms(predictor, block);
+        let likelihoods = |block: &Block| log_likelihoods(block, |pack, at| left_out[pack][at]);
         let (current, old) = (likelihoods(block), block.snapshot());
-        let (lasting, passing) = (
-            block.person_factors.clone(),
-            block.interview_factors.clone(),
-        );
-        draw(predictor, block, &left_out, random);
+        let passing = block.interview_factors.clone();
+        draw(predictor, block, &left_out, false, random);
+        refresh_terms(predictor, block);
         for (person, proposed) in likelihoods(block).into_iter().enumerate() {
             if !accept(proposed - current[person], random) {
                 block.revert(person, &old);
-                block.person_factors[person].copy_from_slice(&lasting[person]);
+
                 for interview in block.batch.interviews_of(person) {
                     block.interview_factors[interview].copy_from_slice(&passing[interview]);
                 }
@@ -67,7 +80,14 @@ fn near_certain(block: &Block) -> Table<u8> {
     bits
 }
 
-fn draw(predictor: &Predictor, block: &mut Block, left_out: &Table<u8>, random: &mut Random) {
+/// `in_turn` draws `eta*` and `eta~` one after the other, and nothing else, as the paper does.
+fn draw(
+    predictor: &Predictor,
+    block: &mut Block,
+    left_out: &Table<u8>,
+    in_turn: bool,
+    random: &mut Random,
+) {
     let model = predictor.model;
     let mut surfaces = vec![Surface::new(model); block.packs.len()];
     let mut person_model = Person::new(predictor);
@@ -99,27 +119,44 @@ fn draw(predictor: &Predictor, block: &mut Block, left_out: &Table<u8>, random: 
                     );
                 }
             }
-            let own = &mut block.person_factors[person];
-            if model.method == Method::Paper {
-                person_model.draw_lasting(0..1, own, random);
-                person_model.draw_lasting(1..lasting, own, random);
+
+            let (own, means) = (
+                &mut block.person_factors[person],
+                &predictor.parameters.factor_means[cluster],
+            );
+            if in_turn {
+                person_model.draw_lasting(0..1, own, means, random);
+                person_model.draw_lasting(1..lasting, own, means, random);
             } else {
                 let lasting_first: bool = random.random();
                 for lasting_now in [lasting_first, !lasting_first] {
                     if lasting_now {
-                        person_model.draw_lasting(0..lasting, own, random);
+                        person_model.draw_lasting(0..lasting, own, means, random);
                         person_model.draw_effects(random);
                     } else {
-                        for (row, interview) in interviews.clone().enumerate() {
+                        for turn in 0..interviews.len() {
+                            let row = if lasting_first {
+                                turn
+                            } else {
+                                interviews.len() - 1 - turn
+                            };
+                            let at = interviews.start + row;
+                            person_model.expect_drift(
+                                &block.interview_factors,
+                                &block.persistence,
+                                at,
+                                model.sizes.drifting_factors,
+                            );
                             person_model.draw_passing(
                                 row,
-                                &mut block.interview_factors[interview],
+                                &mut block.interview_factors[at],
                                 random,
                             );
                         }
                     }
                 }
             }
+
             for (pack, columns) in block.packs.iter_mut().enumerate() {
                 columns.effect[person] = person_model.effects[pack];
                 for (interview, row) in interviews.clone().zip(person_model.rows(pack)) {
@@ -149,6 +186,8 @@ struct Person {
     sums: Vec<Lanes>,
     system: Symmetric<f64>,
     step: Vec<f64>,
+    /// The prior mean and precision of each factor being drawn.
+    priors: Vec<(f64, f64)>,
 }
 
 impl Person {
@@ -169,6 +208,7 @@ impl Person {
             sums: vec![Lanes::ZERO; sizes.factors()],
             system: Symmetric::zeros(0),
             step: vec![0.0; sizes.factors()],
+            priors: vec![(0.0, 1.0); sizes.factors()],
         }
     }
 
@@ -201,7 +241,7 @@ impl Person {
         self.cross[..size].fill(Lanes::ZERO);
     }
 
-    /// Draws the change in `values` from the normal equations and their standard normal prior.
+    /// Draws the change in `values` from the normal equations and `priors`.
     #[inline(always)]
     fn solve(&mut self, values: &mut [f64], random: &mut Random) {
         self.system.reset(values.len());
@@ -210,8 +250,9 @@ impl Person {
         }
         let step = &mut self.step[..values.len()];
         for (at, value) in values.iter().enumerate() {
-            self.system.add_to_diagonal(at, 1.0);
-            step[at] = self.cross[at].sum() - value;
+            let (mean, precision) = self.priors[at];
+            self.system.add_to_diagonal(at, precision);
+            step[at] = self.cross[at].sum() + precision * (mean - value);
         }
         self.system.draw(step, || normal(random));
         for (value, step) in values.iter_mut().zip(step) {
@@ -221,7 +262,13 @@ impl Person {
 
     /// Draws some of `(eta*, eta~)` with `b` integrated out.
     #[inline(always)]
-    fn draw_lasting(&mut self, which: Range<usize>, factors: &mut [f64], random: &mut Random) {
+    fn draw_lasting(
+        &mut self,
+        which: Range<usize>,
+        factors: &mut [f64],
+        means: &[f64],
+        random: &mut Random,
+    ) {
         let (size, columns) = (which.len(), 1 + which.start..1 + which.end);
         self.begin(size);
         for pack in 0..self.effects.len() {
@@ -241,6 +288,9 @@ impl Person {
             let absorbed = -scale * scale / (scale * scale * precision_sum + 1.0);
             self.gram.add_outer(&self.sums[..size], absorbed);
             add_scaled(&mut self.cross, &self.sums[..size], absorbed * score_sum);
+        }
+        for (prior, &mean) in self.priors.iter_mut().zip(&means[which.clone()]) {
+            *prior = (mean, 1.0);
         }
         self.solve(&mut factors[which], random);
         for (row, residual) in self.residuals.iter_mut().enumerate() {
@@ -265,6 +315,30 @@ impl Person {
             for residual in &mut self.residuals[rows] {
                 residual.add_product(-scale, step);
             }
+        }
+    }
+
+    /// Sets the priors of one interview's `e`, given the interviews on either side. Those of
+    /// other people have no correlation with it.
+    #[inline(always)]
+    fn expect_drift(
+        &mut self,
+        factors: &Table<f64>,
+        persistence: &[f64],
+        at: usize,
+        drifting: usize,
+    ) {
+        let (before, after) = (at.saturating_sub(1), (at + 1) % persistence.len());
+        let [behind, ahead] =
+            [at, after].map(|link| persistence[link] / (1.0 - persistence[link].powi(2)));
+        let precision = 1.0 + behind * persistence[at] + ahead * persistence[after];
+        for (factor, prior) in self.priors[..factors.width()].iter_mut().enumerate() {
+            let pull = behind * factors[before][factor] + ahead * factors[after][factor];
+            *prior = if factor < drifting {
+                (pull / precision, precision)
+            } else {
+                (0.0, 1.0)
+            };
         }
     }
 

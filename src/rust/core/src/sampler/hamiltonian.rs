@@ -2,11 +2,13 @@
 //! the latent values integrated out.
 //!
 //! Given the factors the latent columns are independent, so each lane runs its own trajectory,
-//! with its own step size, and is accepted or refused alone.
+//! with its own step size, and is accepted or refused alone. The gradient is in single precision:
+//! any fixed function of the position keeps the move exact, since the acceptance is not rounded.
 
 use rand::Rng;
 
 use super::metric::{metrics, Metric};
+use super::moments::refresh_terms;
 use super::{State, Sweep};
 use crate::model::predictor::each_lasting;
 use crate::model::surface::Surface;
@@ -18,7 +20,7 @@ use crate::vectorized;
 const TARGET_ACCEPTANCE: f64 = 0.75;
 const LARGEST_STEP: f64 = 1.0;
 
-/// Needs the regressors and means to be up to date, and leaves the means stale.
+/// Needs the regressors, means and likelihood terms to be up to date, and leaves the means stale.
 pub fn update(state: &mut State, sweep: &Sweep) {
     let leaps = crate::tune("LEAPS", 5.0) as usize;
     let (packs, random) = (state.parameters.packs.len(), &mut sweep.random());
@@ -51,6 +53,9 @@ pub fn update(state: &mut State, sweep: &Sweep) {
         let (likelihoods, mut gradients) = state.pool(sweep, |predictor, block, _| {
             if !first {
                 predictor.refresh_means(block);
+            }
+            if last {
+                refresh_terms(predictor, block);
             }
             gradient(predictor, block, first || last)
         });
@@ -149,18 +154,13 @@ fn gradient(
     let mut scores = vec![Lanes::ZERO; batch.interviews()];
     for (pack, columns) in block.packs.iter().enumerate() {
         let inverse_sd = block.spread(&predictor.inverse_sd[pack]);
+        columns.intervals(&inverse_sd).rough_score(&mut scores);
         if with_likelihood {
-            let mut terms = vec![Lanes::ZERO; batch.interviews()];
-            columns
-                .intervals(&inverse_sd)
-                .log_likelihood_and_score(&mut terms, &mut scores);
             vectorized!(for (person, &weight) in batch.weight.iter().enumerate() {
-                for &term in &terms[batch.interviews_of(person)] {
+                for &term in &columns.terms[batch.interviews_of(person)] {
                     likelihoods[pack].add_product(term, weight);
                 }
             });
-        } else {
-            columns.intervals(&inverse_sd).score(&mut scores);
         }
         vectorized!(chain_rule(
             predictor,

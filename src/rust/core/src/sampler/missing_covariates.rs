@@ -72,15 +72,21 @@ fn impute(
             precisions[level] += (*change * precision * *change).sum();
         }
     }
-    let own = &predictor.parameters.covariate_models[cluster][covariate.parameters.clone()];
+    let (model, values) = (
+        &predictor.parameters.covariate_models[cluster],
+        &mut block.covariates[person],
+    );
     let (new, level, amount) = if covariate.is_continuous() {
+        let own = &model[covariate.entries(values)];
         let precision = precisions[0] + own[1].powi(-2);
         let score = scores[0] + (own[0] - old) * own[1].powi(-2);
         let step = (score + precision.sqrt() * normal(random)) / precision;
         (old + step, 0, step)
     } else {
         for (level, score) in scores.iter_mut().enumerate() {
-            *score += own[level] - 0.5 * precisions[level];
+            values[index] = level as f64;
+            *score +=
+                predictor.model.covariates.log_density(values, model) - 0.5 * precisions[level];
         }
         let level = choose_by_log(&mut scores, random);
         (level as f64, level, 1.0)

@@ -2,6 +2,8 @@
 //!
 //! Given the clusters, `v_h` is `Beta(1 + n_h, alpha + the weight of the later clusters)`.
 
+use std::ops::Range;
+
 use rand::Rng;
 
 use super::{State, Sweep};
@@ -9,6 +11,11 @@ use crate::model::Parameters;
 use crate::numerics::random::{accept, gamma, log_dirichlet, log_gamma, log_sum_exp};
 use crate::numerics::slice::slice;
 use crate::numerics::Random;
+
+/// A cluster that the data do not need dies only by a random walk of its size, which takes about
+/// as many sweeps as it has people. In these sweeps of warm-up, a toll on every count hastens it.
+const PRUNING_SWEEPS: Range<usize> = 100..350;
+const PRUNING_TOLL: f64 = 5.0;
 
 /// The sticks, then `alpha` from its gamma conditional given them.
 pub fn update_paper(state: &mut State, sweep: &Sweep) {
@@ -23,7 +30,20 @@ pub fn update_paper(state: &mut State, sweep: &Sweep) {
 /// then the sticks. The population is the occupied clusters, since the counts are weighted.
 pub fn update_extended(state: &mut State, sweep: &Sweep) {
     let (occupancy, random) = (state.occupancy(), &mut sweep.random());
-    let (parameters, counts) = (&mut state.parameters, &occupancy.weight);
+    let pruning = sweep
+        .adapting
+        .is_some_and(|done| PRUNING_SWEEPS.contains(&done));
+    let toll = if pruning {
+        crate::tune("TOLL", PRUNING_TOLL)
+    } else {
+        0.0
+    };
+    let counts: &Vec<f64> = &occupancy
+        .weight
+        .iter()
+        .map(|count| count - toll.min(0.5 * count))
+        .collect();
+    let parameters = &mut state.parameters;
     let mut current = log_probability(&parameters.stick_order, counts, parameters.concentration);
     for first in 0..counts.len() - 1 {
         let second = if random.random() {

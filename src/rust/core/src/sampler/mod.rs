@@ -8,6 +8,7 @@ pub mod covariate_models;
 pub mod curves;
 pub mod cut_points;
 pub mod effects;
+pub mod factor_means;
 pub mod factors;
 pub mod hamiltonian;
 pub mod latent;
@@ -37,9 +38,9 @@ const PAPER: &[Step] = &[
     ("noise", noise::update),                       // 4
     ("coefficients", cluster_coefficients::update), // 5
     ("predictor", State::refresh),
-    ("factors", factors::update),             // 6, 7
-    ("curves", curves::update_length_scales), // 8, 9
-    ("trait_factors", trait_factors::update), // 10
+    ("factors", factors::update_given_latent), // 6, 7
+    ("curves", curves::update_length_scales),  // 8, 9
+    ("trait_factors", trait_factors::update),  // 10
     ("predictor", State::refresh),
     ("curves", curves::update), // 11, 12
     ("predictor", State::refresh),
@@ -53,16 +54,16 @@ const PAPER: &[Step] = &[
 /// The default sampler. From `factors` on, the latent values are integrated out, which is why
 /// each sweep begins by drawing them afresh.
 const EXTENDED: &[Step] = &[
-    ("predictor", State::refresh),
+    ("predictor", State::refresh_means),
     ("latent", latent::update),
     ("noise", noise::update),
     ("cut_points", cut_points::update),
-    ("curves", curves::update),
-    ("predictor", State::refresh),
+    ("curves", curves::update_sometimes),
     ("missing_covariates", missing_covariates::update),
     ("factors", factors::update),
     ("clusters", clusters_collapsed::update),
     ("covariate_models", covariate_models::update),
+    ("factor_means", factor_means::update),
     ("mixture_weights", mixture_weights::update_extended),
     ("metric", metric::adapt),
     ("coefficients", hamiltonian::update),

@@ -102,25 +102,32 @@ fn add_sparse(totals: &mut [Lanes], weight: Lanes, entries: &[(usize, f64)]) {
     }
 }
 
-/// Each person's log-likelihood with the latent values integrated out, over the lanes that
-/// `lanes` gives for a pack and an interview.
-pub fn log_likelihoods(
-    predictor: &Predictor,
-    block: &Block,
-    lanes: impl Fn(usize, usize) -> u8,
-) -> Vec<f64> {
-    let mut people = vec![0.0; block.batch.people()];
-    let mut terms = vec![Lanes::ZERO; block.batch.interviews()];
-    for (pack, columns) in block.packs.iter().enumerate() {
+/// Brings the `terms` of a block's columns up to date.
+pub fn refresh_terms(predictor: &Predictor, block: &mut Block) {
+    for pack in 0..block.packs.len() {
         let inverse_sd = block.spread(&predictor.inverse_sd[pack]);
-        columns.intervals(&inverse_sd).log_likelihood(&mut terms);
-        vectorized!(for (person, total) in people.iter_mut().enumerate() {
+        let mut terms = std::mem::take(&mut block.packs[pack].terms);
+        block.packs[pack]
+            .intervals(&inverse_sd)
+            .log_likelihood(&mut terms);
+        block.packs[pack].terms = terms;
+    }
+}
+
+/// Each person's sum of those terms, over the lanes that `lanes` gives for a pack and an interview.
+pub fn log_likelihoods(block: &Block, lanes: impl Fn(usize, usize) -> u8) -> Vec<f64> {
+    let mut people = vec![0.0; block.batch.people()];
+    vectorized!(for (pack, columns) in block.packs.iter().enumerate() {
+        for (person, total) in people.iter_mut().enumerate() {
             let mut sum = Lanes::ZERO;
             for interview in block.batch.interviews_of(person) {
-                sum.add_product(terms[interview], Lanes::mask(lanes(pack, interview)));
+                sum.add_product(
+                    columns.terms[interview],
+                    Lanes::mask(lanes(pack, interview)),
+                );
             }
             *total += sum.sum();
-        });
-    }
+        }
+    });
     people
 }

@@ -5,17 +5,17 @@
 
 use super::{State, Sweep};
 use crate::data::outcomes::locate;
-use crate::model::priors::{DECAY, FACTOR_GROUP_SPREAD, FACTOR_SPREAD};
+use crate::model::priors::DECAY;
 use crate::model::{Model, Parameters};
 use crate::numerics::random::{normal, normal_lanes};
 use crate::numerics::slice::slice;
-use crate::numerics::{Lanes, Random, Table};
+use crate::numerics::{Lanes, Random};
 
 pub fn update(state: &mut State, sweep: &Sweep) {
     let (model, occupancy, random) = (sweep.model, state.occupancy(), &mut sweep.random());
     let parameters = &mut state.parameters;
     update_columns(model, parameters, &occupancy.occupied, random);
-    update_factors(model, parameters, random);
+
     update_decays(model, parameters, random);
     for pack in 0..model.outcomes.packs() {
         let priors = parameters.prior_precisions(model, pack);
@@ -40,25 +40,27 @@ pub fn draw_from_prior(coefficients: &mut [Lanes], precisions: &[Lanes], random:
 }
 
 /// Moves a log scale with a normal prior, given `count` coefficients whose squares sum to
-/// `squares` in units of their present prior variance.
-fn move_scale(
+/// `squares` in units of their present prior variance. Returns the step.
+pub fn move_scale(
     scale: &mut f64,
     (centre, spread): (f64, f64),
     count: f64,
     squares: f64,
     random: &mut Random,
-) {
+) -> f64 {
     let from_centre = *scale - centre;
     let log_density = |step: f64| {
         -count * step
             - 0.5 * (squares * (-2.0 * step).exp() + ((from_centre + step) / spread).powi(2))
     };
-    *scale += slice(
+    let step = slice(
         0.0,
         3.0 / (2.0 * count + spread.powi(-2)).sqrt(),
         random,
         log_density,
     );
+    *scale += step;
+    step
 }
 
 /// The normal conditional of the centre of `values`, which lie about it with SD `within`.
@@ -96,7 +98,8 @@ fn slot_squares(model: &Model, parameters: &Parameters) -> Vec<f64> {
     totals
 }
 
-/// Each group's scale in each column, then the group's typical scale.
+/// Each group's scale in each column, then the group's typical scale given those, then all of
+/// them together.
 fn update_columns(
     model: &Model,
     parameters: &mut Parameters,
@@ -112,6 +115,7 @@ fn update_columns(
             .zip(priors.regressor_groups.iter().copied())
     };
     let members = surface.chain(occupied.iter().flat_map(of_cluster));
+    let mut pooled = vec![(0.0, 0.0); priors.groups];
     for pack in 0..model.outcomes.packs() {
         let (squares, mut groups) = (
             standardised(model, parameters, pack),
@@ -127,59 +131,30 @@ fn update_columns(
                 priors.scales[group].column_spread,
             );
             for lane in 0..model.outcomes.lanes(pack) {
-                move_scale(
+                let step = move_scale(
                     &mut parameters.packs[pack].log_scales[group][lane],
                     prior,
                     count,
                     squares[lane],
                     random,
                 );
+                pooled[group].0 += count;
+                pooled[group].1 += squares[lane] * (-2.0 * step).exp();
             }
         }
     }
     for (group, prior) in priors.scales.iter().enumerate() {
         let columns = (0..model.outcomes.columns).map(locate);
         let scales = columns.map(|(pack, lane)| parameters.packs[pack].log_scales[group][lane]);
-        parameters.scales.typical[group] = draw_centre(
-            scales,
-            prior.column_spread,
+        let (typical, centre) = (
+            &mut parameters.scales.typical[group],
             (prior.median.ln(), prior.spread),
-            random,
         );
-    }
-}
-
-/// Each factor's scale in each group of loadings, then its overall scale.
-fn update_factors(model: &Model, parameters: &mut Parameters, random: &mut Random) {
-    let mut sums: Table<(f64, f64)> = Table::zeros(model.sizes.factors(), model.priors.groups);
-    for (slot, squares) in model
-        .priors
-        .slots
-        .iter()
-        .zip(slot_squares(model, parameters))
-    {
-        sums[slot.factor][slot.group].0 += model.outcomes.columns as f64;
-        sums[slot.factor][slot.group].1 += squares;
-    }
-    let scales = &mut parameters.scales;
-    for factor in 1..model.sizes.factors() {
-        let groups = sums[factor]
-            .iter()
-            .enumerate()
-            .filter(|(_, sums)| sums.0 > 0.0);
-        for (group, &(count, squares)) in groups.clone() {
-            let prior = (scales.factor[factor], FACTOR_GROUP_SPREAD);
-            move_scale(
-                &mut scales.factor_group[factor][group],
-                prior,
-                count,
-                squares,
-                random,
-            );
+        *typical = draw_centre(scales, prior.column_spread, centre, random);
+        let step = move_scale(typical, centre, pooled[group].0, pooled[group].1, random);
+        for pack in &mut parameters.packs {
+            pack.log_scales[group] += step;
         }
-        let values = groups.map(|(group, _)| scales.factor_group[factor][group]);
-        scales.factor[factor] =
-            draw_centre(values, FACTOR_GROUP_SPREAD, (0.0, FACTOR_SPREAD), random);
     }
 }
 
@@ -194,7 +169,7 @@ fn update_decays(model: &Model, parameters: &mut Parameters, random: &mut Random
             .slots
             .iter()
             .zip(&squares)
-            .filter(|(slot, _)| slot.decay() == kind)
+            .filter(|(slot, _)| slot.decay == kind)
         {
             let known = orders.iter().position(|order| order.0 == slot.log_order);
             let at = known.unwrap_or_else(|| {

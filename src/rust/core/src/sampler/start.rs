@@ -10,7 +10,7 @@ use crate::numerics::random::{choose_by_log, normal, normal_lanes};
 use crate::numerics::Random;
 
 /// The number of clusters that the default method's chains start with, in turn.
-const DISPERSED_CLUSTERS: [usize; 4] = [12, 3, 20, 6];
+const DISPERSED_CLUSTERS: [usize; 4] = [10, 4, 14, 7];
 const PAPER_CLUSTERS: usize = 10;
 
 /// The SD of the random loadings that a chain starts with.
@@ -25,7 +25,11 @@ pub fn start_chain(state: &mut State, sweep: &Sweep, chain: usize) {
     });
     let (parameters, random) = (&mut state.parameters, &mut sweep.random());
     for (cluster, weight) in parameters.log_weights.iter_mut().enumerate() {
-        *weight = if cluster < clusters { 0.0 } else { -30.0 } - (clusters as f64).ln();
+        *weight = if cluster < clusters { 0.0 } else { -30.0 };
+    }
+    if model.method == Method::Extended {
+        // The first cluster is the origin of the factors' means, a role that suits the largest.
+        parameters.log_weights[0] = (clusters as f64).ln();
     }
     match &model.curve_prior {
         CurvePrior::Spline { .. } => {
@@ -47,7 +51,9 @@ pub fn start_chain(state: &mut State, sweep: &Sweep, chain: usize) {
         }
     }
     state.pool(sweep, |_, block, random| {
-        block.cluster.fill_with(|| random.random_range(0..clusters));
+        block
+            .cluster
+            .fill_with(|| random.random_range(0..model.sizes.clusters));
     });
     covariate_models::update(state, &sweep.part(0));
     start_people(state, &sweep.part(1));
@@ -75,7 +81,8 @@ fn draw_from_prior(model: &Model, parameters: &Parameters, block: &mut Block, ra
         block.cluster[person] = cluster;
         for (at, covariate) in model.covariates.list.iter().enumerate() {
             if known[at].is_nan() {
-                let own = &parameters.covariate_models[cluster][covariate.parameters.clone()];
+                let own = &parameters.covariate_models[cluster]
+                    [covariate.entries(&block.covariates[person])];
                 block.covariates[person][at] = if covariate.is_continuous() {
                     own[0] + own[1] * normal(random)
                 } else {
@@ -84,8 +91,25 @@ fn draw_from_prior(model: &Model, parameters: &Parameters, block: &mut Block, ra
             }
         }
     }
-    block.person_factors.values.fill_with(|| normal(random));
+    for (person, &cluster) in block.cluster.iter().enumerate() {
+        for (factor, mean) in block.person_factors[person]
+            .iter_mut()
+            .zip(&parameters.factor_means[cluster])
+        {
+            *factor = mean + normal(random);
+        }
+    }
     block.interview_factors.values.fill_with(|| normal(random));
+    for (at, &carried) in block.persistence.iter().enumerate().skip(1) {
+        for factor in 0..model.sizes.drifting_factors {
+            let (before, fresh) = (
+                block.interview_factors[at - 1][factor],
+                block.interview_factors[at][factor],
+            );
+            block.interview_factors[at][factor] =
+                carried * before + (1.0 - carried * carried).sqrt() * fresh;
+        }
+    }
     for columns in &mut block.packs {
         flat_mut(&mut columns.latent).fill(1.0);
         if model.method == Method::Extended {

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::moments::{log_likelihoods, refresh_terms};
 use super::Step;
 use crate::data::Panel;
 use crate::engine::Timings;
@@ -73,7 +74,7 @@ impl State {
         Self {
             parameters: Parameters::new(model),
             blocks: batches
-                .map(|(index, batch)| Block::new(model, index, batch))
+                .map(|(index, batch)| Block::new(model, &panel.times, index, batch))
                 .collect(),
             step_sizes: vec![Lanes::splat(0.1); model.outcomes.packs()],
             moved: 0.0,
@@ -97,6 +98,11 @@ impl State {
     /// Brings the regressors and the linear predictor up to date.
     pub fn refresh(&mut self, sweep: &Sweep) {
         self.pool(sweep, |predictor, block, _| predictor.refresh(block));
+    }
+
+    /// Brings the linear predictor up to date, when the regressors already are.
+    pub fn refresh_means(&mut self, sweep: &Sweep) {
+        self.pool(sweep, |predictor, block, _| predictor.refresh_means(block));
     }
 
     /// Derives all that a saved state leaves out.
@@ -127,7 +133,8 @@ impl State {
     pub fn log_likelihood(&mut self, sweep: &Sweep) -> f64 {
         self.pool(sweep, |predictor, block, _| {
             predictor.refresh(block);
-            let people = super::moments::log_likelihoods(predictor, block, |_, _| u8::MAX);
+            refresh_terms(predictor, block);
+            let people = log_likelihoods(block, |_, _| u8::MAX);
             people
                 .iter()
                 .zip(&block.batch.weight)
