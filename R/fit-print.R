@@ -83,7 +83,9 @@ describe_fit <- function(fit) {
     ),
     Outcomes = toString(paste0(outcomes$outcome, " (", outcomes$type, ")")),
     Covariates = if (ncol(panel$covariates) > 0L) toString(names(panel$covariates)) else "none",
-    Design = describe_design(panel),
+    Design = paste0(
+      describe_design(panel), if (is_comparison(fit) && panel$weighted) " (ignored by this model)"
+    ),
     Sampling = paste0(
       cli::pluralize("{run$chains} chain{?s}"), " of ", format_count(run$warmup), " + ",
       format_count(run$iter), " sweeps, thinned by ", run$thin, "; ",
