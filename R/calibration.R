@@ -6,17 +6,22 @@
 # discrepancy shrinks to nothing. Where it does not, the estimate tends to the design-based one as
 # the sample grows.
 
-# The SDs that the smooth and the rough part of a discrepancy can have. Each is half-normal, with a
-# scale that all pairs share and that is equally likely to be any of `scales`.
+# The SDs that the smooth and the rough part of a discrepancy can have.
 discrepancy_prior <- list(
-  smooth = c(0.01, 0.03, 0.06, 0.1, 0.17, 0.3, 0.6),
-  rough = c(0.005, 0.02, 0.04, 0.08, 0.2),
-  scales = c(0.01, 0.02, 0.04, 0.08, 0.16, 0.32),
+  smooth = c(0, 0.03, 0.07, 0.13, 0.2, 0.35, 0.6),
+  rough = c(0, 0.02, 0.04, 0.08, 0.2),
+  # If the model misfits, the smooth SD is half-normal with one of these scales for all pairs, and
+  # the rough SD likewise with a quarter of it.
+  scales = c(0.03, 0.06, 0.12, 0.24),
+  # The least smooth SD that is then used. Residuals understate a misfit, part of which the model
+  # has absorbed, and too large an SD costs only a little precision.
+  least = 0.13,
   # The smooth part's length scale, as a share of the range of time.
   length = 0.3
 )
 
-most_shared <- as.numeric(Sys.getenv('SH', 0.8))
+# The greatest share of a direct estimate's variance that the model's can account for.
+most_shared <- 0.9
 
 # population_draws() of gamma, calibrated. Like the parameters, the discrepancies are drawn once
 # for the fit, so `seed` does not change them.
@@ -32,7 +37,9 @@ calibrated_draws <- function(fit, groups, times, seed, cores, ...) {
   residuals <- gamma_residuals(fit, groups, grid, colMeans(on_grid), cores)
   for (pair in seq_len(shape[3])) {
     for (group in seq_len(shape[5])) {
-      residuals[[pair]][[group]] <- discount_fit(residuals[[pair]][[group]], model(pair, group))
+      residuals[[pair]][[group]] <- compare_chains(
+        residuals[[pair]][[group]], model(pair, group), rep(seq_len(shape[2]), each = shape[1])
+      )
     }
   }
   kernels <- discrepancy_kernels(grid)
@@ -53,15 +60,20 @@ calibrated_draws <- function(fit, groups, times, seed, cores, ...) {
   array(values, replace(shape, 4, length(times)))
 }
 
-# The model has seen the same interviews, so its own sampling error, `shared`, is missing from the
-# residuals. That is its posterior covariance, though never nearly all of the residuals'.
-discount_fit <- function(residual, model) {
-  if (length(residual$at) == 0 || nrow(model) < 2) {
-    return(c(residual, list(shared = 0 * residual$covariance)))
+# Adds each chain's own residuals, a column each. The model has seen the same interviews, so its
+# sampling error, `shared`, is missing from them. That is its covariance within a chain, though
+# never nearly all of the direct estimate's.
+compare_chains <- function(residual, model, chain) {
+  if (length(residual$at) == 0) {
+    return(c(residual, list(shared = residual$covariance)))
   }
+  model <- model[, residual$at, drop = FALSE]
+  means <- rowsum(model, chain) / tabulate(chain)
+  residual$by_chain <- residual$value + colMeans(model) - t(means)
   root <- chol(residual$covariance)
-  whitened <- model[, residual$at, drop = FALSE] %*% backsolve(root, diag(nrow(root)))
-  residual$shared <- crossprod(limited_root(stats::cov(whitened), most_shared) %*% root)
+  whitened <- (model - means[chain, , drop = FALSE]) %*% backsolve(root, diag(nrow(root)))
+  within <- limited_root(crossprod(whitened) / nrow(model), most_shared)
+  residual$shared <- crossprod(within %*% root)
   residual$covariance <- residual$covariance - residual$shared
   residual
 }
@@ -73,34 +85,48 @@ limited_root <- function(x, most = Inf) {
   parts$vectors %*% (sqrt(pmin(pmax(parts$values, 0), most)) * t(parts$vectors))
 }
 
+discrepancy_sds <- function() {
+  expand.grid(discrepancy_prior[c("smooth", "rough")])
+}
+
 # The discrepancy's covariance at the times of `grid`, for each pair of SDs.
 discrepancy_kernels <- function(grid) {
   gaps <- outer(grid, grid, "-") / max(diff(range(grid)), .Machine$double.xmin)
   smooth <- (1 + exp(-(gaps / discrepancy_prior$length)^2 / 2)) / 2
-  sds <- expand.grid(discrepancy_prior[c("smooth", "rough")])
+  sds <- discrepancy_sds()
   Map(function(a, b) a^2 * smooth + diag(b^2, length(grid)), sds$smooth, sds$rough)
 }
 
-# The posterior probability of each kernel, a column per pair.
+# The probability of each kernel, a column per pair. Beforehand it is even odds that the model
+# fits every pair, and that the first kernel, which is zero, applies to all.
 kernel_chances <- function(residuals, kernels) {
-  likelihoods <- vapply(residuals, function(groups) {
+  logs <- vapply(residuals, function(groups) {
     logs <- vapply(kernels, function(kernel) sum(vapply(groups, residual_density, 0, kernel)), 0)
-    exp(logs - max(logs))
+    logs - max(logs)
   }, numeric(length(kernels)))
   half_normal <- function(sds) {
     vapply(discrepancy_prior$scales, function(scale) {
-      # The floor lets one pair misfit badly while the others fit.
+      # The floor lets one pair misfit badly while the others nearly fit.
       proportions(diff(stats::pnorm(c(0, midpoints(sds), Inf), 0, scale)) + 1e-3)
     }, sds)
   }
-  priors <- half_normal(discrepancy_prior$rough) %x% half_normal(discrepancy_prior$smooth)
-  evidence <- crossprod(priors, likelihoods)
-  logs <- rowSums(log(evidence))
-  likelihoods * (priors %*% (proportions(exp(logs - max(logs))) / evidence))
+  priors <- half_normal(4 * discrepancy_prior$rough) %x% half_normal(discrepancy_prior$smooth)
+  evidence <- crossprod(priors, exp(logs))
+  totals <- c(sum(logs[1, ]), rowSums(log(evidence)) - log(ncol(priors)))
+  states <- proportions(exp(totals - max(totals)))
+  misfitting <- exp(logs) * (priors %*% (states[-1] / evidence))
+
+  sds <- discrepancy_sds()
+  raised <- match_rows(
+    data.frame(smooth = pmax(sds$smooth, discrepancy_prior$least), rough = sds$rough), sds
+  )
+  chances <- outer(seq_along(kernels), raised, "==") %*% misfitting
+  chances[1, ] <- states[1]
+  chances
 }
 
-# The log density of one group's residuals. They are skewed where answers are rare, so no single
-# one counts for more than four standard errors.
+# The log density of one group's residuals, averaged over chains. They are skewed where answers are
+# rare, so no single one counts for more than four standard errors.
 residual_density <- function(residual, kernel) {
   if (length(residual$at) == 0) {
     return(0)
@@ -108,8 +134,8 @@ residual_density <- function(residual, kernel) {
   covariance <- kernel[residual$at, residual$at, drop = FALSE] + residual$covariance
   limit <- 4 * sqrt(diag(residual$covariance) + max(discrepancy_prior$rough)^2)
   root <- chol(covariance)
-  standard <- backsolve(root, pmin(pmax(residual$value, -limit), limit), transpose = TRUE)
-  -sum(log(diag(root))) - sum(standard^2) / 2
+  standard <- backsolve(root, pmin(pmax(residual$by_chain, -limit), limit), transpose = TRUE)
+  -sum(log(diag(root))) - mean(colSums(standard^2)) / 2
 }
 
 # One group's discrepancy, a row per draw, given that draw's `model` gammas and `chosen` kernel.

@@ -32,7 +32,8 @@ mean_weights <- function(bins, quantities) {
   means <- c(0, unlist(means))
   vapply(seq_len(nrow(quantities)), function(row) {
     level <- quantities$level[row]
-    ifelse(outcome == quantities$outcome[row], if (is.na(level)) means else round(means) == level, 0)
+    values <- if (is.na(level)) means else round(means) == level
+    ifelse(outcome == quantities$outcome[row], values, 0)
   }, means)
 }
 

@@ -10,7 +10,7 @@ method_codes <- c(extended = 0, paper = 1, covariance_regression = 2, latent_tra
 kept_digits <- 8L
 
 encode_model <- function(panel, method, options) {
-  options <- resolve_options(options, method)
+  options <- resolve_options(options, method, panel$outcomes)
   weights <- if (method == "extended") likelihood_weights(panel$weights) else 1
   weights <- rep_len(weights, length(panel$ids))
   ordered <- vapply(panel$outcomes, `[[`, "", "type") != "nominal"

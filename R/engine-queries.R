@@ -1,16 +1,20 @@
 # Questions put to a fit's stored draws: about the population, and about given people.
 
-# Quasi-random points per draw, time and group.
-default_points <- c(gamma = 4096, marginal = 2048)
+# Quasi-random points per draw, time and group: more for a larger survey, whose posterior is
+# narrower. Their error stays well under a quarter of a posterior SD, for rare answers too.
+default_points <- function(fit, what) {
+  points <- 2^min(max(ceiling(log2(length(fit$panel$ids) / 1.6)), 12), 16)
+  if (what == "marginal") points / 2 else points
+}
 
 # Sweeps that sample a person's cluster and factors again under one stored draw.
-person_sweeps <- 60L
+person_sweeps <- 50L
 
 # An array [draw, chain, quantity, time, group]. `draws` are indices within each chain. `what`
 # is "gamma", "marginal", or "gamma_error": for each pair, the share of untied pairs and the log
 # variance of one interview's influence on atanh(gamma).
 population_draws <- function(fit, groups, times, seed, cores, what = "gamma", draws = NULL,
-                             points = default_points[[what]]) {
+                             points = default_points(fit, what)) {
   draws <- draws %||% seq_len(kept_draws(fit))
   request <- c(
     list(
@@ -57,10 +61,11 @@ complete_people <- function(fit, people, coded, values) {
   answers <- people$answers
   covariates <- people$covariates
   in_answers <- seq_along(answers)
-  drawn <- t(matrix(values[in_answers], ncol(answers)))[order(coded$interview_order), , drop = FALSE]
+  rows <- order(coded$interview_order)
+  drawn <- matrix(values[in_answers], ncol(answers))
   for (k in seq_len(ncol(answers))) {
     missing <- is.na(answers[, k])
-    answers[missing, k] <- decode_answers(coding$outcomes[[k]], drawn[missing, k])
+    answers[missing, k] <- decode_answers(coding$outcomes[[k]], drawn[k, rows[missing]])
   }
   drawn <- matrix(values[-in_answers], ncol(covariates))
   for (k in seq_len(ncol(covariates))) {
@@ -78,7 +83,8 @@ ask_draws <- function(fit, request, about_people, wanted, cores) {
   query <- from_core(rust_query_open(fit$model$record, as_record(request), about_people))
   size <- length(fit$chains[[1]]$draws) / NROW(fit$chains[[1]]$monitor)
   bytes <- function(row) {
-    fit$chains[[wanted$chain[row]]]$draws[((wanted$draw[row] - 1) * size + 1):(wanted$draw[row] * size)]
+    last <- wanted$draw[row] * size
+    fit$chains[[wanted$chain[row]]]$draws[(last - size + 1):last]
   }
   answers <- list()
   done <- 0

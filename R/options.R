@@ -6,17 +6,22 @@
 #' | Setting | Symbol | `"extended"` | `"paper"` |
 #' |---|---|---|---|
 #' | `clusters` | H | 20 | 60 |
-#' | `dynamic_factors` | Q | 3 | 4 |
-#' | `mean_curves` | Q_mu | 3 | 4 |
-#' | `random_effects` | Q_eta | 3 | 4 |
-#' | `interview_factors` | | 2 | none |
+#' | `dynamic_factors` | Q | 2 to 4 | 4 |
+#' | `mean_curves` | Q_mu | 2 | 4 |
+#' | `random_effects` | Q_eta | 2 to 4 | 4 |
+#' | `drifting_factors` | | 2 | none |
+#' | `interview_factors` | | 1 | none |
 #' | `basis` | | 10 | none |
 #' | `alpha_prior` | | `c(2, 4)` | `c(0.25, 0.25)` |
 #' | `noise_shape` | | 4 | 2 |
 #'
+#' The ranges go up by one for every 12 latent columns: one for each outcome, and for a nominal
+#' outcome one fewer than its levels.
+#'
 #' @param clusters The most clusters that the mixture can use.
 #' @param dynamic_factors,mean_curves,random_effects The numbers of dynamic factors, of curves in
 #'   a cluster's mean, and of a person's random effects.
+#' @param drifting_factors The number of factors that drift over a person's interviews.
 #' @param interview_factors The number of factors drawn afresh at each interview.
 #' @param basis The number of basis functions of time, or the number of distinct times if that is
 #'   less. Raise it for trajectories with many sharp turns.
@@ -67,7 +72,8 @@ model_options <- function(clusters = NULL, dynamic_factors = NULL, mean_curves =
 #' @export
 print.mixedsurvey_options <- function(x, ...) {
   shown <- vapply(x, function(value) toString(format(value, digits = 4), 50), "")
-  writeLines(c("Model options (the rest are the method's defaults)", paste0(" ", names(x), ": ", shown)))
+  writeLines("Model options (the rest are the method's defaults)")
+  writeLines(paste0(" ", names(x), ": ", shown))
   invisible(x)
 }
 
@@ -92,14 +98,17 @@ check_positive <- function(x, name, size = NULL) {
 }
 
 # The options with a method's defaults filled in.
-resolve_options <- function(options, method) {
+resolve_options <- function(options, method, outcomes) {
   if (!inherits(options, "mixedsurvey_options")) {
     abort_argument(options, "options", "made by model_options()")
   }
+  columns <- vapply(outcomes, function(x) if (x$type == "nominal") length(x$levels) - 1 else 1, 0)
+  factors <- min(2 + sum(columns) %/% 12, 4)
   defaults <- if (method == "extended") {
     list(
-      clusters = 20, dynamic_factors = 2, mean_curves = 2, random_effects = 2,
-      drifting_factors = 1, interview_factors = 1, basis = 10, alpha_prior = c(2, 4), noise_shape = 4
+      clusters = 20, dynamic_factors = factors, mean_curves = 2, random_effects = factors,
+      drifting_factors = 2, interview_factors = 1, basis = 10, alpha_prior = c(2, 4),
+      noise_shape = 4
     )
   } else {
     list(
@@ -113,7 +122,7 @@ resolve_options <- function(options, method) {
 
 default_run <- function(method) {
   if (method == "extended") {
-    list(chains = 4L, iter = 1500L, warmup = 500L, thin = 6L)
+    list(chains = 4L, iter = 2000L, warmup = 500L, thin = 8L)
   } else {
     list(chains = 2L, iter = 10000L, warmup = 5000L, thin = 10L)
   }

@@ -3,8 +3,9 @@
 #   Rscript accuracy.R [--rows=case1,nlsy] [--methods=extended,paper] [--seeds=1:5]
 #                      [--cores=2] [--out=benchmark-results]
 #
-# Rows are case1, case2, case3, nlsy, cohort and cohort_schools. Seeds default to 1:5, and to 1:3
-# for the cohorts. Each fit leaves a small file in the output folder and is not run again. For a
+# Rows are case1, case2, case3, nlsy, cohort and cohort_schools. Seeds default to 11:15, and to
+# 11:13 for the cohorts; the priors were chosen on seeds 1 to 4.
+# Each fit leaves a small file in the output folder and is not run again. For a
 # quick trial add --n=300 --chains=2 --iter=40 --warmup=40.
 
 library(mixedsurvey)
@@ -50,25 +51,27 @@ assess <- function(name, method, seed) {
   fitted <- timed(fit_survey(survey, settings, method = method, seed = seed))
   result <- function(fun, ...) quietly(fun(fitted$value, cores = settings$cores, ...))
   gammas <- result(associations, by = survey$by)
-  is_cohort <- startsWith(name, "cohort")
   list(
     gammas = cbind(score(gammas, survey), fit_seconds = fitted$seconds),
-    marginals = if (is_cohort) {
+    uncalibrated = if (method == "extended" && name %in% c("nlsy", "cohort")) {
+      score(result(associations, by = survey$by, calibrate = FALSE), survey)
+    },
+    marginals = if (name == "cohort_schools") {
       rbind(
         cbind(by = "age", score(result(marginals), survey)),
         cbind(by = "sex and age", score(result(marginals, by = survey$by), survey))
       )
     },
     # These two do not need averaging over surveys.
-    noise = if (seed == 1) {
-      seed_noise(gammas, result(associations, by = survey$by, seed = 2), survey)
+    noise = if (seed == min(runs$seed) && name %in% c("nlsy", "cohort")) {
+      seed_noise(gammas, result(associations, by = survey$by, seed = seed + 1), survey)
     },
-    race = if (seed == 1 && name == "nlsy") race_shares(fitted$value, survey, seed)
+    race = if (seed == min(runs$seed) && name == "nlsy") race_shares(fitted$value, survey, seed)
   )
 }
 
 runs <- do.call(rbind, lapply(settings$rows, function(data) {
-  seeds <- if (startsWith(data, "cohort")) 1:3 else 1:5
+  seeds <- if (startsWith(data, "cohort")) 11:13 else 11:15
   if (length(settings$seeds) > 0) seeds <- settings$seeds
   expand.grid(data = data, seed = seeds, method = settings$methods, stringsAsFactors = FALSE)
 }))
@@ -84,6 +87,9 @@ report <- function(title, part, columns, keys = NULL) {
 
 report("Gammas", "gammas", c(
   "mae", "mae_direct", "mae_pooled", "vs_direct", "vs_pooled", "coverage", "width_vs_direct"
+))
+report("Gammas with calibrate = FALSE", "uncalibrated", c(
+  "mae", "vs_direct", "vs_pooled", "coverage", "converged", "median_rhat", "median_ess"
 ))
 report("Marginals against svymean", "marginals", keys = "by", c(
   "design_effect", "mae", "vs_direct", "coverage", "coverage_direct", "width_vs_direct"

@@ -33,7 +33,7 @@ impl<M: Model> SampleQuery<M> {
     pub fn new(model: Arc<M>, request: &Record) -> Result<Self> {
         let survey = model.survey();
         let (count, seed) = (request.count("points")?, request.count("seed")? as u32);
-        let points = point_tiles(count, survey.outcomes.columns + 1, &[], seed)?;
+        let points = point_tiles(count, survey.outcomes.columns + 1, seed)?;
         let batches = People::of(survey, &survey.panel);
         let mut rows: Vec<&[f64]> = batches
             .iter()
@@ -96,10 +96,10 @@ impl<M: Model> Query for SampleQuery<M> {
                 for component in components {
                     covariates.encode(&component.covariates, &mut design);
                     probabilities.place(&design, time);
-                    let root = component.weight.sqrt() as f32;
+
                     for points in tiles.by_ref().take(component.tiles) {
                         probabilities.fill(points, &mut tally.features);
-                        vectorized!(tally.add(points.root_weight.map(|weight| weight * root)));
+                        vectorized!(tally.add(component.weight));
                     }
                 }
                 tally.finish(&mut out);

@@ -28,6 +28,8 @@ pub struct SharedScales {
     pub typical: Vec<f64>,
     /// Of each person factor's means over the clusters.
     pub factor_mean: Vec<f64>,
+    /// Of the variation in each factor's loadings.
+    pub variation: Vec<f64>,
     /// For means and for loadings.
     pub decay: [f64; 2],
 }
@@ -120,6 +122,7 @@ impl Parameters {
             scales: SharedScales {
                 typical,
                 factor_mean: vec![FACTOR_MEAN_SCALE.0; sizes.person_factors()],
+                variation: vec![0.0; sizes.factors() - 1],
                 decay: [DECAY.0; 2],
             },
         }
@@ -131,7 +134,11 @@ impl Parameters {
         let scales = &self.packs[pack].log_scales;
         let groups: Vec<Lanes> = scales.iter().map(|scale| scale.map(precision)).collect();
         let slot = |slot: &Slot| {
-            groups[slot.group] * precision(-self.scales.decay[slot.decay] * slot.log_order)
+            let variation = slot
+                .varying
+                .map_or(0.0, |factor| self.scales.variation[factor]);
+            groups[slot.group]
+                * precision(variation - self.scales.decay[slot.decay] * slot.log_order)
         };
         let mut all = Vec::with_capacity(model.layout.length);
         all.extend(model.priors.slots.iter().map(slot));
@@ -188,6 +195,7 @@ impl Parameters {
         visit("typical_scales", &mut self.scales.typical);
 
         visit("factor_mean_scales", &mut self.scales.factor_mean);
+        visit("variation_scales", &mut self.scales.variation);
         visit("decay", &mut self.scales.decay);
     }
 }

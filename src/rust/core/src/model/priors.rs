@@ -1,8 +1,8 @@
 //! The priors, and the groups of coefficients that share a scale.
 //!
-//! Every coefficient is normal with mean zero. The log of its SD is its group's scale for its
-//! latent column, minus a decay times the log of its order in the basis of time.
-//! The paper's model has only the first part, and a group per regressor.
+//! Every coefficient is normal with mean zero. The log of its SD is its group's scale for its latent
+//! column, minus a decay times the log of its order in the basis of time, plus its factor's scale
+//! if it makes a loading vary. The paper's model has only the first, and a group per regressor.
 
 use super::{Layout, Method};
 use crate::data::Covariates;
@@ -21,8 +21,11 @@ const DRIFT_LENGTH: f64 = 0.7;
 /// The correlation of a drifting factor between consecutive interviews. It stays below one for
 /// two at the same time.
 pub fn drift_correlation(gap: f64) -> f64 {
-    (-gap.abs().max(0.02) / crate::tune("DL", DRIFT_LENGTH)).exp()
+    (-gap.abs().max(0.02) / DRIFT_LENGTH).exp()
 }
+
+/// The spread of the log scale by which each factor's loadings vary.
+pub const VARIATION_SPREAD: f64 = 0.5;
 
 /// The mean and SD of the decay.
 pub const DECAY: (f64, f64) = (1.5, 0.3);
@@ -86,6 +89,8 @@ pub struct Slot {
     /// Means (0) and loadings (1) each have their own decay.
     pub decay: usize,
     pub log_order: f64,
+    /// For a term by which a loading varies, its factor's index in `(eta*, eta~, e)`.
+    pub varying: Option<usize>,
 }
 
 #[derive(Debug, Clone)]
@@ -149,11 +154,15 @@ impl Priors {
                 for at in 0..term.range.len() {
                     let (factor, order) = (at / term.basis, at % term.basis);
                     let kind = 2 * usize::from(factor > 0) + usize::from(order > 0);
+                    let varying = factor
+                        .checked_sub(1)
+                        .filter(|_| term.range.start + order > 0);
                     let log_order = (order.max(1) as f64).ln();
                     self.slots.push(Slot {
                         group: self.scales.len() + kind,
                         decay: usize::from(factor > 0),
                         log_order,
+                        varying,
                     });
                 }
             }
@@ -170,18 +179,5 @@ impl Priors {
         }
         self.scales.extend(CLUSTER_SCALES);
         self.groups = self.scales.len();
-        for g in 0..self.groups {
-            let id = if g < 4 {
-                g
-            } else if g >= self.groups - 5 {
-                8 + g - (self.groups - 5)
-            } else {
-                4 + g % 4
-            };
-            let s = &mut self.scales[g];
-            s.median = crate::tune(&format!("M{id}"), s.median);
-            s.spread = crate::tune(&format!("S{id}"), s.spread);
-            s.column_spread = crate::tune(&format!("C{id}"), s.column_spread);
-        }
     }
 }

@@ -49,10 +49,10 @@ impl Standardised {
         }
     }
 
-    /// The log-likelihood, its derivative in the mean, and minus its second derivative times
-    /// the variance. Whatever the caller ignores is not computed.
+    /// The log-likelihood, and minus its second derivative in the mean times the variance.
+    /// Whatever the caller ignores is not computed.
     #[inline(always)]
-    fn likelihood(self) -> (f64, f64, f64) {
+    fn likelihood(self) -> (f64, f64) {
         let (cdf_low, density_low) = cdf_and_density(self.low);
         let (cdf_high, density_high) = cdf_and_density(self.high);
         let mass = at_least(cdf_high - cdf_low, 1e-290);
@@ -66,11 +66,7 @@ impl Standardised {
         } else {
             mass
         });
-        let score = if exact {
-            self.low
-        } else {
-            (density_low - density_high) / mass
-        };
+        let score = (density_low - density_high) / mass;
         let edges =
             at_most(self.high, LIMIT) * density_high - at_least(self.low, -LIMIT) * density_low;
         let curvature = if exact {
@@ -78,11 +74,10 @@ impl Standardised {
         } else {
             at_most(at_least(score * score + edges / mass, 0.0), 1.0)
         };
-        let score = score * self.sign * self.inverse_sd;
-        (log_likelihood, score, curvature)
+        (log_likelihood, curvature)
     }
 
-    /// The derivative in the mean, to about three digits and in a third of the time.
+    /// The derivative in the mean, to about two digits and in a third of the time.
     #[inline(always)]
     fn rough_score(self) -> f64 {
         let (low, high) = (self.low as f32, self.high as f32);
@@ -104,17 +99,17 @@ impl Standardised {
 
 /// Runs the body for each variable `at` of the intervals, in a loop that vectorises.
 macro_rules! each {
-    ($intervals:expr, [$($out:ident),+], |$at:ident, $one:ident| $body:expr) => {{
+    ($intervals:expr, $out:ident, |$at:ident, $one:ident| $body:expr) => {{
         let mean = flat($intervals.mean);
         let count = mean.len();
         let lower = &flat($intervals.lower)[..count];
         let upper = &flat($intervals.upper)[..count];
         let inverse_sd = &flat($intervals.inverse_sd)[..count];
-        $(let $out = flat_mut($out);)+
+        let $out = flat_mut($out);
         vectorized!({
             let (lower, upper) = (&lower[..count], &upper[..count]);
             let (mean, inverse_sd) = (&mean[..count], &inverse_sd[..count]);
-            $(let $out = &mut $out[..count];)+
+            let $out = &mut $out[..count];
             for $at in 0..count {
                 let $one = Standardised::new(lower[$at], upper[$at], mean[$at], inverse_sd[$at]);
                 $body;
@@ -125,28 +120,17 @@ macro_rules! each {
 
 impl Intervals<'_> {
     pub fn log_likelihood(&self, out: &mut [Lanes]) {
-        each!(self, [out], |at, one| out[at] = one.likelihood().0);
+        each!(self, out, |at, one| out[at] = one.likelihood().0);
     }
 
-    /// An approximation of [`Self::score`], good enough to steer a proposal.
+    /// The derivative of each log-likelihood in its mean, well enough to steer a proposal.
     pub fn rough_score(&self, out: &mut [Lanes]) {
-        each!(self, [out], |at, one| out[at] = one.rough_score());
-    }
-
-    /// The derivative of each log-likelihood in its mean.
-    pub fn score(&self, out: &mut [Lanes]) {
-        each!(self, [out], |at, one| out[at] = one.likelihood().1);
-    }
-
-    pub fn log_likelihood_and_score(&self, log_likelihood: &mut [Lanes], score: &mut [Lanes]) {
-        each!(self, [log_likelihood, score], |at, one| {
-            (log_likelihood[at], score[at], _) = one.likelihood();
-        });
+        each!(self, out, |at, one| out[at] = one.rough_score());
     }
 
     /// The information that each interval holds on its mean, as a share of the exact value's.
     pub fn information(&self, out: &mut [Lanes]) {
-        each!(self, [out], |at, one| out[at] = one.likelihood().2);
+        each!(self, out, |at, one| out[at] = one.likelihood().1);
     }
 
     /// Draws each variable within its bounds.
@@ -155,7 +139,7 @@ impl Intervals<'_> {
             *uniform = random.random();
         }
         let standard = &mut *out;
-        each!(self, [standard], |at, one| {
+        each!(self, standard, |at, one| {
             let below = cdf(one.low);
             let z = quantile(standard[at].mul_add(cdf(one.high) - below, below));
             let far = one.high < -FAR && one.low < one.high;
@@ -290,13 +274,18 @@ mod tests {
             inverse_sd: &[Lanes::splat(0.5)],
         };
         let [mut value, mut score, mut information] = [[Lanes::ZERO]; 3];
-        intervals.log_likelihood_and_score(&mut value, &mut score);
+        intervals.log_likelihood(&mut value);
+        intervals.rough_score(&mut score);
         intervals.information(&mut information);
         for lane in 0..8 {
             let [left, centre, right] =
                 [0.299, 0.3, 0.301].map(|m| plain(lower[lane], upper[lane], m));
             assert!((value[0][lane] - centre).abs() < 1e-8);
-            assert!((score[0][lane] - (right - left) / 0.002).abs() < 1e-6);
+            let slope = (right - left) / 0.002;
+            assert!(
+                (score[0][lane] - slope).abs() <= 0.01 * slope.abs() + 1e-9,
+                "lane {lane}"
+            );
             assert!((information[0][lane] + 4e6 * (right - 2.0 * centre + left)).abs() < 1e-5);
         }
     }

@@ -31,9 +31,5 @@ macro_rules! vectorized {
 #[doc(hidden)]
 #[inline(always)]
 pub fn dispatch<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(feature = "avx512")]
-    if const { option_env!("MS_DEV").is_some() } {
-        return pulp::x86::V4::try_new().unwrap().vectorize(work);
-    }
     pulp::Arch::new().dispatch(work)
 }

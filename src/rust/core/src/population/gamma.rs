@@ -170,7 +170,11 @@ mod tests {
             });
             let tau = correlation.asin() * std::f64::consts::FRAC_2_PI;
             let error = gamma(&table, &[0.0; BINS], &[0.0; BINS]) - tau;
-            assert!(error.abs() < 0.002, "{correlation}: {error}");
+            // Without the correction within bins, the errors are 0.01 to 0.05.
+            assert!(
+                error.abs() < 0.006 * correlation.abs(),
+                "{correlation}: {error}"
+            );
         }
     }
 

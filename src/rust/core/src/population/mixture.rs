@@ -30,21 +30,11 @@ pub struct PopulationQuery {
 impl PopulationQuery {
     pub fn new(model: Model, request: &Record) -> Result<Self> {
         let seed = request.count("seed")? as u32;
-        let widening = [
-            crate::tune("WIDE1", 1.3),
-            crate::tune("WIDE2", 1.2),
-            crate::tune("WIDE3", 1.1),
-        ];
         Ok(Self {
             timeline: Timeline::new(request.numbers("times")?, model.sizes.basis),
             report: Report::from_record(request, &model.outcomes)?,
             groups: groups(request, &model.covariates)?,
-            points: point_tiles(
-                request.count("points")?,
-                model.sizes.factors() - 1,
-                &widening,
-                seed,
-            )?,
+            points: point_tiles(request.count("points")?, model.sizes.factors() - 1, seed)?,
             seed,
             model,
         })
@@ -76,11 +66,11 @@ impl PopulationQuery {
                             Lanes::combine(&member.normal[pack][1..], &axes[axis]);
                     }
                 }
-                let root = component.weight.sqrt() as f32;
+
                 for tile in next..next + component.tiles {
                     let points = &self.points[tile % self.points.len()];
                     probit.fill(&rotated, points, &mut tally.features);
-                    tally.add(points.root_weight.map(|weight| weight * root));
+                    tally.add(component.weight);
                 }
                 next += component.tiles;
             }

@@ -6,6 +6,7 @@
 
 pub mod composition;
 pub mod gamma;
+pub mod histories;
 pub mod mixture;
 pub mod people;
 pub mod points;

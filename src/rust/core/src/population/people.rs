@@ -3,6 +3,7 @@
 //! Their clusters, factors and missing covariates are not stored with a draw. They are sampled
 //! again, by a short run of the updates that concern people alone.
 
+use super::histories::{answered_only, extend};
 use super::points::{point_tiles, PointTile};
 use super::probit::Probit;
 use super::report::Report;
@@ -19,12 +20,13 @@ use crate::sampler::start::start_people;
 use crate::sampler::{latent, State, Sweep, PEOPLE};
 use crate::vectorized;
 
-/// Points over an interview's own factors, for an expected answer.
+/// Points over an interview's fresh factors, for an expected answer.
 const POINTS: usize = 32;
 
 pub struct PeopleQuery {
     model: Model,
     panel: Panel,
+    answered: Panel,
     timeline: Timeline,
     /// The means and shares to expect, or `None` to draw answers.
     report: Option<Report>,
@@ -36,7 +38,9 @@ impl PeopleQuery {
     pub fn new(model: Model, request: &Record) -> Result<Self> {
         let panel = Panel::from_record(request, &model.outcomes, &model.covariates)?;
         let expected = request.numbers("mean_weights").is_ok();
+        let answered = answered_only(request, model.outcomes.list.len())?;
         Ok(Self {
+            answered: Panel::from_record(&answered, &model.outcomes, &model.covariates)?,
             timeline: Timeline::new(&panel.times, model.sizes.basis),
             report: expected
                 .then(|| Report::from_record(request, &model.outcomes))
@@ -79,7 +83,7 @@ impl PeopleQuery {
 
 impl Query for PeopleQuery {
     fn answer(&self, draw: &[f32], index: u64) -> Vec<f64> {
-        let mut state = State::new(&self.model, &self.panel);
+        let mut state = State::new(&self.model, &self.answered);
         unpack_draw(draw, |visit| state.parameters.visit_draw(visit));
         let parameters = &mut state.parameters;
         parameters.log_weights = parameters
@@ -108,14 +112,24 @@ impl Query for PeopleQuery {
             }
             .run(PEOPLE, &mut state, &mut Timings::new());
         }
+        let answered = std::mem::replace(
+            &mut state.blocks,
+            State::new(&self.model, &self.panel).blocks,
+        );
+        extend(
+            &self.model,
+            &answered,
+            &mut state.blocks,
+            &mut sweep.random(),
+        );
+        state.derive(&sweep);
         let Some(report) = &self.report else {
             latent::update(&mut state, &sweep.part(1));
             return self.completed(&state);
         };
         let predictor = Predictor::new(&self.model, &self.timeline, &state.parameters);
-        let factors = self.model.sizes.interview_factors;
-        let points =
-            point_tiles(POINTS, factors, &[], (self.seed ^ index) as u32).unwrap_or_default();
+        let factors = self.model.sizes.interview_factors - self.model.sizes.drifting_factors;
+        let points = point_tiles(POINTS, factors, (self.seed ^ index) as u32).unwrap_or_default();
         let mut out = Vec::new();
         for block in &state.blocks {
             vectorized!(expect(&predictor, block, report, &points, &mut out));
@@ -124,7 +138,7 @@ impl Query for PeopleQuery {
     }
 }
 
-/// Appends each interview's expected quantities, over its noise and its own factors.
+/// Appends each interview's expected quantities, over its noise and its fresh factors.
 #[inline(always)]
 fn expect(
     predictor: &Predictor,
@@ -137,8 +151,8 @@ fn expect(
     let mut probit = Probit::new(&model.outcomes, report, &predictor.parameters.knots);
     let (mut tally, mut one) = (Tally::new(report), Vec::new());
     let mut surfaces = vec![Surface::new(model); block.packs.len()];
-    let mut normal: Table<Lanes> =
-        Table::zeros(block.packs.len(), model.sizes.interview_factors + 2);
+    let fresh = model.sizes.interview_factors - model.sizes.drifting_factors;
+    let mut normal: Table<Lanes> = Table::zeros(block.packs.len(), fresh + 2);
     let start = out.len();
     out.resize(start + count * block.batch.interviews(), 0.0);
     for run in &block.runs {
@@ -150,20 +164,23 @@ fn expect(
             for interview in block.batch.interviews_of(person) {
                 for (pack, surface) in surfaces.iter().enumerate() {
                     let shared =
-                        &surface.values[block.slot[interview]][1 + model.sizes.person_factors()..];
+                        &surface.values[block.slot[interview]][model.sizes.factors() - fresh..];
                     let own =
-                        &predictor.cluster(pack, cluster)[model.layout.interview_factors.clone()];
+                        &predictor.cluster(pack, cluster)[model.layout.regressors() - fresh..];
                     let row = &mut normal[pack];
                     for (at, (&shared, &own)) in shared.iter().zip(own).enumerate() {
                         row[1 + at] = shared + own;
                     }
-                    let passing = Lanes::combine(&row[1..], &block.interview_factors[interview]);
+                    let passing = Lanes::combine(
+                        &row[1..],
+                        &block.interview_factors[interview][model.sizes.drifting_factors..],
+                    );
                     row[0] = block.packs[pack].mean[interview] - passing;
                     row[1 + own.len()] = predictor.inverse_sd[pack][cluster];
                 }
                 for tile in points {
                     probit.fill(&normal, tile, &mut tally.features);
-                    tally.add(tile.root_weight);
+                    tally.add(1.0);
                 }
                 one.clear();
                 tally.finish(&mut one);

@@ -32,39 +32,18 @@ pub struct PointTile {
     pub normals: Vec<Tile>,
     /// One more, uniform, for the noise of nominal outcomes.
     pub uniform: Tile,
-    /// The square root of each point's importance weight.
-    pub root_weight: Tile,
 }
 
 /// Tiles holding at least `points` points of `dimensions` normal coordinates.
-///
-/// The first coordinates are drawn wider by the factors in `widening`, and weighted back. That
-/// puts more points where the rare answers are.
-pub fn point_tiles(
-    points: usize,
-    dimensions: usize,
-    widening: &[f64],
-    seed: u32,
-) -> Result<Vec<PointTile>> {
+pub fn point_tiles(points: usize, dimensions: usize, seed: u32) -> Result<Vec<PointTile>> {
     ensure(points > 0 && points <= 1 << 22, "points")?;
-    let width = |coordinate: usize| widening.get(coordinate).copied().unwrap_or(1.0);
     let tile = |first: usize| {
-        let coordinate = |at: usize| -> Tile {
-            std::array::from_fn(|point| {
-                (width(at) * quantile(uniform(first + point, at, seed))) as f32
-            })
-        };
-        let normals: Vec<Tile> = (0..dimensions).map(coordinate).collect();
-        let log_weight = |point: usize| -> f64 {
-            let term = |(at, z): (usize, &Tile)| {
-                width(at).ln() - 0.5 * f64::from(z[point]).powi(2) * (1.0 - width(at).powi(-2))
-            };
-            normals.iter().enumerate().map(term).sum()
+        let coordinate = |at: usize, transform: fn(f64) -> f64| -> Tile {
+            std::array::from_fn(|point| transform(uniform(first + point, at, seed)) as f32)
         };
         PointTile {
-            uniform: std::array::from_fn(|point| uniform(first + point, dimensions, seed) as f32),
-            root_weight: std::array::from_fn(|point| (0.5 * log_weight(point)).exp() as f32),
-            normals,
+            normals: (0..dimensions).map(|at| coordinate(at, quantile)).collect(),
+            uniform: coordinate(dimensions, |value| value),
         }
     };
     Ok((0..points).step_by(TILE).map(tile).collect())

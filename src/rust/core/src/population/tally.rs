@@ -42,29 +42,27 @@ impl<'a> Tally<'a> {
         }
     }
 
-    /// Counts the present `features`, each point by the square of its root weight.
+    /// Counts the present `features`, each point with this weight.
     #[inline(always)]
-    pub fn add(&mut self, root_weight: Tile) {
+    pub fn add(&mut self, weight: f64) {
         if let Quantities::Means(_) = self.report.quantities {
             for (sum, values) in self.sums.col_as_slice_mut(0).iter_mut().zip(&self.features) {
-                let mut terms = [0.0; TILE];
-                for point in 0..TILE {
-                    terms[point] = values[point] * root_weight[point] * root_weight[point];
-                }
+                let mut terms = *values;
                 for half in [8, 4, 2, 1] {
                     for point in 0..half {
                         terms[point] += terms[point + half];
                     }
                 }
-                *sum += f64::from(terms[0]);
+                *sum += weight * f64::from(terms[0]);
             }
             return;
         }
+        let root = weight.sqrt() as f32;
         for (feature, values) in self.features.iter().enumerate() {
             let stored = &mut self.waiting[feature][self.count];
             for point in 0..TILE {
                 // Dropping what cannot matter keeps the products out of the slow subnormal range.
-                let value = values[point] * root_weight[point];
+                let value = values[point] * root;
                 stored[point] = if value > 1e-15 { value } else { 0.0 };
             }
         }

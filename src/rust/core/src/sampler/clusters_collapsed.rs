@@ -18,6 +18,9 @@ use crate::vectorized;
 /// No cluster is proposed less often than this, relative to the likeliest.
 const RAREST_PROPOSAL: f64 = 1e-6;
 
+/// The share of proposals in which the factors follow the cluster's mean.
+const FOLLOWING: f64 = 0.4;
+
 /// Needs the means and the likelihood terms to be up to date. Leaves the regressors so too.
 pub fn update(state: &mut State, sweep: &Sweep) {
     state.moved = state.pool(sweep, |predictor, block, random| {
@@ -92,7 +95,7 @@ fn propose(predictor: &Predictor, block: &mut Block, random: &mut Random) -> Vec
             block.cluster[person] = new;
             let (means, follow) = (
                 &predictor.parameters.factor_means,
-                random.random_bool(crate::tune("FOLLOW", 0.4)),
+                random.random_bool(FOLLOWING),
             );
             for ((factor, from), to) in block.person_factors[person]
                 .iter_mut()

@@ -17,12 +17,13 @@ use crate::numerics::random::{accept, normal_lanes};
 use crate::numerics::{Lanes, Table, LANES};
 use crate::vectorized;
 
+/// About a quarter of a period. Longer paths cost more than they gain, since the factors stand still.
+const LEAPS: usize = 5;
 const TARGET_ACCEPTANCE: f64 = 0.75;
 const LARGEST_STEP: f64 = 1.0;
 
 /// Needs the regressors, means and likelihood terms to be up to date, and leaves the means stale.
 pub fn update(state: &mut State, sweep: &Sweep) {
-    let leaps = crate::tune("LEAPS", 5.0) as usize;
     let (packs, random) = (state.parameters.packs.len(), &mut sweep.random());
     let priors: Vec<_> = (0..packs)
         .map(|pack| state.parameters.prior_precisions(sweep.model, pack))
@@ -48,8 +49,8 @@ pub fn update(state: &mut State, sweep: &Sweep) {
             }
         })
         .collect();
-    for leap in 0..=leaps {
-        let (first, last) = (leap == 0, leap == leaps);
+    for leap in 0..=LEAPS {
+        let (first, last) = (leap == 0, leap == LEAPS);
         let (likelihoods, mut gradients) = state.pool(sweep, |predictor, block, _| {
             if !first {
                 predictor.refresh_means(block);

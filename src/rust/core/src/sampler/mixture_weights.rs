@@ -33,11 +33,7 @@ pub fn update_extended(state: &mut State, sweep: &Sweep) {
     let pruning = sweep
         .adapting
         .is_some_and(|done| PRUNING_SWEEPS.contains(&done));
-    let toll = if pruning {
-        crate::tune("TOLL", PRUNING_TOLL)
-    } else {
-        0.0
-    };
+    let toll = if pruning { PRUNING_TOLL } else { 0.0 };
     let counts: &Vec<f64> = &occupancy
         .weight
         .iter()

@@ -17,6 +17,7 @@ pub mod missing_covariates;
 pub mod mixture_weights;
 pub mod moments;
 pub mod noise;
+pub mod person;
 pub mod recentre;
 pub mod scales;
 pub mod shrinkage;

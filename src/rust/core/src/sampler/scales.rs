@@ -5,7 +5,7 @@
 
 use super::{State, Sweep};
 use crate::data::outcomes::locate;
-use crate::model::priors::DECAY;
+use crate::model::priors::{DECAY, VARIATION_SPREAD};
 use crate::model::{Model, Parameters};
 use crate::numerics::random::{normal, normal_lanes};
 use crate::numerics::slice::slice;
@@ -16,6 +16,7 @@ pub fn update(state: &mut State, sweep: &Sweep) {
     let parameters = &mut state.parameters;
     update_columns(model, parameters, &occupancy.occupied, random);
 
+    update_variations(model, parameters, random);
     update_decays(model, parameters, random);
     for pack in 0..model.outcomes.packs() {
         let priors = parameters.prior_precisions(model, pack);
@@ -152,9 +153,28 @@ fn update_columns(
         );
         *typical = draw_centre(scales, prior.column_spread, centre, random);
         let step = move_scale(typical, centre, pooled[group].0, pooled[group].1, random);
-        for pack in &mut parameters.packs {
-            pack.log_scales[group] += step;
+        for (pack, lane) in (0..model.outcomes.columns).map(locate) {
+            parameters.packs[pack].log_scales[group][lane] += step;
         }
+    }
+}
+
+/// How much each factor's loadings vary with time and the covariates.
+fn update_variations(model: &Model, parameters: &mut Parameters, random: &mut Random) {
+    let mut sums = vec![(0.0, 0.0); parameters.scales.variation.len()];
+    for (slot, squares) in model
+        .priors
+        .slots
+        .iter()
+        .zip(slot_squares(model, parameters))
+    {
+        if let Some(factor) = slot.varying {
+            sums[factor].0 += model.outcomes.columns as f64;
+            sums[factor].1 += squares;
+        }
+    }
+    for (scale, (count, squares)) in parameters.scales.variation.iter_mut().zip(sums) {
+        move_scale(scale, (0.0, VARIATION_SPREAD), count, squares, random);
     }
 }
 

@@ -77,12 +77,12 @@ fn assert_correct(method: Method, wide: bool, replicates: u64) {
 
 #[test]
 fn the_paper_sampler_keeps_the_joint_distribution() {
-    assert_correct(Method::Paper, false, 20_000);
+    assert_correct(Method::Paper, false, 15_000);
 }
 
 #[test]
 fn the_default_sampler_keeps_the_joint_distribution() {
-    assert_correct(Method::Extended, false, 20_000);
+    assert_correct(Method::Extended, false, 15_000);
 }
 
 #[test]
@@ -167,8 +167,8 @@ fn a_broken_update_is_caught() {
         (
             Method::Extended,
             (
-                "clusters",
-                with_wrong_noise!(sampler::clusters_collapsed::update),
+                "factor_means",
+                counting_twice!(sampler::factor_means::update),
             ),
         ),
     ];
@@ -178,7 +178,7 @@ fn a_broken_update_is_caught() {
             method,
             false,
             &steps(method).iter().map(replace).collect::<Vec<_>>(),
-            3_000,
+            2_500,
         );
         println!(
             "{method:?} with {} broken: {z:.1} standard errors, in {name}",

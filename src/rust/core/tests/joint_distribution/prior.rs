@@ -70,13 +70,25 @@ fn mixture(model: &Model, parameters: &mut Parameters, random: &mut Random) {
         parameters.log_weights[cluster] =
             log_left + if last { 0.0 } else { (-log_rest.exp_m1()).ln() };
         log_left += log_rest;
-        for covariate in &model.covariates.list {
-            let own = &mut parameters.covariate_models[cluster][covariate.parameters.clone()];
+        covariate_model(model, &mut parameters.covariate_models[cluster], random);
+    }
+}
+
+fn covariate_model(model: &Model, values: &mut [f64], random: &mut Random) {
+    for covariate in &model.covariates.list {
+        let counts =
+            model.priors.covariate_counts[covariate.parameters.clone()].chunks(covariate.size());
+        for (own, counts) in values[covariate.parameters.clone()]
+            .chunks_mut(covariate.size())
+            .zip(counts)
+        {
             if covariate.is_continuous() {
                 own[1] = inverse_gamma(COVARIATE_VARIANCE.0, COVARIATE_VARIANCE.1, random).sqrt();
                 own[0] = own[1] * normal(random);
             } else {
-                own.fill_with(|| -random.random::<f64>().ln());
+                own.iter_mut()
+                    .zip(counts)
+                    .for_each(|(share, &count)| *share = gamma(count, 1.0, random));
                 let total: f64 = own.iter().sum();
                 own.iter_mut()
                     .for_each(|share| *share = (*share / total).ln());
@@ -113,10 +125,14 @@ fn default_scales(model: &Model, parameters: &mut Parameters, random: &mut Rando
                 scales.typical[group] + prior.column_spread * normal(random);
         }
     }
-    for factor in 1..model.sizes.factors() {
-        scales.factor[factor] = FACTOR_SPREAD * normal(random);
-        scales.factor_group[factor]
-            .fill_with(|| scales.factor[factor] + FACTOR_GROUP_SPREAD * normal(random));
+    scales
+        .variation
+        .fill_with(|| VARIATION_SPREAD * normal(random));
+    for (factor, scale) in scales.factor_mean.iter_mut().enumerate() {
+        *scale = FACTOR_MEAN_SCALE.0 + FACTOR_MEAN_SCALE.1 * normal(random);
+        for cluster in 1..model.sizes.clusters {
+            parameters.factor_means[cluster][factor] = scale.exp() * normal(random);
+        }
     }
     scales
         .decay

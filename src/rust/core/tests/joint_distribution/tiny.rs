@@ -49,7 +49,8 @@ fn record(method: Method, wide: bool) -> Record {
         ("dynamic_factors", 2.),
         ("mean_curves", 2.),
         ("random_effects", 2.),
-        ("interview_factors", 2.),
+        ("drifting_factors", 1.),
+        ("interview_factors", 1.),
         ("basis", 3.),
         ("prior_population", 1.),
     ] {
@@ -60,6 +61,12 @@ fn record(method: Method, wide: bool) -> Record {
     record.set("noise_prior", if paper { [2., 8.] } else { [4., 1.] });
     record.set("kappa_grid", [0.3, 1.0, 4.0]);
     record.set("covariate_levels", [3., 0.]);
+    if paper {
+        record.set("covariate_counts", [1.0; 5]);
+    } else {
+        record.set("covariate_parents", [f64::NAN, 0.]);
+        record.set("covariate_counts", [3., 2., 1., 1., 1., 1., 1., 1., 1.]);
+    }
     record.set("design_centre", [0., 0.3, 0.2, 0.1]);
     record.set("times", [0., 0.4, 1.]);
     record.set("person", PERSON);
