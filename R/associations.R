@@ -14,6 +14,14 @@
 #' Rows with `n = 0` are extrapolation: no interview at that time, in that group, has the
 #' answers. They rest on the model alone, and plots mark them.
 #'
+#' @section Calibration:
+#' With `method = "extended"`, the model's gammas are compared with the weighted pairs of
+#' interviews. If they misfit, a smooth discrepancy is learned and added, which moves the estimates
+#' towards the direct ones and widens the intervals. This leans on the interviews in which both
+#' questions were answered. If nonresponse or attrition depends strongly on other answers, and the
+#' weights do not adjust for it, use `calibrate = FALSE`. See
+#' `vignette("model", package = "mixedsurvey")`.
+#'
 #' @section Convergence:
 #' A warning is given when more than 5% of the observed rows have an R-hat above 1.05 or an
 #' effective sample size below 100. See `vignette("convergence", package = "mixedsurvey")`.
@@ -32,6 +40,8 @@
 #'   calls repeat. R's random stream is never used.
 #' @param cores The number of threads; by default `getOption("mc.cores", 2)`. It does not
 #'   change the result.
+#' @param calibrate Whether to calibrate the default method's gammas. `FALSE` gives those of the
+#'   model alone.
 #' @return A data frame with a row per group, time and pair:
 #'   * the `by` columns, and `time`;
 #'   * `var1` and `var2`, in the order of the fit's outcomes;

@@ -1,7 +1,8 @@
 #' Compare the model's estimates with the direct ones
 #'
 #' Sets every gamma, mean and share from the model beside its design-based estimate, and marks
-#' the rows where they differ by more than sampling error explains.
+#' the rows where they differ by more than sampling error explains. The gammas are those of the
+#' model alone, before the calibration by which [associations()] makes up for misfit.
 #'
 #' A row's `z` is the direct estimate minus the model's, over the direct estimate's standard
 #' error. Where the model's value implies a larger standard error, as when a rare answer happens
@@ -17,7 +18,7 @@
 #' First make sure that the fit has converged. Then look at the plot: a large survey detects
 #' differences that are too small to matter. If they do matter, check the outcome's declared
 #' type, add covariates that explain the difference, or allow more clusters and factors in
-#' [model_options()]. For a marked row, [direct_associations()] is the safer estimate.
+#' [model_options()]. For a marked gamma, report the calibrated estimate of [associations()].
 #'
 #' @inheritParams associations
 #' @param level The level of the intervals, and of the test over all rows together.

@@ -10,7 +10,7 @@
 #'
 #' The imputations assume that answers are missing at random given the observed ones. They keep
 #' only the relations that the model has seen, so put every variable of the later analysis among
-#' the fit's outcomes or covariates.
+#' the fit's outcomes or covariates. The default method imputes only values that occur in the data.
 #'
 #' @inheritParams associations
 #' @param m The number of completed data sets; at most the number of stored draws.

@@ -2,8 +2,8 @@
 #
 # A model estimate behaves like a linear smoother of the direct estimates of the same quantity in
 # each group and bin of time, with coefficients k. Those have covariance D under the design, and
-# W under the sampler's weighted likelihood of independent people. So the posterior variance is
-# multiplied by k'Dk / k'Wk.
+# W under the sampler's weighted likelihood of independent people. So the part of the posterior
+# variance that is sampling error is multiplied by k'Dk / k'Wk.
 
 # The most bins of time, and the number of groups times bins beyond which bins are merged.
 max_time_bins <- 12L
@@ -29,10 +29,12 @@ design_inflation <- function(panel, groups, times, draws, what) {
     influence <- influence_matrix(panel, binned$influence, live)
     working <- working_covariance(panel, influence, groups$person_group)
     own_draws <- matrix(draws[, , k, , ], ncol = length(times) * group_count)
+    response <- smoother_coefficients(own_draws, times, binned, live, diag(working))
     list(
       design = unname(design_covariance(panel, influence)),
       working = working,
-      response = smoother_coefficients(own_draws, times, binned, live, diag(working)),
+      response = response,
+      sampled = sampled_share(own_draws, response, working),
       support = binned$support[live]
     )
   })
@@ -70,6 +72,8 @@ variance_ratios <- function(part, cell, minus) {
     k <- k - part$response[, minus, drop = FALSE]
   }
   ratio <- colSums(k * (part$design %*% k)) / colSums(k * (part$working %*% k))
+  sampled <- pmax(part$sampled[cell], if (is.null(minus)) 0 else part$sampled[minus])
+  ratio <- 1 + sampled * (ratio - 1)
   contribution <- k^2 * diag(part$working)
   support <- 1 / colSums(proportions(contribution, 2L)^2 / part$support)
   known <- is.finite(ratio) & is.finite(support)
@@ -175,7 +179,18 @@ smoother_coefficients <- function(draws, times, binned, live, variances) {
   precision <- 1 / pmax(variances, posterior_variances)
   gap <- centre - pmin(pmax(times[nearest], binned$limits[1]), binned$limits[2])
   kernel <- smoothing_kernel(gap, posterior_variances * precision, diff(binned$limits), bins)
-  crossprod(standing_in, draws) * (kernel * precision)
+  k <- crossprod(standing_in, draws) * (kernel * precision)
+  # Cells share people, so these overlap. Scaled, they move a row by one posterior SD when every
+  # cell moves by one of its own.
+  response <- colSums(k * sqrt(posterior_variances)) / sqrt(colSums(draws^2))
+  sweep(k, 2L, ifelse(is.finite(response) & response > 1, response, 1), "/")
+}
+
+# The share of each row's posterior variance that is the sampling variance of its smoother. The
+# rest is uncertainty about smoothness, which no design changes.
+sampled_share <- function(draws, k, working) {
+  share <- colSums(k * (working %*% k)) / apply(draws, 2L, stats::var, na.rm = TRUE)
+  ifelse(is.finite(share), pmin(share, 1), 1)
 }
 
 # Stands in for the posterior correlation across the `gap` from a bin to the nearest requested

@@ -11,7 +11,8 @@ associations(
   times = NULL,
   level = 0.95,
   seed = NULL,
-  cores = NULL
+  cores = NULL,
+  calibrate = TRUE
 )
 }
 \arguments{
@@ -35,6 +36,9 @@ calls repeat. R's random stream is never used.}
 
 \item{cores}{The number of threads; by default \code{getOption("mc.cores", 2)}. It does not
 change the result.}
+
+\item{calibrate}{Whether to calibrate the default method's gammas. \code{FALSE} gives those of the
+model alone.}
 }
 \value{
 A data frame with a row per group, time and pair:
@@ -63,6 +67,16 @@ allow for the design's degrees of freedom.
 
 Rows with \code{n = 0} are extrapolation: no interview at that time, in that group, has the
 answers. They rest on the model alone, and plots mark them.
+}
+
+\section{Calibration}{
+
+With \code{method = "extended"}, the model's gammas are compared with the weighted pairs of
+interviews. If they misfit, a smooth discrepancy is learned and added, which moves the estimates
+towards the direct ones and widens the intervals. This leans on the interviews in which both
+questions were answered. If nonresponse or attrition depends strongly on other answers, and the
+weights do not adjust for it, use \code{calibrate = FALSE}. See
+\code{vignette("model", package = "mixedsurvey")}.
 }
 
 \section{Convergence}{

@@ -48,7 +48,8 @@ A data frame of class \code{mixedsurvey_check}, gammas first and then marginals:
 }
 \description{
 Sets every gamma, mean and share from the model beside its design-based estimate, and marks
-the rows where they differ by more than sampling error explains.
+the rows where they differ by more than sampling error explains. The gammas are those of the
+model alone, before the calibration by which \code{\link[=associations]{associations()}} makes up for misfit.
 }
 \details{
 A row's \code{z} is the direct estimate minus the model's, over the direct estimate's standard
@@ -66,7 +67,7 @@ people behind the standard error.
 First make sure that the fit has converged. Then look at the plot: a large survey detects
 differences that are too small to matter. If they do matter, check the outcome's declared
 type, add covariates that explain the difference, or allow more clusters and factors in
-\code{\link[=model_options]{model_options()}}. For a marked row, \code{\link[=direct_associations]{direct_associations()}} is the safer estimate.
+\code{\link[=model_options]{model_options()}}. For a marked gamma, report the calibrated estimate of \code{\link[=associations]{associations()}}.
 }
 
 \examples{

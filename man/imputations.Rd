@@ -32,7 +32,7 @@ weight. Interviews that did not take place get no row: use
 
 The imputations assume that answers are missing at random given the observed ones. They keep
 only the relations that the model has seen, so put every variable of the later analysis among
-the fit's outcomes or covariates.
+the fit's outcomes or covariates. The default method imputes only values that occur in the data.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.

@@ -9,6 +9,7 @@ model_options(
   dynamic_factors = NULL,
   mean_curves = NULL,
   random_effects = NULL,
+  drifting_factors = NULL,
   interview_factors = NULL,
   basis = NULL,
   alpha_prior = NULL,
@@ -25,6 +26,8 @@ model_options(
 
 \item{dynamic_factors, mean_curves, random_effects}{The numbers of dynamic factors, of curves in
 a cluster's mean, and of a person's random effects.}
+
+\item{drifting_factors}{The number of factors that drift over a person's interviews.}
 
 \item{interview_factors}{The number of factors drawn afresh at each interview.}
 
@@ -63,14 +66,19 @@ fitted. \code{vignette("model")} defines each symbol.
 \tabular{llll}{
    Setting \tab Symbol \tab \code{"extended"} \tab \code{"paper"} \cr
    \code{clusters} \tab H \tab 20 \tab 60 \cr
-   \code{dynamic_factors} \tab Q \tab 3 \tab 4 \cr
-   \code{mean_curves} \tab Q_mu \tab 3 \tab 4 \cr
-   \code{random_effects} \tab Q_eta \tab 3 \tab 4 \cr
-   \code{interview_factors} \tab  \tab 2 \tab none \cr
+   \code{dynamic_factors} \tab Q \tab 2 to 4 \tab 4 \cr
+   \code{mean_curves} \tab Q_mu \tab 2 \tab 4 \cr
+   \code{random_effects} \tab Q_eta \tab 2 to 4 \tab 4 \cr
+   \code{drifting_factors} \tab  \tab 2 \tab none \cr
+   \code{interview_factors} \tab  \tab 1 \tab none \cr
    \code{basis} \tab  \tab 10 \tab none \cr
    \code{alpha_prior} \tab  \tab \code{c(2, 4)} \tab \code{c(0.25, 0.25)} \cr
    \code{noise_shape} \tab  \tab 4 \tab 2 \cr
 }
+
+
+The ranges go up by one for every 12 latent columns: one for each outcome, and for a nominal
+outcome one fewer than its levels.
 }
 \examples{
 # The settings of the paper's analysis of Add Health.

@@ -11,7 +11,7 @@ use crate::record::Record;
 const INTERACTION_BUDGET: usize = 36;
 const FEWEST_INTERACTIONS: usize = 4;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Sizes {
     /// The truncation level, `H`.
     pub clusters: usize,
@@ -29,7 +29,49 @@ pub struct Sizes {
     pub basis: usize,
 }
 
+/// Runs a block with `$sizes` known when compiling, if they are either method's usual ones. Its
+/// many short loops then unroll. Other sizes run the same block, only more slowly.
+#[macro_export]
+macro_rules! specialised {
+    ($sizes:ident, $body:expr) => {{
+        let (extended, paper) = ($sizes.with_factors(2, 2, 1), $sizes.with_factors(4, 0, 0));
+        if $sizes == extended {
+            $crate::vectorized!({
+                let $sizes = $sizes.with_factors(2, 2, 1);
+                $body
+            })
+        } else if $sizes == paper {
+            $crate::vectorized!({
+                let $sizes = $sizes.with_factors(4, 0, 0);
+                $body
+            })
+        } else {
+            $crate::vectorized!($body)
+        }
+    }};
+}
+
 impl Sizes {
+    /// These sizes with `Q = Q_mu = Q_eta = each`, and the given numbers of interview factors.
+    #[inline(always)]
+    #[must_use]
+    pub const fn with_factors(self, each: usize, drifting: usize, fresh: usize) -> Self {
+        Self {
+            dynamic_factors: each,
+            mean_curves: each,
+            random_effects: each,
+            interview_factors: drifting + fresh,
+            drifting_factors: drifting,
+            ..self
+        }
+    }
+
+    /// The length of `(mu, eta, e)`.
+    #[inline(always)]
+    pub fn passing(&self) -> usize {
+        self.mean_curves + self.dynamic_factors + self.interview_factors
+    }
+
     pub fn from_record(record: &Record, method: Method) -> Result<Self> {
         let added = |name| match method {
             Method::Extended => record.count(name),

@@ -2,9 +2,9 @@
 
 use super::block::Run;
 use super::surface::Surface;
-use super::{Block, CurvePrior, Method, Model, Parameters, Timeline};
+use super::{Block, CurvePrior, Method, Model, Parameters, Sizes, Timeline};
 use crate::numerics::{Lanes, Table};
-use crate::vectorized;
+use crate::{specialised, vectorized};
 
 pub struct Predictor<'a> {
     pub model: &'a Model,
@@ -43,17 +43,29 @@ impl<'a> Predictor<'a> {
         }
     }
 
-    /// `mu_t`.
+    /// `mu_t`, and `xi_t` row after row.
     #[inline(always)]
-    pub fn mean_curves(&self, time: usize) -> &[f64] {
-        &self.curves[time][..self.model.sizes.mean_curves]
+    pub fn curves_at(&self, sizes: Sizes, time: usize) -> (&[f64], &[f64]) {
+        self.curves[time][..sizes.curves()].split_at(sizes.mean_curves)
     }
 
-    /// One row of `xi_t`.
+    /// Writes `(mu_t, xi_t eta~)` at the start of `out`.
     #[inline(always)]
-    pub fn factor_curves(&self, time: usize, row: usize) -> &[f64] {
-        let sizes = &self.model.sizes;
-        &self.curves[time][sizes.mean_curves + row * sizes.random_effects..][..sizes.random_effects]
+    pub fn curve_regressors(&self, sizes: Sizes, time: usize, effects: &[f64], out: &mut [f64]) {
+        let ((means, loadings), count) = (self.curves_at(sizes, time), sizes.random_effects);
+        out[..sizes.mean_curves].copy_from_slice(means);
+        for (row, value) in out[sizes.mean_curves..][..sizes.dynamic_factors]
+            .iter_mut()
+            .enumerate()
+        {
+            *value = dot(&loadings[row * count..][..count], &effects[..count]);
+        }
+    }
+
+    /// `(Omega_h, Lambda_h, Gamma_h)`.
+    #[inline(always)]
+    pub fn passing(&self, sizes: Sizes, pack: usize, cluster: usize) -> &[Lanes] {
+        &self.cluster(pack, cluster)[self.model.layout.lasting()..][..sizes.passing()]
     }
 
     /// `U_h`.
@@ -107,24 +119,24 @@ impl<'a> Predictor<'a> {
     #[inline(always)]
     pub fn add_cluster(
         &self,
-        pack: usize,
-        cluster: usize,
+        sizes: Sizes,
+        (pack, cluster): (usize, usize),
         terms: (Lanes, Lanes),
         time: usize,
         out: &mut [Lanes],
     ) {
-        let (layout, own) = (&self.model.layout, self.cluster(pack, cluster));
-        out[0] +=
-            terms.0 + Lanes::combine(&own[layout.mean_curves.clone()], self.mean_curves(time));
+        let ((means, curves), count) = (self.curves_at(sizes, time), sizes.random_effects);
+        let (on_means, rest) = self
+            .passing(sizes, pack, cluster)
+            .split_at(sizes.mean_curves);
+        let (on_dynamic, on_passing) = rest.split_at(sizes.dynamic_factors);
+        out[0] += terms.0 + Lanes::combine(on_means, means);
         out[1] += terms.1;
-        let (effects, passing) = out[2..].split_at_mut(self.model.sizes.random_effects);
-        for (row, loading) in own[layout.dynamic_factors.clone()].iter().enumerate() {
-            loading.scatter(effects, self.factor_curves(time, row));
+        let (effects, passing) = out[2..sizes.factors()].split_at_mut(count);
+        for (row, loading) in on_dynamic.iter().enumerate() {
+            loading.scatter(effects, &curves[row * count..][..count]);
         }
-        for (total, &loading) in passing
-            .iter_mut()
-            .zip(&own[layout.interview_factors.clone()])
-        {
+        for (total, &loading) in passing.iter_mut().zip(on_passing) {
             *total += loading;
         }
     }
@@ -168,71 +180,83 @@ impl<'a> Predictor<'a> {
 
     /// Recomputes a block's `factors` and `passing`.
     pub fn refresh_regressors(&self, block: &mut Block) {
-        let sizes = &self.model.sizes;
+        let sizes = self.model.sizes;
         let mut traits = vec![0.0; sizes.dynamic_factors];
-        vectorized!(for run in &block.runs {
-            for &person in &run.people {
-                let lasting = &block.person_factors[person];
-                if self.model.method == Method::Paper {
-                    traits.fill(0.0);
-                    for &column in &run.active {
-                        let factors = self.trait_factors(block.cluster[person], column);
-                        for (total, factor) in traits.iter_mut().zip(factors) {
-                            *total += factor * run.design[column] * lasting[0];
+        specialised!(
+            sizes,
+            for run in &block.runs {
+                for &person in &run.people {
+                    let lasting = &block.person_factors[person][..sizes.person_factors()];
+                    let traits = &mut traits[..sizes.dynamic_factors];
+                    if self.model.method == Method::Paper {
+                        traits.fill(0.0);
+                        for &column in &run.active {
+                            let factors = self.trait_factors(block.cluster[person], column);
+                            for (total, factor) in traits.iter_mut().zip(factors) {
+                                *total += factor * run.design[column] * lasting[0];
+                            }
                         }
                     }
-                }
-                for interview in block.batch.interviews_of(person) {
-                    let (time, own) = (
-                        block.batch.time[interview],
-                        &block.interview_factors[interview],
-                    );
-                    let factors = &mut block.factors[interview];
-                    factors[0] = 1.0;
-                    copy(lasting, &mut factors[1..]);
-                    copy(own, &mut factors[1 + lasting.len()..]);
-                    let passing = &mut block.passing[interview];
-                    copy(self.mean_curves(time), passing);
-                    let (dynamic, rest) = passing[sizes.mean_curves..].split_at_mut(traits.len());
-                    for (row, value) in dynamic.iter_mut().enumerate() {
-                        *value = traits[row] + dot(self.factor_curves(time, row), &lasting[1..]);
+                    for interview in block.batch.interviews_of(person) {
+                        let own = &block.interview_factors[interview][..sizes.interview_factors];
+                        let factors = &mut block.factors[interview][..sizes.factors()];
+                        factors[0] = 1.0;
+                        factors[1..=lasting.len()].copy_from_slice(lasting);
+                        factors[1 + lasting.len()..].copy_from_slice(own);
+                        let passing = &mut block.passing[interview][..sizes.passing()];
+                        self.curve_regressors(
+                            sizes,
+                            block.batch.time[interview],
+                            &lasting[1..],
+                            passing,
+                        );
+                        let (dynamic, rest) =
+                            passing[sizes.mean_curves..].split_at_mut(traits.len());
+                        for (value, part) in dynamic.iter_mut().zip(&*traits) {
+                            *value += part;
+                        }
+                        rest.copy_from_slice(own);
                     }
-                    copy(own, rest);
                 }
             }
-        });
+        );
     }
 
     /// Recomputes a block's means from its regressors.
     pub fn refresh_means(&self, block: &mut Block) {
-        let layout = &self.model.layout;
+        let sizes = self.model.sizes;
         let mut surface = Surface::new(self.model);
-        vectorized!(for (pack, columns) in block.packs.iter_mut().enumerate() {
-            let effect_scale = self.effect_scale(pack);
-            for run in &block.runs {
-                self.fill_surface(pack, run, &mut surface);
-                for &person in &run.people {
-                    let (lasting, passing) = self
-                        .cluster(pack, block.cluster[person])
-                        .split_at(layout.lasting());
-                    let mut base = effect_scale * columns.effect[person];
-                    each_lasting(
-                        self.model,
-                        run,
-                        block.person_factors[person][0],
-                        |at, value| {
-                            base.add_product(lasting[at], value);
-                        },
-                    );
-                    for interview in block.batch.interviews_of(person) {
-                        let shared = &surface.values[block.slot[interview]];
-                        columns.mean[interview] = base
-                            + Lanes::combine(shared, &block.factors[interview])
-                            + Lanes::combine(passing, &block.passing[interview]);
+        specialised!(
+            sizes,
+            for (pack, columns) in block.packs.iter_mut().enumerate() {
+                let effect_scale = self.effect_scale(pack);
+                for run in &block.runs {
+                    self.fill_surface(pack, run, &mut surface);
+                    for &person in &run.people {
+                        let lasting = self.cluster(pack, block.cluster[person]);
+                        let passing = self.passing(sizes, pack, block.cluster[person]);
+                        let mut base = effect_scale * columns.effect[person];
+                        each_lasting(
+                            self.model,
+                            run,
+                            block.person_factors[person][0],
+                            |at, value| {
+                                base.add_product(lasting[at], value);
+                            },
+                        );
+                        for interview in block.batch.interviews_of(person) {
+                            let shared = &surface.values[block.slot[interview]][..sizes.factors()];
+                            columns.mean[interview] = base
+                                + Lanes::combine(shared, &block.factors[interview][..shared.len()])
+                                + Lanes::combine(
+                                    passing,
+                                    &block.passing[interview][..passing.len()],
+                                );
+                        }
                     }
                 }
             }
-        });
+        );
     }
 }
 
@@ -249,14 +273,6 @@ pub fn each_lasting(model: &Model, run: &Run, trait_value: f64, mut show: impl F
                 run.design[column] * trait_value,
             );
         }
-    }
-}
-
-/// Copies a few numbers without the call that `copy_from_slice` makes.
-#[inline(always)]
-fn copy(from: &[f64], to: &mut [f64]) {
-    for (to, from) in to.iter_mut().zip(from) {
-        *to = from + 0.0;
     }
 }
 

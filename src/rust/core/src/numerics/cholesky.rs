@@ -5,7 +5,8 @@
 use std::ops::{Add, Mul, Neg, Sub};
 
 use super::elementary::at_least;
-use super::Lanes;
+use super::random::normal;
+use super::{Lanes, Random};
 
 /// A number, or eight of them.
 pub trait Real:
@@ -202,9 +203,60 @@ fn forward<T: Real>(factor: &[T], vector: &mut [T]) {
     }
 }
 
+/// [`Symmetric::draw`] for a size known when compiling, which unrolls into registers.
+/// Only the lower triangle of `precision` is read.
+#[inline(always)]
+pub fn draw_small<const N: usize>(
+    mut precision: [[f64; N]; N],
+    linear: &mut [f64; N],
+    random: &mut Random,
+) {
+    // P = L D L', with L kept below the diagonal.
+    let mut noise = [0.0; N];
+    for pivot in 0..N {
+        let inverse = 1.0 / at_least(precision[pivot][pivot], 1e-12);
+        for row in (pivot + 1..N).rev() {
+            let ratio = precision[row][pivot] * inverse;
+            for column in pivot + 1..row + 1 {
+                precision[row][column] -= ratio * precision[column][pivot];
+            }
+            precision[row][pivot] = ratio;
+            linear[row] -= ratio * linear[pivot];
+        }
+        linear[pivot] *= inverse;
+        noise[pivot] = inverse.sqrt() * normal(random);
+    }
+    for row in (0..N).rev() {
+        linear[row] += noise[row];
+        for later in row + 1..N {
+            linear[row] -= precision[later][row] * linear[later];
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_unrolled_draw_equals_the_general_one() {
+        let entry = |row: usize, column: usize| {
+            f64::from(u8::from(row == column)) + 1.0 / (1 + row + column) as f64
+        };
+        let (mut small, mut general) = ([1.0, -2.0, 0.5, 3.0], [1.0, -2.0, 0.5, 3.0]);
+        let random = || crate::numerics::random::stream(&[4]);
+        draw_small(
+            std::array::from_fn(|row| std::array::from_fn(|column| entry(row, column))),
+            &mut small,
+            &mut random(),
+        );
+        let mut same = random();
+        Symmetric::from_fn(4, entry).draw(&mut general, || normal(&mut same));
+        assert!(small
+            .iter()
+            .zip(general)
+            .all(|(a, b)| (a - b).abs() < 1e-12));
+    }
 
     #[test]
     fn each_lane_solves_its_own_system() {

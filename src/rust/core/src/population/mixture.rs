@@ -143,7 +143,13 @@ impl Member {
             surface.evaluate(predictor.timeline, &[time]);
             let (values, inverse_sd) = self.normal[pack].split_at_mut(surface.values.width());
             values.copy_from_slice(&surface.values[0]);
-            predictor.add_cluster(pack, component.cluster, self.terms[pack], time, values);
+            predictor.add_cluster(
+                predictor.model.sizes,
+                (pack, component.cluster),
+                self.terms[pack],
+                time,
+                values,
+            );
             let shift = Lanes::combine(
                 &values[1..],
                 &predictor.parameters.factor_means[component.cluster],

@@ -5,22 +5,28 @@ use super::scales::draw_from_prior;
 use super::{State, Sweep};
 use crate::numerics::lanes::add_scaled;
 use crate::numerics::random::normal_lanes;
-use crate::vectorized;
+use crate::{specialised, vectorized};
 
 pub fn update(state: &mut State, sweep: &Sweep) {
     let model = sweep.model;
     let mut all = state.pool(sweep, |predictor, block, _| {
-        vectorized!(cluster_moments(
-            model,
-            block,
-            #[inline(always)]
-            |pack, person, interview| {
-                let columns = &block.packs[pack];
-                let precision = predictor.precision[pack][block.cluster[person]];
-                let precision = columns.masked(interview, precision * block.batch.weight[person]);
-                (precision, precision * columns.residual(interview))
-            }
-        ))
+        let sizes = model.sizes;
+        specialised!(
+            sizes,
+            cluster_moments(
+                model,
+                sizes,
+                block,
+                #[inline(always)]
+                |pack, person, interview| {
+                    let columns = &block.packs[pack];
+                    let precision = predictor.precision[pack][block.cluster[person]];
+                    let precision =
+                        columns.masked(interview, precision * block.batch.weight[person]);
+                    (precision, precision * columns.residual(interview))
+                }
+            )
+        )
     });
     let random = &mut sweep.random();
     for pack in 0..model.outcomes.packs() {

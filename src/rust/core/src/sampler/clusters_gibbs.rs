@@ -3,14 +3,14 @@
 
 use super::{State, Sweep};
 use crate::model::block::Run;
-use crate::model::predictor::dot;
-use crate::model::{Block, Predictor};
+
+use crate::model::{Block, Predictor, Sizes};
 use crate::numerics::random::choose_by_log;
 use crate::numerics::{Lanes, Random, Table};
-use crate::vectorized;
+use crate::specialised;
 
 /// A cluster this far below the person's own in log probability is lost to rounding in their
-/// sum, so its remaining interviews need not be scored.
+/// sum, so it is dropped, and its remaining interviews are not scored.
 const NEGLIGIBLE: f64 = 40.0;
 
 pub fn update(state: &mut State, sweep: &Sweep) {
@@ -25,7 +25,11 @@ pub fn update(state: &mut State, sweep: &Sweep) {
         .map(log_normaliser)
         .collect();
     state.moved = state.pool(sweep, |predictor, block, random| {
-        vectorized!(update_block(predictor, block, &log_normalisers, random))
+        let sizes = sweep.model.sizes;
+        specialised!(
+            sizes,
+            update_block(predictor, sizes, block, &log_normalisers, random)
+        )
     });
 }
 
@@ -47,69 +51,121 @@ pub fn log_priors(predictor: &Predictor, block: &Block, run: &Run) -> Vec<f64> {
 #[inline(always)]
 fn update_block(
     predictor: &Predictor,
+    sizes: Sizes,
     block: &mut Block,
     log_normalisers: &[f64],
     random: &mut Random,
 ) -> f64 {
-    let (sizes, packs) = (&predictor.model.sizes, block.packs.len());
-    let mut terms = Table::filled(sizes.clusters, packs, (Lanes::ZERO, Lanes::ZERO));
-    // (mu, xi eta~): the part of an interview's regressors that no cluster changes.
-    let mut common: Table<f64> = Table::zeros(0, sizes.mean_curves + sizes.dynamic_factors);
-    let mut log_weights = vec![0.0; sizes.clusters];
-    let mut moved = 0.0;
+    let mut scorer = Scorer {
+        terms: Table::filled(
+            block.packs.len(),
+            sizes.clusters,
+            (Lanes::ZERO, Lanes::ZERO),
+        ),
+        regressors: vec![0.0; sizes.passing()],
+    };
+    let (mut candidates, mut log_weights, mut moved) = (Vec::new(), Vec::new(), 0.0);
     for run in &block.runs {
         let log_priors = log_priors(predictor, block, run);
-        for cluster in 0..sizes.clusters {
-            for pack in 0..packs {
-                terms[cluster][pack] = predictor.covariate_terms(pack, cluster, run);
-            }
+        for (at, terms) in scorer.terms.values.iter_mut().enumerate() {
+            *terms = predictor.covariate_terms(at / sizes.clusters, at % sizes.clusters, run);
         }
         for &person in &run.people {
-            let (interviews, factors) = (
-                block.batch.interviews_of(person),
-                &block.person_factors[person],
-            );
-            common.reset(interviews.len());
-            for (row, &time) in block.batch.time[interviews.clone()].iter().enumerate() {
-                let (mean, dynamic) = common[row].split_at_mut(sizes.mean_curves);
-                mean.copy_from_slice(predictor.mean_curves(time));
-                for (at, value) in dynamic.iter_mut().enumerate() {
-                    *value = dot(predictor.factor_curves(time, at), &factors[1..]);
-                }
+            let (interviews, own) = (block.batch.interviews_of(person), block.cluster[person]);
+            // Each value starts at its greatest, and every interview can only lower it.
+            let start = |cluster: usize| {
+                (
+                    cluster,
+                    log_priors[cluster] + interviews.len() as f64 * log_normalisers[cluster],
+                )
+            };
+            let mut current = [start(own)];
+            for interview in interviews.clone() {
+                scorer.score(predictor, sizes, block, (person, interview), &mut current);
             }
-            let own = block.cluster[person];
-            let mut floor = f64::NEG_INFINITY;
-            for cluster in (own..sizes.clusters).chain(0..own) {
-                let mut value =
-                    log_priors[cluster] + interviews.len() as f64 * log_normalisers[cluster];
-                for (row, interview) in interviews.clone().enumerate() {
-                    if value < floor {
-                        value = f64::NEG_INFINITY;
-                        break;
-                    }
-                    let mut squares = Lanes::ZERO;
-                    for (pack, (columns, &(mean, loading))) in
-                        block.packs.iter().zip(&terms[cluster]).enumerate()
-                    {
-                        let passing =
-                            &predictor.cluster(pack, cluster)[predictor.model.layout.lasting()..];
-                        let fitted =
-                            mean + loading * factors[0] + Lanes::combine(passing, &common[row]);
-                        let residual = columns.latent[interview] - fitted;
-                        let precision =
-                            columns.masked(interview, predictor.precision[pack][cluster]);
-                        squares.add_product(precision * residual, residual);
-                    }
-                    value -= 0.5 * squares.sum();
-                }
-                log_weights[cluster] = value;
-                if cluster == own {
-                    floor = value - NEGLIGIBLE;
-                }
+            let floor = current[0].1 - NEGLIGIBLE;
+            candidates.clear();
+            candidates.extend((0..sizes.clusters).map(start));
+            candidates.swap_remove(own);
+            for interview in interviews {
+                keep_above(&mut candidates, floor);
+                scorer.score(
+                    predictor,
+                    sizes,
+                    block,
+                    (person, interview),
+                    &mut candidates,
+                );
             }
-            block.cluster[person] = choose_by_log(&mut log_weights, random);
+            keep_above(&mut candidates, floor);
+            candidates.push(current[0]);
+            log_weights.clear();
+            log_weights.extend(candidates.iter().map(|candidate| candidate.1));
+            block.cluster[person] = candidates[choose_by_log(&mut log_weights, random)].0;
             moved += f64::from(u8::from(block.cluster[person] != own));
         }
     }
     moved
+}
+
+/// `retain` without a branch, which could not be predicted.
+#[inline(always)]
+fn keep_above(candidates: &mut Vec<(usize, f64)>, floor: f64) {
+    let (all, mut kept) = (candidates.as_mut_slice(), 0);
+    for at in 0..all.len() {
+        all[kept] = all[at];
+        kept += usize::from(all[at].1 >= floor);
+    }
+    candidates.truncate(kept);
+}
+
+struct Scorer {
+    /// `B_h x` and `Lambda_h V_h x` of the present run, by pack and cluster.
+    terms: Table<(Lanes, Lanes)>,
+    regressors: Vec<f64>,
+}
+
+impl Scorer {
+    /// Takes half of an interview's standardised squared residuals from each cluster's value.
+    #[inline(always)]
+    fn score(
+        &mut self,
+        predictor: &Predictor,
+        sizes: Sizes,
+        block: &Block,
+        (person, interview): (usize, usize),
+        clusters: &mut [(usize, f64)],
+    ) {
+        let (factors, regressors) = (
+            &block.person_factors[person],
+            &mut self.regressors[..sizes.passing()],
+        );
+        predictor.curve_regressors(
+            sizes,
+            block.batch.time[interview],
+            &factors[1..],
+            regressors,
+        );
+        let layout = &predictor.model.layout;
+        let (first, stride) = (
+            layout.cluster(0).start + layout.lasting(),
+            layout.regressors(),
+        );
+        for (pack, columns) in block.packs.iter().enumerate() {
+            let coefficients = &predictor.parameters.packs[pack].coefficients[first..];
+            let (terms, precisions) = (&self.terms[pack], &predictor.precision[pack]);
+            let (latent, half, factor) = (
+                columns.latent[interview],
+                columns.masked(interview, Lanes::splat(0.5)),
+                factors[0],
+            );
+            for (cluster, value) in clusters.iter_mut() {
+                let (mean, loading) = terms[*cluster];
+                let passing = &coefficients[*cluster * stride..][..regressors.len()];
+                let residual =
+                    latent - mean - loading * factor - Lanes::combine(passing, regressors);
+                *value -= (half * precisions[*cluster] * residual * residual).sum();
+            }
+        }
+    }
 }

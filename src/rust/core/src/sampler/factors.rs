@@ -10,13 +10,13 @@
 use rand::Rng;
 
 use super::moments::{log_likelihoods, refresh_terms};
-use super::person::Person;
+use super::person::{Person, Target};
 use super::{State, Sweep};
 use crate::model::surface::Surface;
-use crate::model::{Block, Predictor};
+use crate::model::{Block, Predictor, Sizes};
 use crate::numerics::random::accept;
 use crate::numerics::{Lanes, Random, Table};
-use crate::vectorized;
+use crate::{specialised, vectorized};
 
 const LITTLE_INFORMATION: f64 = 0.1;
 
@@ -86,82 +86,111 @@ fn draw(
     in_turn: bool,
     random: &mut Random,
 ) {
-    let model = predictor.model;
-    let mut surfaces = vec![Surface::new(model); block.packs.len()];
-    let mut person_model = Person::new(predictor);
-    let lasting = model.sizes.person_factors();
-    vectorized!(for run in &block.runs {
-        for (pack, surface) in surfaces.iter_mut().enumerate() {
-            predictor.fill_surface(pack, run, surface);
-        }
-        for &person in &run.people {
-            let (cluster, interviews) = (block.cluster[person], block.batch.interviews_of(person));
-            person_model.clear(interviews.len());
-            for (pack, columns) in block.packs.iter().enumerate() {
-                let terms = predictor.covariate_terms(pack, cluster, run);
-                person_model.effects.push(columns.effect[person]);
-                for interview in interviews.clone() {
-                    let used = Lanes::mask(columns.used[interview] & !left_out[pack][interview]);
-                    let shared = &surfaces[pack].values[block.slot[interview]];
-                    let loadings = person_model.push(
-                        used * predictor.precision[pack][cluster],
-                        columns.residual(interview),
-                        shared,
-                    );
-                    predictor.add_cluster(
-                        pack,
-                        cluster,
-                        terms,
-                        block.batch.time[interview],
-                        loadings,
-                    );
-                }
+    let sizes = predictor.model.sizes;
+    let mut surfaces = vec![Surface::new(predictor.model); block.packs.len()];
+    let mut own = Person::new(predictor);
+    let runs = std::mem::take(&mut block.runs);
+    specialised!(
+        sizes,
+        for run in &runs {
+            for (pack, surface) in surfaces.iter_mut().enumerate() {
+                predictor.fill_surface(pack, run, surface);
             }
-
-            let (own, means) = (
-                &mut block.person_factors[person],
-                &predictor.parameters.factor_means[cluster],
-            );
-            if in_turn {
-                person_model.draw_lasting(0..1, own, means, random);
-                person_model.draw_lasting(1..lasting, own, means, random);
-            } else {
-                let lasting_first: bool = random.random();
-                for lasting_now in [lasting_first, !lasting_first] {
-                    if lasting_now {
-                        person_model.draw_lasting(0..lasting, own, means, random);
-                        person_model.draw_effects(random);
-                    } else {
-                        for turn in 0..interviews.len() {
-                            let row = if lasting_first {
-                                turn
-                            } else {
-                                interviews.len() - 1 - turn
-                            };
-                            let at = interviews.start + row;
-                            person_model.expect_drift(
-                                &block.interview_factors,
-                                &block.persistence,
-                                at,
-                                model.sizes.drifting_factors,
-                            );
-                            person_model.draw_passing(
-                                row,
-                                &mut block.interview_factors[at],
-                                random,
-                            );
-                        }
+            for &person in &run.people {
+                let (cluster, interviews) =
+                    (block.cluster[person], block.batch.interviews_of(person));
+                own.resize(interviews.len());
+                for (pack, columns) in block.packs.iter().enumerate() {
+                    let terms = predictor.covariate_terms(pack, cluster, run);
+                    own.effects[pack] = columns.effect[person];
+                    for (at, row) in interviews.clone().zip(own.rows(pack)) {
+                        let used = Lanes::mask(columns.used[at] & !left_out[pack][at]);
+                        own.precisions[row] = used * predictor.precision[pack][cluster];
+                        own.residuals[row] = columns.residual(at);
+                        let loadings = &mut own.loadings[row][..sizes.factors()];
+                        loadings.copy_from_slice(
+                            &surfaces[pack].values[block.slot[at]][..sizes.factors()],
+                        );
+                        predictor.add_cluster(
+                            sizes,
+                            (pack, cluster),
+                            terms,
+                            block.batch.time[at],
+                            loadings,
+                        );
+                    }
+                }
+                let means = &predictor.parameters.factor_means[cluster];
+                draw_person(&mut own, sizes, block, (person, means), in_turn, random);
+                for (pack, columns) in block.packs.iter_mut().enumerate() {
+                    columns.effect[person] = own.effects[pack];
+                    for (at, row) in interviews.clone().zip(own.rows(pack)) {
+                        columns.mean[at] = columns.latent[at] - own.residuals[row];
                     }
                 }
             }
+        }
+    );
+    block.runs = runs;
+}
 
-            for (pack, columns) in block.packs.iter_mut().enumerate() {
-                columns.effect[person] = person_model.effects[pack];
-                for (interview, row) in interviews.clone().zip(person_model.rows(pack)) {
-                    columns.mean[interview] =
-                        columns.latent[interview] - person_model.residuals[row];
+#[inline(always)]
+fn draw_person(
+    own: &mut Person,
+    sizes: Sizes,
+    block: &mut Block,
+    (person, means): (usize, &[f64]),
+    in_turn: bool,
+    random: &mut Random,
+) {
+    let (interviews, count) = (block.batch.interviews_of(person), sizes.person_factors());
+    let forwards = in_turn || random.random();
+    for lasting in [forwards, !forwards] {
+        if lasting {
+            let split = if in_turn { 1 } else { count };
+            for which in [0..split, split..count] {
+                for (prior, &mean) in own.priors.iter_mut().zip(&means[which.clone()]) {
+                    *prior = (mean, 1.0);
                 }
+                let target = Target {
+                    column: 1 + which.start,
+                    interview: None,
+                };
+                own.draw(
+                    target,
+                    &mut block.person_factors[person][which],
+                    forwards,
+                    random,
+                );
+            }
+            if !in_turn {
+                own.draw_effects(random);
+            }
+        } else if sizes.interview_factors > 0 {
+            for turn in 0..interviews.len() {
+                let row = if forwards {
+                    turn
+                } else {
+                    interviews.len() - 1 - turn
+                };
+                let at = interviews.start + row;
+                own.expect_drift(
+                    &block.interview_factors,
+                    &block.persistence,
+                    at,
+                    sizes.drifting_factors,
+                );
+                let target = Target {
+                    column: 1 + count,
+                    interview: Some(row),
+                };
+                own.draw(
+                    target,
+                    &mut block.interview_factors[at][..sizes.interview_factors],
+                    forwards,
+                    random,
+                );
             }
         }
-    });
+    }
 }

@@ -12,10 +12,10 @@ use super::moments::refresh_terms;
 use super::{State, Sweep};
 use crate::model::predictor::each_lasting;
 use crate::model::surface::Surface;
-use crate::model::{Block, Predictor};
+use crate::model::{Block, Predictor, Sizes};
 use crate::numerics::random::{accept, normal_lanes};
 use crate::numerics::{Lanes, Table, LANES};
-use crate::vectorized;
+use crate::{specialised, vectorized};
 
 /// About a quarter of a period. Longer paths cost more than they gain, since the factors stand still.
 const LEAPS: usize = 5;
@@ -163,13 +163,11 @@ fn gradient(
                 }
             });
         }
-        vectorized!(chain_rule(
-            predictor,
-            block,
-            pack,
-            &scores,
-            &mut gradients[pack]
-        ));
+        let sizes = predictor.model.sizes;
+        specialised!(
+            sizes,
+            chain_rule(predictor, sizes, block, pack, &scores, &mut gradients[pack])
+        );
     }
     (likelihoods, gradients)
 }
@@ -178,6 +176,7 @@ fn gradient(
 #[inline(always)]
 fn chain_rule(
     predictor: &Predictor,
+    sizes: Sizes,
     block: &Block,
     pack: usize,
     scores: &[Lanes],
@@ -194,11 +193,12 @@ fn chain_rule(
             for interview in block.batch.interviews_of(person) {
                 let score = scores[interview] * block.batch.weight[person];
                 total += score;
+                let shared = &mut surface.values[block.slot[interview]][..sizes.factors()];
+                score.scatter(shared, &block.factors[interview][..sizes.factors()]);
                 score.scatter(
-                    &mut surface.values[block.slot[interview]],
-                    &block.factors[interview],
+                    &mut passing[..sizes.passing()],
+                    &block.passing[interview][..sizes.passing()],
                 );
-                score.scatter(passing, &block.passing[interview]);
             }
             each_lasting(model, run, block.person_factors[person][0], |at, value| {
                 lasting[at].add_product(total, value);

@@ -11,12 +11,12 @@ use rayon::prelude::*;
 use super::moments::{cluster_moments, ClusterMoments};
 use super::state::Occupancy;
 use super::{State, Sweep};
-use crate::model::{Block, Model, Predictor};
+use crate::model::{Block, Model, Predictor, Sizes};
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::lanes::add_scaled;
 use crate::numerics::parallel::Merge;
 use crate::numerics::{Lanes, Table};
-use crate::vectorized;
+use crate::{specialised, vectorized};
 
 /// Keeps a column with no answers from dividing by zero.
 const TINY: f64 = 1e-100;
@@ -56,7 +56,8 @@ pub fn metrics(
 ) -> Vec<Metric> {
     let (model, layout) = (sweep.model, &sweep.model.layout);
     let (shared, clusters) = state.pool(sweep, |predictor, block, _| {
-        vectorized!(sums(predictor, block))
+        let sizes = model.sizes;
+        specialised!(sizes, sums(predictor, sizes, block))
     });
     let metric = |(pack, sums): (usize, &Sums)| {
         let total = sums.factors.get(0, 0) + TINY;
@@ -145,7 +146,7 @@ impl Merge for Sums {
 }
 
 #[inline(always)]
-fn sums(predictor: &Predictor, block: &Block) -> (Vec<Sums>, ClusterMoments) {
+fn sums(predictor: &Predictor, sizes: Sizes, block: &Block) -> (Vec<Sums>, ClusterMoments) {
     let model = predictor.model;
     let mut all = vec![Sums::zeros(model); block.packs.len()];
     let mut weights: Table<Lanes> = Table::zeros(block.packs.len(), block.batch.interviews());
@@ -165,7 +166,7 @@ fn sums(predictor: &Predictor, block: &Block) -> (Vec<Sums>, ClusterMoments) {
                     sums.information += information;
                     sums.times[block.batch.time[interview]] += weight;
                     sums.factors
-                        .add_regressors(&block.factors[interview], weight);
+                        .add_regressors(&block.factors[interview][..sizes.factors()], weight);
                 }
                 sums.effects
                     .add_product(total, columns.effect[person] * columns.effect[person]);
@@ -182,6 +183,7 @@ fn sums(predictor: &Predictor, block: &Block) -> (Vec<Sums>, ClusterMoments) {
     }
     let clusters = cluster_moments(
         model,
+        sizes,
         block,
         #[inline(always)]
         |pack, _, interview| (weights[pack][interview], Lanes::ZERO),

@@ -38,7 +38,7 @@ const PAPER: &[Step] = &[
     ("predictor", State::refresh),
     ("noise", noise::update),                       // 4
     ("coefficients", cluster_coefficients::update), // 5
-    ("predictor", State::refresh),
+    ("predictor", State::refresh_means),
     ("factors", factors::update_given_latent), // 6, 7
     ("curves", curves::update_length_scales),  // 8, 9
     ("trait_factors", trait_factors::update),  // 10

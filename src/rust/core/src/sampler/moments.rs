@@ -1,7 +1,7 @@
 //! Sums over interviews that several updates need.
 
 use crate::model::predictor::each_lasting;
-use crate::model::{Block, Model, Predictor};
+use crate::model::{Block, Model, Predictor, Sizes};
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::parallel::Merge;
 use crate::numerics::{Lanes, Table};
@@ -47,12 +47,14 @@ pub type ClusterMoments = Table<Option<Moments>>;
 #[inline(always)]
 pub fn cluster_moments(
     model: &Model,
+    sizes: Sizes,
     block: &Block,
     mut row: impl FnMut(usize, usize, usize) -> (Lanes, Lanes),
 ) -> ClusterMoments {
     let (lasting, regressors) = (model.layout.lasting(), model.layout.regressors());
     let mut all = Table::filled(block.packs.len(), model.sizes.clusters, None);
-    let mut passing_sums = vec![Lanes::ZERO; regressors - lasting];
+    let mut passing_sums = vec![Lanes::ZERO; sizes.passing()];
+    let passing_sums = &mut passing_sums[..sizes.passing()];
     let mut own = Vec::new();
     for pack in 0..block.packs.len() {
         for run in &block.runs {
@@ -63,15 +65,17 @@ pub fn cluster_moments(
                 passing_sums.fill(Lanes::ZERO);
                 for interview in block.batch.interviews_of(person) {
                     let (precision, score) = row(pack, person, interview);
-                    let passing = &block.passing[interview];
+                    let passing = &block.passing[interview][..sizes.passing()];
                     precision_sum += precision;
                     score_sum += score;
-                    score.scatter(&mut moments.cross[lasting..], passing);
+                    score.scatter(&mut moments.cross[lasting..][..passing.len()], passing);
                     for (at, (sum, &value)) in passing_sums.iter_mut().zip(passing).enumerate() {
                         let weighted = precision * value;
                         *sum += weighted;
-                        weighted
-                            .scatter(&mut moments.gram.row_mut(lasting + at)[lasting..], passing);
+                        weighted.scatter(
+                            &mut moments.gram.row_mut(lasting + at)[lasting..][..=at],
+                            passing,
+                        );
                     }
                 }
                 own.clear();

@@ -3,71 +3,65 @@
 use std::ops::Range;
 
 use crate::model::Predictor;
-use crate::numerics::cholesky::Symmetric;
-use crate::numerics::lanes::add_scaled;
-use crate::numerics::random::{normal, normal_lanes};
+use crate::numerics::cholesky::draw_small;
+use crate::numerics::random::normal_lanes;
 use crate::numerics::{Lanes, Random, Table};
+
+/// The most factors that are drawn jointly; their normal equations fit in registers.
+const MOST_JOINT: usize = 4;
 
 /// One person's linear model. Rows run over interviews within packs.
 pub struct Person {
     interviews: usize,
-    /// The index of the first interview factor in a row of `loadings`.
-    first_passing: usize,
     /// The derivative of each row's mean in `(1, eta*, eta~, e)`.
-    loadings: Table<Lanes>,
-    precisions: Vec<Lanes>,
+    pub loadings: Table<Lanes>,
+    pub precisions: Vec<Lanes>,
     pub residuals: Vec<Lanes>,
     /// `omega` and `b`, by pack.
     effect_scales: Vec<Lanes>,
     pub effects: Vec<Lanes>,
-    /// Scratch for the normal equations, before and after their lanes are summed.
-    gram: Symmetric<Lanes>,
-    cross: Vec<Lanes>,
-    sums: Vec<Lanes>,
-    system: Symmetric<f64>,
-    step: Vec<f64>,
-    /// The prior mean and precision of each factor being drawn.
-    priors: Vec<(f64, f64)>,
+    /// The prior mean and precision of each of the factors to be drawn.
+    pub priors: Vec<(f64, f64)>,
+}
+
+/// Which factors a draw is of.
+#[derive(Clone, Copy)]
+pub struct Target {
+    /// The column of `loadings` of the first one.
+    pub column: usize,
+    /// The one interview that they act on, or `None` for all, with `b` integrated out.
+    pub interview: Option<usize>,
 }
 
 impl Person {
     pub fn new(predictor: &Predictor) -> Self {
-        let (sizes, packs) = (&predictor.model.sizes, predictor.model.outcomes.packs());
+        let (factors, packs) = (
+            predictor.model.sizes.factors(),
+            predictor.model.outcomes.packs(),
+        );
         Self {
             interviews: 0,
-            first_passing: 1 + sizes.person_factors(),
-            loadings: Table::zeros(0, sizes.factors()),
+            loadings: Table::zeros(0, factors),
             precisions: Vec::new(),
             residuals: Vec::new(),
             effect_scales: (0..packs)
                 .map(|pack| predictor.effect_scale(pack))
                 .collect(),
-            effects: Vec::new(),
-            gram: Symmetric::zeros(0),
-            cross: vec![Lanes::ZERO; sizes.factors()],
-            sums: vec![Lanes::ZERO; sizes.factors()],
-            system: Symmetric::zeros(0),
-            step: vec![0.0; sizes.factors()],
-            priors: vec![(0.0, 1.0); sizes.factors()],
+            effects: vec![Lanes::ZERO; packs],
+            priors: vec![(0.0, 1.0); factors],
         }
     }
 
+    /// Makes room for a person with this many interviews. The caller fills the rows.
     #[inline(always)]
-    pub fn clear(&mut self, interviews: usize) {
+    pub fn resize(&mut self, interviews: usize) {
         self.interviews = interviews;
-        self.loadings.values.clear();
-        self.precisions.clear();
-        self.residuals.clear();
-        self.effects.clear();
-    }
-
-    /// Adds a row, and returns its loadings.
-    #[inline(always)]
-    pub fn push(&mut self, precision: Lanes, residual: Lanes, loadings: &[Lanes]) -> &mut [Lanes] {
-        self.precisions.push(precision);
-        self.residuals.push(residual);
-        self.loadings.values.extend_from_slice(loadings);
-        &mut self.loadings[self.residuals.len() - 1]
+        let rows = interviews * self.effects.len();
+        if rows > self.residuals.len() {
+            self.loadings.reset(rows);
+            self.precisions.resize(rows, Lanes::ZERO);
+            self.residuals.resize(rows, Lanes::ZERO);
+        }
     }
 
     #[inline(always)]
@@ -75,66 +69,88 @@ impl Person {
         pack * self.interviews..(pack + 1) * self.interviews
     }
 
+    /// Draws factors, a few at a time, from the first on or from the last back.
     #[inline(always)]
-    fn begin(&mut self, size: usize) {
-        self.gram.reset(size);
-        self.cross[..size].fill(Lanes::ZERO);
-    }
-
-    /// Draws the change in `values` from the normal equations and `priors`.
-    #[inline(always)]
-    fn solve(&mut self, values: &mut [f64], random: &mut Random) {
-        self.system.reset(values.len());
-        for (entry, lanes) in self.system.values.iter_mut().zip(&self.gram.values) {
-            *entry = lanes.sum();
-        }
-        let step = &mut self.step[..values.len()];
-        for (at, value) in values.iter().enumerate() {
-            let (mean, precision) = self.priors[at];
-            self.system.add_to_diagonal(at, precision);
-            step[at] = self.cross[at].sum() + precision * (mean - value);
-        }
-        self.system.draw(step, || normal(random));
-        for (value, step) in values.iter_mut().zip(step) {
-            *value += *step;
-        }
-    }
-
-    /// Draws some of `(eta*, eta~)` with `b` integrated out.
-    #[inline(always)]
-    pub fn draw_lasting(
+    pub fn draw(
         &mut self,
-        which: Range<usize>,
+        target: Target,
         factors: &mut [f64],
-        means: &[f64],
+        forwards: bool,
         random: &mut Random,
     ) {
-        let (size, columns) = (which.len(), 1 + which.start..1 + which.end);
-        self.begin(size);
+        let groups = factors.len().div_ceil(MOST_JOINT);
+        for turn in 0..groups {
+            let first = MOST_JOINT * if forwards { turn } else { groups - 1 - turn };
+            match factors.len() - first {
+                1 => self.draw_joint::<1>(target, first, factors, random),
+                2 => self.draw_joint::<2>(target, first, factors, random),
+                3 => self.draw_joint::<3>(target, first, factors, random),
+                _ => self.draw_joint::<MOST_JOINT>(target, first, factors, random),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn draw_joint<const N: usize>(
+        &mut self,
+        target: Target,
+        first: usize,
+        factors: &mut [f64],
+        random: &mut Random,
+    ) {
+        let (column, factors) = (target.column + first, &mut factors[first..][..N]);
+        let rows = |person: &Self, pack: usize| match target.interview {
+            Some(at) => pack * person.interviews + at..pack * person.interviews + at + 1,
+            None => person.rows(pack),
+        };
+        let mut equations = Equations::<N> {
+            gram: [[Lanes::ZERO; N]; N],
+            cross: [Lanes::ZERO; N],
+        };
         for pack in 0..self.effects.len() {
-            let (scale, effect) = (self.effect_scales[pack], self.effects[pack]);
-            let (mut precision_sum, mut score_sum) = (Lanes::ZERO, Lanes::ZERO);
-            self.sums[..size].fill(Lanes::ZERO);
-            for row in self.rows(pack) {
+            let (mut sums, mut precision_sum, mut score_sum) =
+                ([Lanes::ZERO; N], Lanes::ZERO, Lanes::ZERO);
+            for row in rows(self, pack) {
                 let (loadings, precision) =
-                    (&self.loadings[row][columns.clone()], self.precisions[row]);
-                let score = precision * (self.residuals[row] + scale * effect);
+                    (&self.loadings[row][column..][..N], self.precisions[row]);
+                let score = precision * self.residuals[row];
+                equations.add(loadings, precision, score);
                 precision_sum += precision;
                 score_sum += score;
-                self.gram.add_outer(loadings, precision);
-                add_scaled(&mut self.cross, loadings, score);
-                add_scaled(&mut self.sums, loadings, precision);
+                for (sum, &loading) in sums.iter_mut().zip(loadings) {
+                    sum.add_product(loading, precision);
+                }
             }
-            let absorbed = -scale * scale / (scale * scale * precision_sum + 1.0);
-            self.gram.add_outer(&self.sums[..size], absorbed);
-            add_scaled(&mut self.cross, &self.sums[..size], absorbed * score_sum);
+            if target.interview.is_none() {
+                let scale = self.effect_scales[pack];
+                let absorbed = -scale / (scale * scale * precision_sum + 1.0);
+                equations.add(
+                    &sums,
+                    absorbed * scale,
+                    absorbed * (scale * score_sum - self.effects[pack]),
+                );
+            }
         }
-        for (prior, &mean) in self.priors.iter_mut().zip(&means[which.clone()]) {
-            *prior = (mean, 1.0);
+        let (mut precision, mut step) = ([[0.0; N]; N], [0.0; N]);
+        for (at, &(mean, prior)) in self.priors[first..][..N].iter().enumerate() {
+            for (other, entry) in precision[at].iter_mut().enumerate() {
+                *entry = if other <= at {
+                    equations.gram[at][other].sum()
+                } else {
+                    0.0
+                };
+            }
+            precision[at][at] += prior;
+            step[at] = equations.cross[at].sum() + prior * (mean - factors[at]);
         }
-        self.solve(&mut factors[which], random);
-        for (row, residual) in self.residuals.iter_mut().enumerate() {
-            *residual -= Lanes::combine(&self.loadings[row][columns.clone()], &self.step);
+        draw_small(precision, &mut step, random);
+        for (factor, step) in factors.iter_mut().zip(step) {
+            *factor += step;
+        }
+        for pack in 0..self.effects.len() {
+            for row in rows(self, pack) {
+                self.residuals[row] -= Lanes::combine(&self.loadings[row][column..][..N], &step);
+            }
         }
     }
 
@@ -168,38 +184,44 @@ impl Person {
         at: usize,
         drifting: usize,
     ) {
-        let (before, after) = (at.saturating_sub(1), (at + 1) % persistence.len());
-        let [behind, ahead] =
-            [at, after].map(|link| persistence[link] / (1.0 - persistence[link].powi(2)));
+        let before = at.saturating_sub(1);
+        let after = if at + 1 < persistence.len() {
+            at + 1
+        } else {
+            0
+        };
+        let link = |correlation: f64| correlation / (1.0 - correlation * correlation);
+        let (behind, ahead) = (link(persistence[at]), link(persistence[after]));
         let precision = 1.0 + behind * persistence[at] + ahead * persistence[after];
-        for (factor, prior) in self.priors[..factors.width()].iter_mut().enumerate() {
-            let pull = behind * factors[before][factor] + ahead * factors[after][factor];
-            *prior = if factor < drifting {
-                (pull / precision, precision)
+        let (variance, before, after) = (1.0 / precision, &factors[before], &factors[after]);
+        for (factor, (before, after)) in before.iter().zip(after).enumerate() {
+            let mean = (behind * before + ahead * after) * variance;
+            self.priors[factor] = if factor < drifting {
+                (mean, precision)
             } else {
                 (0.0, 1.0)
             };
         }
     }
+}
 
-    /// Draws one interview's `e`.
+/// Normal equations whose lanes are still to be summed. Only the lower triangle is used.
+struct Equations<const N: usize> {
+    gram: [[Lanes; N]; N],
+    cross: [Lanes; N],
+}
+
+impl<const N: usize> Equations<N> {
     #[inline(always)]
-    pub fn draw_passing(&mut self, interview: usize, factors: &mut [f64], random: &mut Random) {
-        self.begin(factors.len());
-        for pack in 0..self.effects.len() {
-            let row = pack * self.interviews + interview;
-            let (loadings, precision) = (
-                &self.loadings[row][self.first_passing..],
-                self.precisions[row],
-            );
-            self.gram.add_outer(loadings, precision);
-            add_scaled(&mut self.cross, loadings, precision * self.residuals[row]);
-        }
-        self.solve(factors, random);
-        for pack in 0..self.effects.len() {
-            let row = pack * self.interviews + interview;
-            self.residuals[row] -=
-                Lanes::combine(&self.loadings[row][self.first_passing..], &self.step);
+    fn add(&mut self, loadings: &[Lanes], precision: Lanes, score: Lanes) {
+        for (at, &loading) in loadings[..N].iter().enumerate() {
+            let weighted = loading * precision;
+            for (other, &factor) in loadings[..N].iter().enumerate() {
+                if other <= at {
+                    self.gram[at][other].add_product(weighted, factor);
+                }
+            }
+            self.cross[at].add_product(loading, score);
         }
     }
 }
