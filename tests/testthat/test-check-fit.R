@@ -38,7 +38,7 @@ test_that("check_fit() joins the model's results and the direct ones", {
   fit <- run_fit()
   check <- ignoring_convergence(check_fit(fit, by = "sex", cores = 1))
   gammas <- check[check$quantity == "gamma", ]
-  model <- ignoring_convergence(associations(fit, by = "sex", cores = 1))
+  model <- ignoring_convergence(associations(fit, by = "sex", cores = 1, calibrate = FALSE))
   expect_equal(gammas$estimate, model$estimate)
   expect_equal(gammas$direct, direct_associations(fit, by = "sex")$estimate)
   expect_identical(check$var1[check$quantity == "marginal"], rep(c("works", "wage"), 6))

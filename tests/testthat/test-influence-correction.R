@@ -6,11 +6,17 @@ smooth_draws <- function(quantities, times, groups, count = 200) {
   aperm(array(draws, c(count / 2, 2, quantities, groups, length(times))), c(1, 2, 3, 5, 4))
 }
 
+# The design's part of the correction: as if all of each posterior variance were sampling error.
 correction_of <- function(panel, what = "marginal", by = "sex", times = 1:6) {
   groups <- subpopulations(panel, by)
   quantities <- quantity_values(panel, what)$count
   draws <- smooth_draws(quantities, times, nrow(groups$labels))
-  design_inflation(panel, groups, times, draws, what)
+  correction <- design_inflation(panel, groups, times, draws, what)
+  correction$quantities <- lapply(correction$quantities, function(part) {
+    if (!is.null(part)) part$sampled[] <- 1
+    part
+  })
+  correction
 }
 
 # The factors of the first quantity: the mean of `score`, or its gamma with `agrees`.
@@ -46,6 +52,13 @@ test_that("the factor of a mean at one time is survey's design effect", {
   expected <- survey::deff(survey::svymean(~score, design, deff = "replace"))
   factor <- inflation_factors(correction_of(panel, by = NULL, times = 1), 1)
   expect_equal(factor, unname(expected), tolerance = 0.01)
+
+  # A posterior far wider than the sampling error gains only the clusters' extra variance.
+  draws <- 10 * smooth_draws(1, 1, 1)
+  correction <- design_inflation(panel, subpopulations(panel), 1, draws, "marginal")
+  extra <- c(stats::vcov(survey::svymean(~score, design))) * (1 - 1 / unname(expected))
+  gained <- (inflation_factors(correction, 1) - 1) * stats::var(c(draws))
+  expect_equal(gained / extra, 1, tolerance = 0.05)
 })
 
 test_that("finite population corrections, strata and calibration narrow them", {
@@ -90,7 +103,10 @@ test_that("one requested time gives about the factor that it has among all times
 
 test_that("a rare answer's factor is shrunk to the average, and no information gives 1", {
   part <- function(design, support) {
-    list(design = cbind(design), working = cbind(1), response = cbind(1), support = support)
+    list(
+      design = cbind(design), working = cbind(1), response = cbind(1), sampled = 1,
+      support = support
+    )
   }
   correction <- list(quantities = list(part(2, 1e4), part(2, 1e4), part(50, 1), NULL))
   factors <- inflation_factors(correction, 1:4)

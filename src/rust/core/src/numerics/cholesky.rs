@@ -215,10 +215,11 @@ pub fn draw_small<const N: usize>(
     let mut noise = [0.0; N];
     for pivot in 0..N {
         let inverse = 1.0 / at_least(precision[pivot][pivot], 1e-12);
-        for row in (pivot + 1..N).rev() {
-            let ratio = precision[row][pivot] * inverse;
-            for column in pivot + 1..row + 1 {
-                precision[row][column] -= ratio * precision[column][pivot];
+        let shared = precision.map(|row| row[pivot]);
+        for row in pivot + 1..N {
+            let ratio = shared[row] * inverse;
+            for (entry, shared) in precision[row].iter_mut().zip(shared).skip(pivot + 1) {
+                *entry -= ratio * shared;
             }
             precision[row][pivot] = ratio;
             linear[row] -= ratio * linear[pivot];
