@@ -23,7 +23,8 @@ test_that("a model that fits is left alone, and one misfit is enough to calibrat
 test_that("discrepancies have the normal conditional distribution", {
   residual <- noisy_residuals(1, 0.3)[[1]][[1]]
   kernel <- discrepancy_kernels(1:8)[[12]]
-  drawn <- with_seed(2, draw_discrepancies(matrix(0, 4000, 8), residual, list(kernel), rep(1, 4000)))
+  model <- matrix(0, 4000, 8)
+  drawn <- with_seed(2, draw_discrepancies(model, residual, list(kernel), rep(1, 4000)))
   covariance <- solve(solve(kernel) + solve(residual$covariance))
   mean <- drop(covariance %*% solve(residual$covariance, residual$value))
   expect_lt(max(abs(colMeans(drawn) - mean) / sqrt(diag(covariance) / 4000)), 4)

@@ -7,7 +7,8 @@ encoded <- function(data, method = "extended") {
 }
 
 income_survey <- function() {
-  transform(run_survey(), income = (id * 37) %% 53)
+  data <- run_survey()
+  cbind(data, income = (data$id * 37) %% 53)
 }
 
 test_that("the default model is the same in any units of weights, time and amounts", {

@@ -21,7 +21,8 @@ test_that("integrated gammas and means equal those of a population simulated fro
       list(7, count, people$identity == "heterosexual")
     )) {
       scores <- gamma_scores(pair[[2]], pair[[3]], rep(1, length(count)), rep(1L, length(count)), 1)
-      expect_lt(abs(integrated("gamma")[pair[[1]]] - scores$estimate), 4 * sqrt(sum(scores$score^2)))
+      error <- integrated("gamma")[pair[[1]]] - scores$estimate
+      expect_lt(abs(error), 4 * sqrt(sum(scores$score^2)))
     }
     shares <- c(mean(people$attracted_same), proportions(table(people$identity)))
     expect_true(all(

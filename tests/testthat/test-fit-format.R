@@ -24,3 +24,15 @@ test_that("results need a fit with draws", {
   fit$chains[[2]] <- empty_chain()
   expect_error(usable_fit(fit), "update\\(fit\\)", class = "mixedsurvey_error_unfinished")
 })
+
+test_that("fits saved in every format so far give their results, and go on", {
+  for (version in seq_len(fit_format_version)) {
+    for (saved in readRDS(test_path("fixtures", sprintf("format-%d.rds", version)))) {
+      means <- ignoring_convergence(marginals(saved$fit, by = "sex", times = 22, cores = 1))
+      # Processors round the numerical integration differently.
+      expect_equal(means$estimate, saved$means, tolerance = 1e-2)
+      longer <- ignoring_convergence(update(saved$fit, iter = 4, cores = 1, progress = FALSE))
+      expect_identical(kept_draws(longer), 4L)
+    }
+  }
+})
