@@ -23,6 +23,9 @@ discrepancy_prior <- list(
 # The greatest share of a direct estimate's variance that the model's can account for.
 most_shared <- 0.9
 
+# The part of that share which is not relied on in deciding whether the model misfits.
+shared_doubt <- 0.125
+
 # population_draws() of gamma, calibrated. Like the parameters, the discrepancies are drawn once
 # for the fit, so `seed` does not change them.
 calibrated_draws <- function(fit, groups, times, seed, cores, ...) {
@@ -100,6 +103,24 @@ discrepancy_kernels <- function(grid) {
 # The probability of each kernel, a column per pair. Beforehand it is even odds that the model
 # fits every pair, and that the first kernel, which is zero, applies to all.
 kernel_chances <- function(residuals, kernels) {
+  # `shared` is an estimate, and one that is too large would make chance look like misfit.
+  cautious <- lapply(residuals, lapply, function(residual) {
+    residual$covariance <- residual$covariance + shared_doubt * residual$shared
+    residual
+  })
+  fitting <- stats::plogis(-kernel_evidence(cautious, kernels)$log_odds)
+  sds <- discrepancy_sds()
+  raised <- match_rows(
+    data.frame(smooth = pmax(sds$smooth, discrepancy_prior$least), rough = sds$rough), sds
+  )
+  chances <- outer(seq_along(kernels), raised, "==") %*% kernel_evidence(residuals, kernels)$chances
+  chances <- (1 - fitting) * chances
+  chances[1, ] <- fitting
+  chances
+}
+
+# The log Bayes factor for misfit, and given misfit the probability of each kernel for each pair.
+kernel_evidence <- function(residuals, kernels) {
   logs <- vapply(residuals, function(groups) {
     logs <- vapply(kernels, function(kernel) sum(vapply(groups, residual_density, 0, kernel)), 0)
     logs - max(logs)
@@ -112,17 +133,12 @@ kernel_chances <- function(residuals, kernels) {
   }
   priors <- half_normal(4 * discrepancy_prior$rough) %x% half_normal(discrepancy_prior$smooth)
   evidence <- crossprod(priors, exp(logs))
-  totals <- c(sum(logs[1, ]), rowSums(log(evidence)) - log(ncol(priors)))
-  states <- proportions(exp(totals - max(totals)))
-  misfitting <- exp(logs) * (priors %*% (states[-1] / evidence))
-
-  sds <- discrepancy_sds()
-  raised <- match_rows(
-    data.frame(smooth = pmax(sds$smooth, discrepancy_prior$least), rough = sds$rough), sds
+  totals <- rowSums(log(evidence))
+  scales <- exp(totals - max(totals))
+  list(
+    log_odds = max(totals) + log(mean(scales)) - sum(logs[1, ]),
+    chances = exp(logs) * (priors %*% (proportions(scales) / evidence))
   )
-  chances <- outer(seq_along(kernels), raised, "==") %*% misfitting
-  chances[1, ] <- states[1]
-  chances
 }
 
 # The log density of one group's residuals, averaged over chains. They are skewed where answers are

@@ -3,10 +3,10 @@
 #   Rscript accuracy.R [--rows=case1,nlsy] [--methods=extended,paper] [--seeds=1:5]
 #                      [--cores=2] [--out=benchmark-results]
 #
-# Rows are case1, case2, case3, nlsy, cohort and cohort_schools. Seeds default to 11:15, and to
-# 11:13 for the cohorts; the priors were chosen on seeds 1 to 4.
-# Each fit leaves a small file in the output folder and is not run again. For a
-# quick trial add --n=300 --chains=2 --iter=40 --warmup=40.
+# Rows are case1, case2, case3, nlsy, cohort and cohort_schools. The default seeds are ones that no
+# choice of the method was based on: five for each row, and three for the cohorts. Each fit leaves a
+# small file in the output folder and is not run again. For a quick trial add the settings
+# --n=300 --chains=2 --iter=40 --warmup=40.
 
 library(mixedsurvey)
 source(system.file("benchmarks", "common.R", package = "mixedsurvey", mustWork = TRUE))
@@ -71,7 +71,7 @@ assess <- function(name, method, seed) {
 }
 
 runs <- do.call(rbind, lapply(settings$rows, function(data) {
-  seeds <- if (startsWith(data, "cohort")) 11:13 else 11:15
+  seeds <- if (startsWith(data, "cohort")) 11:13 else if (data == "nlsy") 11:15 else 21:25
   if (length(settings$seeds) > 0) seeds <- settings$seeds
   expand.grid(data = data, seed = seeds, method = settings$methods, stringsAsFactors = FALSE)
 }))
