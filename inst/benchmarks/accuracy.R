@@ -5,8 +5,8 @@
 #
 # Rows are case1, case2, case3, nlsy, cohort and cohort_schools. The default seeds are ones that no
 # choice of the method was based on: five for each row, and three for the cohorts. Each fit leaves a
-# small file in the output folder and is not run again. For a quick trial add the settings
-# --n=300 --chains=2 --iter=40 --warmup=40.
+# small file in the output folder and is not run again. For a quick trial,
+# add the settings --n=300 --chains=2 --iter=40 --warmup=40.
 
 library(mixedsurvey)
 source(system.file("benchmarks", "common.R", package = "mixedsurvey", mustWork = TRUE))
