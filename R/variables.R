@@ -63,7 +63,7 @@ time_bins <- function(panel, times) {
   reach <- if (has_discrete_times(panel)) 0 else min(diff(default_times(panel))) / 2
   rounding <- sqrt(.Machine$double.eps) * diff(range(panel$time))
   sorted <- order(times)
-  nearest <- sorted[findInterval(panel$time, midpoints(times[sorted])) + 1L]
+  nearest <- sorted[nearest_index(panel$time, times[sorted])]
   nearest[abs(panel$time - times[nearest]) > reach + rounding] <- NA_integer_
   nearest
 }
