@@ -63,11 +63,6 @@ associations <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.
                          cores = NULL, calibrate = TRUE) {
   fit <- usable_fit(fit)
   check_flag(calibrate, "calibrate")
-  if (length(fit$panel$outcomes) < 2) {
-    abort_input(c(
-      "Associations need two outcomes, and the fit has only {.field {names(fit$panel$outcomes)}}.",
-      i = "Use {.fn marginals} for its trajectory, or fit again with more {.arg outcomes}."
-    ), "mixedsurvey_error_single_outcome")
-  }
+  check_has_pairs(fit$panel)
   population_result(fit, "gamma", by, rlang::enquo(subset), times, level, seed, cores, calibrate)
 }

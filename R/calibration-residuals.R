@@ -37,7 +37,7 @@ gamma_residuals <- function(fit, groups, grid, centre, cores) {
       own <- (group - 1L) * length(grid) + seq_along(grid)
       at <- which(cells$usable[own])
       sd <- sqrt(cells$variance[own[at]])
-      correlation <- influence_correlation(influence, own[at])
+      correlation <- influence_correlation(influence_matrix(panel, influence, own[at]))
       list(at = at, value = cells$value[own[at]], covariance = correlation * outer(sd, sd))
     })
   })
@@ -59,12 +59,8 @@ cell_residuals <- function(values, weights, cell, model) {
 }
 
 # The correlation between cells that comes of their sharing people.
-influence_correlation <- function(influence, cells) {
-  kept <- influence$cell %in% cells
-  person <- dense_rank(influence$person[kept])
-  dense <- matrix(0, max(person, 0L), length(cells))
-  dense[cbind(person, match(influence$cell[kept], cells))] <- influence$value[kept]
-  products <- crossprod(dense)
+influence_correlation <- function(influence) {
+  products <- crossprod(influence[rowSums(influence != 0) > 0, , drop = FALSE])
   sd <- sqrt(diag(products))
   correlation <- ifelse(outer(sd, sd) > 0, residual_correlation * products / outer(sd, sd), 0)
   diag(correlation) <- 1

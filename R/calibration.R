@@ -8,14 +8,14 @@
 
 # The SDs that the smooth and the rough part of a discrepancy can have.
 discrepancy_prior <- list(
-  smooth = c(0, 0.03, 0.07, 0.13, 0.2, 0.35, 0.6),
+  smooth = c(0, 0.04, 0.08, 0.13, 0.2, 0.35, 0.6),
   rough = c(0, 0.02, 0.04, 0.08, 0.2),
   # If the model misfits, the smooth SD is half-normal with one of these scales for all pairs, and
   # the rough SD likewise with a quarter of it.
   scales = c(0.03, 0.06, 0.12, 0.24),
   # The least smooth SD that is then used. Residuals understate a misfit, part of which the model
   # has absorbed, and too large an SD costs only a little precision.
-  least = 0.13,
+  least = 0.08,
   # The smooth part's length scale, as a share of the range of time.
   length = 0.3
 )

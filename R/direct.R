@@ -63,12 +63,7 @@ direct_associations.mixedsurvey_fit <- function(data, by = NULL, subset = NULL, 
 
 panel_associations <- function(panel, by, subset, times, level) {
   check_level(level)
-  if (length(panel$outcomes) < 2L) {
-    abort_input(c(
-      "Gamma needs two outcomes, and {.field {names(panel$outcomes)}} is the only one.",
-      i = "Name more columns in {.arg outcomes}."
-    ), "mixedsurvey_error_single_outcome")
-  }
+  check_has_pairs(panel)
   groups <- subpopulations(panel, by, subset)
   times <- resolve_times(panel, times)
   rows <- result_rows(panel, groups, times, "gamma")

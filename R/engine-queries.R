@@ -8,7 +8,7 @@ default_points <- function(fit, what) {
 }
 
 # Sweeps that sample a person's cluster and factors again under one stored draw.
-person_sweeps <- 50L
+person_sweeps <- 30L
 
 # An array [draw, chain, quantity, time, group]. `draws` are indices within each chain. `what`
 # is "gamma", "marginal", or "gamma_error": for each pair, the share of untied pairs and the log

@@ -23,7 +23,8 @@ memory_needed <- function(model) {
   levels <- unlist(record[startsWith(names(record), "levels.")])
   columns <- 8 * ceiling((length(record$links) + sum(levels - 2)) / 8)
   interviews <- length(record$time)
-  per_interview <- 11 * columns + 4 * (record$random_effects + record$dynamic_factors) + 20
+  factors <- c("random_effects", "dynamic_factors", "drifting_factors", "interview_factors")
+  per_interview <- 12 * columns + 6 * sum(unlist(record[factors])) + 20
   per_person <- 4 * columns + 3 * length(record$design_centre) + 20
   kernels <- if (record$method != 1) 0 else length(record$kappa_grid) * length(record$times)^2
   list(

@@ -35,6 +35,7 @@ design_inflation <- function(panel, groups, times, draws, what) {
       working = working,
       response = response,
       sampled = sampled_share(own_draws, response, working),
+      borrows = what == "gamma",
       support = binned$support[live]
     )
   })
@@ -73,6 +74,8 @@ variance_ratios <- function(part, cell, minus) {
   }
   ratio <- colSums(k * (part$design %*% k)) / colSums(k * (part$working %*% k))
   sampled <- pmax(part$sampled[cell], if (is.null(minus)) 0 else part$sampled[minus])
+  # A gamma also borrows from the other pairs, whose errors clustering enlarges as it does its own.
+  sampled[which(part$borrows & ratio > 1)] <- 1
   ratio <- 1 + sampled * (ratio - 1)
   contribution <- k^2 * diag(part$working)
   support <- 1 / colSums(proportions(contribution, 2L)^2 / part$support)

@@ -6,11 +6,11 @@
 #' | Setting | Symbol | `"extended"` | `"paper"` |
 #' |---|---|---|---|
 #' | `clusters` | H | 20 | 60 |
-#' | `dynamic_factors` | Q | 2 to 4 | 4 |
+#' | `dynamic_factors` | Q | 1 to 4 | 4 |
 #' | `mean_curves` | Q_mu | 2 | 4 |
-#' | `random_effects` | Q_eta | 2 to 4 | 4 |
-#' | `drifting_factors` | | 2 | none |
-#' | `interview_factors` | | 1 | none |
+#' | `random_effects` | Q_eta | 1 to 4 | 4 |
+#' | `drifting_factors` | | 4 | none |
+#' | `interview_factors` | | 2 | none |
 #' | `basis` | | 10 | none |
 #' | `alpha_prior` | | `c(2, 4)` | `c(0.25, 0.25)` |
 #' | `noise_shape` | | 4 | 2 |
@@ -103,11 +103,11 @@ resolve_options <- function(options, method, outcomes) {
     abort_argument(options, "options", "made by model_options()")
   }
   columns <- vapply(outcomes, function(x) if (x$type == "nominal") length(x$levels) - 1 else 1, 0)
-  factors <- min(2 + sum(columns) %/% 12, 4)
+  factors <- min(1 + sum(columns) %/% 12, 4)
   defaults <- if (method == "extended") {
     list(
       clusters = 20, dynamic_factors = factors, mean_curves = 2, random_effects = factors,
-      drifting_factors = 2, interview_factors = 1, basis = 10, alpha_prior = c(2, 4),
+      drifting_factors = 4, interview_factors = 2, basis = 10, alpha_prior = c(2, 4),
       noise_shape = 4
     )
   } else {
@@ -122,7 +122,7 @@ resolve_options <- function(options, method, outcomes) {
 
 default_run <- function(method) {
   if (method == "extended") {
-    list(chains = 4L, iter = 2000L, warmup = 500L, thin = 8L)
+    list(chains = 4L, iter = 1600L, warmup = 400L, thin = 8L)
   } else {
     list(chains = 2L, iter = 10000L, warmup = 5000L, thin = 10L)
   }

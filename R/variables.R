@@ -104,3 +104,12 @@ interview_counts <- function(panel, groups, times, outcomes) {
   }, integer(cells))
   array(t(counts), c(nrow(outcomes), length(times), nrow(groups$labels)))
 }
+
+check_has_pairs <- function(panel) {
+  if (length(panel$outcomes) < 2L) {
+    abort_input(c(
+      "Associations need two outcomes, and {.field {names(panel$outcomes)}} is the only one.",
+      i = "Name more columns in {.arg outcomes}, or use {.fn marginals} for its trajectory."
+    ), "mixedsurvey_error_single_outcome")
+  }
+}

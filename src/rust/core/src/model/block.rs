@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::priors::drift_correlation;
+use super::rows::Rows;
 use super::{Method, Model, Parameters};
 use crate::data::outcomes::locate;
 use crate::data::{Batch, Link};
@@ -22,8 +23,6 @@ pub struct Columns {
     pub information: Vec<Lanes>,
     /// The linear predictor.
     pub mean: Vec<Lanes>,
-    /// The log-likelihood of each answer at that mean, kept by the moves that integrate `y*` out.
-    pub terms: Vec<Lanes>,
     /// The bounds that the answers put on `y*`. A nominal answer's winner is bounded by its value.
     pub lower: Vec<Lanes>,
     pub upper: Vec<Lanes>,
@@ -65,14 +64,6 @@ pub struct Run {
     pub times: Vec<usize>,
 }
 
-/// What a rejected move of a person must put back, by pack.
-pub struct Snapshot {
-    pub means: Vec<Vec<Lanes>>,
-    terms: Vec<Vec<Lanes>>,
-    effects: Vec<Vec<Lanes>>,
-    person_factors: Table<f64>,
-}
-
 #[derive(Debug, Clone)]
 pub struct Block {
     /// Its place among the chain's blocks, which names its random streams.
@@ -95,6 +86,10 @@ pub struct Block {
     pub factors: Table<f64>,
     /// `(mu, eta, e)`, per interview.
     pub passing: Table<f64>,
+    /// Working space of the Hamiltonian move of the coefficients.
+    pub rows: Rows,
+    /// Room for copies of the person and interview factors, in case a move of them all is refused.
+    pub spare: (Vec<f64>, Vec<f64>),
 }
 
 impl Block {
@@ -110,7 +105,7 @@ impl Block {
             effect: vec![Lanes::ZERO; people],
             information: vec![Lanes::ONE; interviews],
             mean: vec![Lanes::ZERO; interviews],
-            terms: vec![Lanes::ZERO; interviews],
+
             lower: vec![Lanes::splat(f64::NEG_INFINITY); interviews],
             upper: vec![Lanes::splat(f64::INFINITY); interviews],
             used: match model.method {
@@ -127,6 +122,8 @@ impl Block {
             interview_factors: Table::zeros(interviews, model.sizes.interview_factors),
             packs: (0..model.outcomes.packs()).map(columns).collect(),
             runs: Vec::new(),
+            rows: Rows::default(),
+            spare: Default::default(),
             slot: vec![0; interviews],
             factors: Table::zeros(interviews, model.sizes.factors()),
             passing: Table::zeros(
@@ -229,39 +226,6 @@ impl Block {
     pub fn latent(&self, interview: usize, column: usize) -> f64 {
         let (pack, lane) = locate(column);
         self.packs[pack].latent[interview][lane]
-    }
-
-    pub fn snapshot(&self) -> Snapshot {
-        Snapshot {
-            person_factors: self.person_factors.clone(),
-            means: self
-                .packs
-                .iter()
-                .map(|columns| columns.mean.clone())
-                .collect(),
-            terms: self
-                .packs
-                .iter()
-                .map(|columns| columns.terms.clone())
-                .collect(),
-            effects: self
-                .packs
-                .iter()
-                .map(|columns| columns.effect.clone())
-                .collect(),
-        }
-    }
-
-    pub fn revert(&mut self, person: usize, snapshot: &Snapshot) {
-        let interviews = self.batch.interviews_of(person);
-        self.person_factors[person].copy_from_slice(&snapshot.person_factors[person]);
-        for (pack, columns) in self.packs.iter_mut().enumerate() {
-            columns.effect[person] = snapshot.effects[pack][person];
-            for at in interviews.clone() {
-                (columns.mean[at], columns.terms[at]) =
-                    (snapshot.means[pack][at], snapshot.terms[pack][at]);
-            }
-        }
     }
 
     /// Each interview's entry of `by_cluster`.

@@ -29,37 +29,39 @@ pub struct Sizes {
     pub basis: usize,
 }
 
-/// Runs a block with `$sizes` known when compiling, if they are either method's usual ones. Its
-/// many short loops then unroll. Other sizes run the same block, only more slowly.
+/// Each method's default `Q_mu`, `Q = Q_eta`, and numbers of drifting and fresh factors.
+pub const USUAL_EXTENDED: [usize; 4] = [2, 1, 4, 2];
+pub const USUAL_PAPER: [usize; 4] = [4, 4, 0, 0];
+
+/// Runs a block with `$sizes` known when compiling, if they are among the usual ones that are named
+/// (by default, both methods'). Its many short loops then unroll. Other sizes run the same block,
+/// only more slowly.
 #[macro_export]
 macro_rules! specialised {
-    ($sizes:ident, $body:expr) => {{
-        let (extended, paper) = ($sizes.with_factors(2, 2, 1), $sizes.with_factors(4, 0, 0));
-        if $sizes == extended {
+    ($sizes:ident, $body:expr) => {
+        $crate::specialised!($sizes in [USUAL_EXTENDED, USUAL_PAPER], $body)
+    };
+    ($sizes:ident in [$($usual:ident),+], $body:expr) => {
+        $(if $sizes == $sizes.with_factors($crate::model::layout::$usual) {
             $crate::vectorized!({
-                let $sizes = $sizes.with_factors(2, 2, 1);
+                let $sizes = $sizes.with_factors($crate::model::layout::$usual);
                 $body
             })
-        } else if $sizes == paper {
-            $crate::vectorized!({
-                let $sizes = $sizes.with_factors(4, 0, 0);
-                $body
-            })
-        } else {
+        } else)+ {
             $crate::vectorized!($body)
         }
-    }};
+    };
 }
 
 impl Sizes {
-    /// These sizes with `Q = Q_mu = Q_eta = each`, and the given numbers of interview factors.
+    /// These sizes with other numbers of curves and factors.
     #[inline(always)]
     #[must_use]
-    pub const fn with_factors(self, each: usize, drifting: usize, fresh: usize) -> Self {
+    pub const fn with_factors(self, [mean_curves, effects, drifting, fresh]: [usize; 4]) -> Self {
         Self {
-            dynamic_factors: each,
-            mean_curves: each,
-            random_effects: each,
+            dynamic_factors: effects,
+            mean_curves,
+            random_effects: effects,
             interview_factors: drifting + fresh,
             drifting_factors: drifting,
             ..self
@@ -70,6 +72,12 @@ impl Sizes {
     #[inline(always)]
     pub fn passing(&self) -> usize {
         self.mean_curves + self.dynamic_factors + self.interview_factors
+    }
+
+    /// The length of `(1, eta*, mu, eta, e)`.
+    #[inline(always)]
+    pub fn own(&self) -> usize {
+        2 + self.passing()
     }
 
     pub fn from_record(record: &Record, method: Method) -> Result<Self> {

@@ -16,6 +16,7 @@ pub mod layout;
 pub mod parameters;
 pub mod predictor;
 pub mod priors;
+pub mod rows;
 pub mod surface;
 pub mod time;
 
@@ -62,7 +63,7 @@ impl Model {
         )?;
         let layout = Layout::new(&sizes, &covariates, method);
         Ok(Self {
-            priors: Priors::from_record(record, &layout, &covariates, method)?,
+            priors: Priors::from_record(record, &layout, &sizes, &covariates, method)?,
             curve_prior: match method {
                 Method::Extended => CurvePrior::spline(&sizes),
                 Method::Paper => {

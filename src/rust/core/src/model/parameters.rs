@@ -1,6 +1,6 @@
 //! Everything that is sampled and does not belong to one person.
 
-use super::priors::{Slot, DECAY, EFFECT_SD, FACTOR_MEAN_SCALE};
+use super::priors::FACTOR_MEAN_SCALE;
 use super::{CurvePrior, Method, Model};
 use crate::data::outcomes::locate;
 use crate::data::{Link, Outcome};
@@ -17,21 +17,17 @@ pub struct Pack {
     pub noise_variance: Vec<Lanes>,
     /// The scale of the inverse gamma prior on those.
     pub noise_scale: Lanes,
-    /// The log prior SD of each group of coefficients.
+    /// What the logs of the coefficients' prior SDs are made of.
     pub log_scales: Vec<Lanes>,
 }
 
 /// The default method's log scales that all latent columns share.
 #[derive(Debug, Clone)]
 pub struct SharedScales {
-    /// The centre of the columns' log scales, for each group.
+    /// The centre of the columns' log scales.
     pub typical: Vec<f64>,
     /// Of each person factor's means over the clusters.
     pub factor_mean: Vec<f64>,
-    /// Of the variation in each factor's loadings.
-    pub variation: Vec<f64>,
-    /// For means and for loadings.
-    pub decay: [f64; 2],
 }
 
 #[derive(Debug, Clone)]
@@ -66,11 +62,7 @@ impl Parameters {
     /// A neutral value: no effects, equal weights, and scales at the centre of their priors.
     pub fn new(model: &Model) -> Self {
         let (sizes, priors) = (&model.sizes, &model.priors);
-        let typical: Vec<f64> = priors
-            .scales
-            .iter()
-            .map(|scale| scale.median.ln())
-            .collect();
+        let typical: Vec<f64> = priors.scales.iter().map(|scale| scale.centre).collect();
         let log_scale = |group| Lanes::splat(typical.get(group).copied().unwrap_or(0.0));
         let pack = Pack {
             coefficients: vec![Lanes::ZERO; model.layout.length],
@@ -122,37 +114,13 @@ impl Parameters {
             scales: SharedScales {
                 typical,
                 factor_mean: vec![FACTOR_MEAN_SCALE.0; sizes.person_factors()],
-                variation: vec![0.0; sizes.factors() - 1],
-                decay: [DECAY.0; 2],
             },
         }
     }
 
     /// The prior precision of each of a pack's coefficients.
     pub fn prior_precisions(&self, model: &Model, pack: usize) -> Vec<Lanes> {
-        let precision = |log_sd: f64| (-2.0 * log_sd).exp();
-        let scales = &self.packs[pack].log_scales;
-        let groups: Vec<Lanes> = scales.iter().map(|scale| scale.map(precision)).collect();
-        let slot = |slot: &Slot| {
-            let variation = slot
-                .varying
-                .map_or(0.0, |factor| self.scales.variation[factor]);
-            groups[slot.group]
-                * precision(variation - self.scales.decay[slot.decay] * slot.log_order)
-        };
-        let mut all = Vec::with_capacity(model.layout.length);
-        all.extend(model.priors.slots.iter().map(slot));
-        all.push(Lanes::splat(EFFECT_SD.powi(-2)));
-        for _ in 0..model.sizes.clusters {
-            all.extend(
-                model
-                    .priors
-                    .regressor_groups
-                    .iter()
-                    .map(|&group| groups[group]),
-            );
-        }
-        all
+        model.priors.precisions(&self.packs[pack].log_scales)
     }
 
     /// The number of values in a stored draw.
@@ -193,10 +161,7 @@ impl Parameters {
         );
         visit("trait_variances", &mut self.trait_variances);
         visit("typical_scales", &mut self.scales.typical);
-
         visit("factor_mean_scales", &mut self.scales.factor_mean);
-        visit("variation_scales", &mut self.scales.variation);
-        visit("decay", &mut self.scales.decay);
     }
 }
 

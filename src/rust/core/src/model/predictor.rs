@@ -89,7 +89,7 @@ impl<'a> Predictor<'a> {
 
     /// One column of `W_h`, which is `Lambda_h V_h` in the paper's model.
     #[inline(always)]
-    fn trait_coefficient(&self, pack: usize, cluster: usize, column: usize) -> Lanes {
+    pub fn trait_coefficient(&self, pack: usize, cluster: usize, column: usize) -> Lanes {
         let (layout, own) = (&self.model.layout, self.cluster(pack, cluster));
         match self.model.method {
             Method::Extended => own[layout.traits.start + column],

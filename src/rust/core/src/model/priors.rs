@@ -1,13 +1,16 @@
 //! The priors, and the groups of coefficients that share a scale.
 //!
-//! Every coefficient is normal with mean zero. The log of its SD is its group's scale for its latent
-//! column, minus a decay times the log of its order in the basis of time, plus its factor's scale
-//! if it makes a loading vary. The paper's model has only the first, and a group per regressor.
+//! Every coefficient is normal with mean zero. The log of its SD is a sum of its latent column's
+//! log scales: its group's, its factor's if it makes a loading vary, and minus a decay times the log
+//! of its order in the basis of time. The paper's model has only the first, and a group per regressor.
 
-use super::{Layout, Method};
+use super::{Layout, Method, Sizes};
 use crate::data::Covariates;
 use crate::error::{ensure, Result};
+use crate::numerics::elementary::exp;
+use crate::numerics::Lanes;
 use crate::record::Record;
+use crate::vectorized;
 
 /// The prior SD of `omega`.
 pub const EFFECT_SD: f64 = 0.7;
@@ -24,12 +27,6 @@ pub fn drift_correlation(gap: f64) -> f64 {
     (-gap.abs().max(0.02) / DRIFT_LENGTH).exp()
 }
 
-/// The spread of the log scale by which each factor's loadings vary.
-pub const VARIATION_SPREAD: f64 = 0.5;
-
-/// The mean and SD of the decay.
-pub const DECAY: (f64, f64) = (1.5, 0.3);
-
 /// The shape and rate of the gamma prior on the default method's typical noise variance.
 pub const TYPICAL_NOISE: (f64, f64) = (2.0, 3.0);
 
@@ -40,58 +37,51 @@ pub const GAP_SPREAD: f64 = 0.7;
 /// Its mean is normal about zero with that variance.
 pub const COVARIATE_VARIANCE: (f64, f64) = (2.0, 1.0);
 
-/// The log-normal prior of a group's scales in the default method.
+/// The default method's normal prior on one of the log scales, or on a decay.
 #[derive(Debug, Clone, Copy)]
 pub struct ScalePrior {
-    /// The prior median of the scale.
-    pub median: f64,
-    /// The spread of the group's typical log scale.
+    /// The mean and SD of its typical value.
+    pub centre: f64,
     pub spread: f64,
-    /// The spread of each column's log scale about the typical one.
+    /// The SD of each column's value about the typical one.
     pub column_spread: f64,
 }
 
-const fn scale(median: f64, spread: f64, column_spread: f64) -> ScalePrior {
-    ScalePrior {
-        median,
-        spread,
-        column_spread,
-    }
-}
+/// The prior median of a scale, its `spread` and its `column_spread`.
+type Scale = (f64, f64, f64);
+
+/// For the variation of each factor's loadings.
+const VARIATION_SCALE: Scale = (1.0, 0.35, 0.25);
+
+/// For means and for loadings.
+const DECAY: ScalePrior = ScalePrior {
+    centre: 1.5,
+    spread: 0.25,
+    column_spread: 0.15,
+};
 
 /// For the constant mean, the varying mean, constant loadings and varying loadings.
-const INTERCEPT_SCALES: [ScalePrior; 4] = [
-    scale(2.5, 0.3, 0.3),
-    scale(0.3, 0.6, 0.8),
-    scale(0.5, 0.4, 0.8),
-    scale(0.08, 0.5, 0.35),
+const INTERCEPT_SCALES: [Scale; 4] = [
+    (2.5, 0.3, 0.3),
+    (0.3, 0.6, 0.8),
+    (0.5, 0.4, 0.8),
+    (0.08, 0.5, 0.35),
 ];
-const COVARIATE_SCALES: [ScalePrior; 4] = [
-    scale(0.3, 0.5, 0.6),
-    scale(0.05, 0.5, 0.5),
-    scale(0.07, 0.5, 0.35),
-    scale(0.025, 0.5, 0.3),
+const COVARIATE_SCALES: [Scale; 4] = [
+    (0.3, 0.5, 0.6),
+    (0.05, 0.5, 0.5),
+    (0.07, 0.5, 0.35),
+    (0.025, 0.5, 0.3),
 ];
 
 /// For a cluster's intercept, covariates, `x eta*`, `mu` and factors.
-const CLUSTER_SCALES: [ScalePrior; 5] = [
-    scale(0.45, 0.3, 0.4),
-    scale(0.05, 0.3, 0.3),
-    scale(0.03, 0.3, 0.3),
-    scale(0.06, 0.3, 0.3),
-    scale(0.1, 0.3, 0.3),
+const CLUSTER_SCALES: [Scale; 5] = [
+    (0.45, 0.3, 0.4),
+    (0.05, 0.3, 0.3),
+    (0.03, 0.3, 0.3),
+    (0.06, 0.3, 0.3),
+    (0.1, 0.3, 0.3),
 ];
-
-/// What sets the prior SD of one coefficient of the surface.
-#[derive(Debug, Clone, Copy)]
-pub struct Slot {
-    pub group: usize,
-    /// Means (0) and loadings (1) each have their own decay.
-    pub decay: usize,
-    pub log_order: f64,
-    /// For a term by which a loading varies, its factor's index in `(eta*, eta~, e)`.
-    pub varying: Option<usize>,
-}
 
 #[derive(Debug, Clone)]
 pub struct Priors {
@@ -105,19 +95,20 @@ pub struct Priors {
     pub prior_population: f64,
     /// The Dirichlet parameters of a cluster's covariate model; unused for a continuous covariate.
     pub covariate_counts: Vec<f64>,
+    /// The number of each column's log scales.
     pub groups: usize,
-    /// One per group in the default method; none in the paper's, whose scales are inverse gamma.
+    /// One for each in the default method; none in the paper's, whose scales are inverse gamma.
     pub scales: Vec<ScalePrior>,
-    /// One per coefficient of the surface.
-    pub slots: Vec<Slot>,
-    /// The group of each of a cluster's coefficients.
-    pub regressor_groups: Vec<usize>,
+    /// For each coefficient, the log scales that add up to the log of its SD, with their
+    /// multipliers. `omega` has none.
+    pub parts: Vec<Vec<(usize, f64)>>,
 }
 
 impl Priors {
     pub fn from_record(
         record: &Record,
         layout: &Layout,
+        sizes: &Sizes,
         covariates: &Covariates,
         method: Method,
     ) -> Result<Self> {
@@ -134,50 +125,90 @@ impl Priors {
             covariate_counts: positive("covariate_counts", covariates.parameter_count())?.to_vec(),
             groups: layout.regressors(),
             scales: Vec::new(),
-            slots: Vec::new(),
-            regressor_groups: (0..layout.regressors()).collect(),
+            parts: Vec::with_capacity(layout.length),
         };
-        if method == Method::Extended {
-            priors.pool(layout, covariates);
+        let groups = match method {
+            Method::Extended => priors.pool(layout, sizes, covariates),
+            Method::Paper => (0..layout.regressors()).collect(),
+        };
+        priors.parts.push(Vec::new());
+        for _ in 0..sizes.clusters {
+            priors
+                .parts
+                .extend(groups.iter().map(|&group| vec![(group, 1.0)]));
         }
         Ok(priors)
     }
 
-    /// Forms the default method's groups.
-    fn pool(&mut self, layout: &Layout, covariates: &Covariates) {
+    /// Forms the default method's scales and the surface's parts. Returns the group of each of a
+    /// cluster's coefficients.
+    fn pool(&mut self, layout: &Layout, sizes: &Sizes, covariates: &Covariates) -> Vec<usize> {
+        self.scales = vec![DECAY; 2];
+        let variations = self.add_scales(&vec![VARIATION_SCALE; sizes.factors() - 1]);
         let columns = covariates
             .list
             .iter()
             .map(|c| (c.columns.clone(), COVARIATE_SCALES));
         for (columns, scales) in [(0..1, INTERCEPT_SCALES)].into_iter().chain(columns) {
+            let first = self.add_scales(&scales);
             for term in &layout.terms[columns] {
                 for at in 0..term.range.len() {
                     let (factor, order) = (at / term.basis, at % term.basis);
-                    let kind = 2 * usize::from(factor > 0) + usize::from(order > 0);
-                    let varying = factor
-                        .checked_sub(1)
-                        .filter(|_| term.range.start + order > 0);
-                    let log_order = (order.max(1) as f64).ln();
-                    self.slots.push(Slot {
-                        group: self.scales.len() + kind,
-                        decay: usize::from(factor > 0),
-                        log_order,
-                        varying,
-                    });
+                    let loading = usize::from(factor > 0);
+                    let mut parts = vec![(first + 2 * loading + usize::from(order > 0), 1.0)];
+                    if factor > 0 && term.range.start + order > 0 {
+                        parts.push((variations + factor - 1, 1.0));
+                    }
+                    if order > 1 {
+                        parts.push((loading, -(order as f64).ln()));
+                    }
+                    self.parts.push(parts);
                 }
             }
-            self.scales.extend(scales);
         }
+        let first = self.add_scales(&CLUSTER_SCALES);
+        self.groups = self.scales.len();
         let ends = [
             1,
             layout.design.end,
             layout.traits.end,
             layout.mean_curves.end,
         ];
-        for (regressor, group) in self.regressor_groups.iter_mut().enumerate() {
-            *group = self.scales.len() + ends.partition_point(|&end| end <= regressor);
-        }
-        self.scales.extend(CLUSTER_SCALES);
-        self.groups = self.scales.len();
+        let group = |regressor| first + ends.partition_point(|&end| end <= regressor);
+        (0..layout.regressors()).map(group).collect()
+    }
+
+    /// Returns the index of the first.
+    fn add_scales(&mut self, scales: &[Scale]) -> usize {
+        let prior = |&(median, spread, column_spread): &Scale| ScalePrior {
+            centre: median.ln(),
+            spread,
+            column_spread,
+        };
+        self.scales.extend(scales.iter().map(prior));
+        self.scales.len() - scales.len()
+    }
+
+    /// The prior precision of each of a pack's coefficients, given its log scales.
+    pub fn precisions(&self, log_scales: &[Lanes]) -> Vec<Lanes> {
+        let precision = |scale: &Lanes| scale.map(|log_sd| (-2.0 * log_sd).exp());
+        let groups: Vec<Lanes> = log_scales.iter().map(precision).collect();
+        let mut all = Vec::with_capacity(self.parts.len());
+        vectorized!(for parts in &self.parts {
+            let mut product = Lanes::splat(if parts.is_empty() {
+                EFFECT_SD.powi(-2)
+            } else {
+                1.0
+            });
+            for &(scale, amount) in parts {
+                product *= if amount == 1.0 {
+                    groups[scale]
+                } else {
+                    (log_scales[scale] * (-2.0 * amount)).map(exp)
+                };
+            }
+            all.push(product);
+        });
+        all
     }
 }

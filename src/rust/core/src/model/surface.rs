@@ -1,10 +1,11 @@
 //! The surface `S(x, t)`: the mean and the loadings that all clusters share.
 
+use super::block::Run;
 use super::{Model, Timeline};
-use crate::numerics::lanes::add_scaled;
-use crate::numerics::{Lanes, Table};
+use crate::numerics::vector::add_scaled;
+use crate::numerics::{Lanes, Singles, Table};
 
-/// One pack's surface for one design row, at a list of times; or the gradient with respect to it.
+/// One pack's surface for one design row, at a list of times.
 #[derive(Debug, Clone)]
 pub struct Surface {
     /// A row per factor, holding its curve's coefficients on the basis.
@@ -47,24 +48,35 @@ impl Surface {
         }
     }
 
-    /// The transpose of `select` and `evaluate`: takes `values` as a gradient, and adds what
-    /// it means for the coefficients to `gradient`.
+    /// Copies `values` in single precision.
+    #[inline(always)]
+    pub fn write_single(&self, out: &mut Table<Singles>) {
+        out.values.resize(self.values.values.len(), Singles::ZERO);
+        for (out, value) in out.values.iter_mut().zip(&self.values.values) {
+            *out = value.single();
+        }
+    }
+
+    /// The transpose of `select` and `evaluate`: takes `slopes` as a gradient in a run's values, and
+    /// adds what it means for the coefficients to `gradient`.
     #[inline(always)]
     pub fn pull_back(
         &mut self,
         model: &Model,
-        design: &[f64],
-        times: &[usize],
+        run: &Run,
+        slopes: &Table<Singles>,
         gradient: &mut [Lanes],
     ) {
         self.curves.values.fill(Lanes::ZERO);
-        for (row, &time) in times.iter().enumerate() {
-            for (factor, value) in self.values[row].iter().enumerate() {
-                value.scatter(&mut self.curves[factor], &model.timeline.basis[time]);
+        for (row, &time) in run.times.iter().enumerate() {
+            for (factor, slope) in slopes[row].iter().enumerate() {
+                slope
+                    .double()
+                    .scatter(&mut self.curves[factor], &model.timeline.basis[time]);
             }
         }
         for (column, term) in model.layout.terms.iter().enumerate() {
-            let centred = design[column] - model.covariates.centre[column];
+            let centred = run.design[column] - model.covariates.centre[column];
             for (factor, curve) in gradient[term.range.clone()]
                 .chunks_exact_mut(term.basis)
                 .enumerate()

@@ -2,47 +2,10 @@
 //!
 //! These are too small and too many for a general library; large ones go to faer.
 
-use std::ops::{Add, Mul, Neg, Sub};
-
 use super::elementary::at_least;
 use super::random::normal;
+use super::vector::{inner, Real};
 use super::{Lanes, Random};
-
-/// A number, or eight of them.
-pub trait Real:
-    Copy + Default + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
-{
-    /// `self + left * right`.
-    fn plus_product(self, left: Self, right: Self) -> Self;
-
-    /// `1 / sqrt(self)` for a pivot, which rounding may not take far below its `diagonal` entry.
-    fn inverse_root(self, diagonal: Self) -> Self;
-}
-
-impl Real for f64 {
-    #[inline(always)]
-    fn plus_product(self, left: Self, right: Self) -> Self {
-        left.mul_add(right, self)
-    }
-
-    #[inline(always)]
-    fn inverse_root(self, diagonal: Self) -> Self {
-        1.0 / at_least(self, 1e-14 * diagonal).sqrt()
-    }
-}
-
-impl Real for Lanes {
-    #[inline(always)]
-    fn plus_product(mut self, left: Self, right: Self) -> Self {
-        self.add_product(left, right);
-        self
-    }
-
-    #[inline(always)]
-    fn inverse_root(self, diagonal: Self) -> Self {
-        Self::from_fn(|lane| self[lane].inverse_root(diagonal[lane]))
-    }
-}
 
 /// A symmetric matrix by its lower triangle or, once factored, its Cholesky factor `L`.
 #[derive(Debug, Clone, Default)]
@@ -54,15 +17,6 @@ pub struct Symmetric<T> {
 #[inline(always)]
 const fn row_start(row: usize) -> usize {
     row * (row + 1) / 2
-}
-
-#[inline(always)]
-fn dot<T: Real>(left: &[T], right: &[T]) -> T {
-    let mut total = T::default();
-    for (&l, &r) in left.iter().zip(right) {
-        total = total.plus_product(l, r);
-    }
-    total
 }
 
 impl<T: Real> Symmetric<T> {
@@ -148,7 +102,7 @@ impl<T: Real> Symmetric<T> {
             forward(done, &mut entries[..row]);
             let diagonal = entries[row];
             entries[row] =
-                (diagonal - dot(&entries[..row], &entries[..row])).inverse_root(diagonal);
+                (diagonal - inner(&entries[..row], &entries[..row])).inverse_root(diagonal);
         }
     }
 
@@ -199,7 +153,7 @@ impl Symmetric<Lanes> {
 fn forward<T: Real>(factor: &[T], vector: &mut [T]) {
     for row in 0..vector.len() {
         let entries = &factor[row_start(row)..][..=row];
-        vector[row] = (vector[row] - dot(&entries[..row], vector)) * entries[row];
+        vector[row] = (vector[row] - inner(&entries[..row], vector)) * entries[row];
     }
 }
 

@@ -5,9 +5,7 @@ use rand_distr::Exp1;
 
 use super::elementary::{at_least, at_most, ln};
 use super::lanes::{flat, flat_mut};
-use super::normal::{
-    cdf, cdf_and_density, gauss_single, quantile, scaled_tail_single, DENSITY_AT_ZERO, LIMIT,
-};
+use super::normal::{cdf, cdf_and_density, quantile, DENSITY_AT_ZERO, LIMIT};
 use super::random::normal;
 use super::{Lanes, Random};
 use crate::vectorized;
@@ -76,25 +74,6 @@ impl Standardised {
         };
         (log_likelihood, curvature)
     }
-
-    /// The derivative in the mean, to about two digits and in a third of the time.
-    #[inline(always)]
-    fn rough_score(self) -> f64 {
-        let (low, high) = (self.low as f32, self.high as f32);
-        let capped = |z: f32| if z.abs() < 9.0 { z.abs() } else { 9.0 };
-        let (gauss_low, gauss_high) = (gauss_single(capped(low)), gauss_single(capped(high)));
-        let tail = gauss_high * scaled_tail_single(capped(high));
-        let below = if high < 0.0 { tail } else { 1.0 - tail };
-        let mass = below - gauss_low * scaled_tail_single(capped(low));
-        let score = (gauss_low - gauss_high) * DENSITY_AT_ZERO as f32 / mass;
-        let score = if high < -7.0 { high } else { score };
-        let score = if high - low < 0.05 {
-            0.5 * (low + high)
-        } else {
-            score
-        };
-        f64::from(score) * self.sign * self.inverse_sd
-    }
 }
 
 /// Runs the body for each variable `at` of the intervals, in a loop that vectorises.
@@ -121,11 +100,6 @@ macro_rules! each {
 impl Intervals<'_> {
     pub fn log_likelihood(&self, out: &mut [Lanes]) {
         each!(self, out, |at, one| out[at] = one.likelihood().0);
-    }
-
-    /// The derivative of each log-likelihood in its mean, well enough to steer a proposal.
-    pub fn rough_score(&self, out: &mut [Lanes]) {
-        each!(self, out, |at, one| out[at] = one.rough_score());
     }
 
     /// The information that each interval holds on its mean, as a share of the exact value's.
@@ -273,19 +247,14 @@ mod tests {
             mean: &[Lanes::splat(0.3)],
             inverse_sd: &[Lanes::splat(0.5)],
         };
-        let [mut value, mut score, mut information] = [[Lanes::ZERO]; 3];
+        let [mut value, mut information] = [[Lanes::ZERO]; 2];
         intervals.log_likelihood(&mut value);
-        intervals.rough_score(&mut score);
+
         intervals.information(&mut information);
         for lane in 0..8 {
             let [left, centre, right] =
                 [0.299, 0.3, 0.301].map(|m| plain(lower[lane], upper[lane], m));
             assert!((value[0][lane] - centre).abs() < 1e-8);
-            let slope = (right - left) / 0.002;
-            assert!(
-                (score[0][lane] - slope).abs() <= 0.01 * slope.abs() + 1e-9,
-                "lane {lane}"
-            );
             assert!((information[0][lane] + 4e6 * (right - 2.0 * centre + left)).abs() < 1e-5);
         }
     }

@@ -7,12 +7,15 @@ pub mod lanes;
 pub mod normal;
 pub mod parallel;
 pub mod random;
+pub mod single;
+pub mod skyline;
 pub mod slice;
 pub mod table;
+pub mod vector;
 
-pub use lanes::{Lanes, LANES};
 pub use random::Random;
 pub use table::Table;
+pub use vector::{Lanes, Singles, Wide, LANES, WIDE};
 
 /// Compiles a block once per instruction set and runs the best that the processor has.
 ///

@@ -94,7 +94,7 @@ pub fn cdf_single(z: f32) -> f32 {
 
 /// `Phi(-z) exp(z^2 / 2)`, for positive `z`.
 #[inline(always)]
-pub fn scaled_tail_single(z: f32) -> f32 {
+fn scaled_tail_single(z: f32) -> f32 {
     const TAIL: [f32; 7] = [
         -0.06586064,
         0.24400689,
@@ -110,7 +110,7 @@ pub fn scaled_tail_single(z: f32) -> f32 {
 
 /// `exp(-z^2 / 2)`, for `z` within 12 of zero.
 #[inline(always)]
-pub fn gauss_single(z: f32) -> f32 {
+fn gauss_single(z: f32) -> f32 {
     // 2^x on |x| <= 1/2.
     const POWER: [f32; 5] = [0.009666368, 0.055921976, 0.2402235, 0.693121, 1.0];
     const ROUNDING_SHIFT: f32 = 12_582_912.0;
@@ -121,7 +121,7 @@ pub fn gauss_single(z: f32) -> f32 {
 }
 
 #[inline(always)]
-fn polynomial_single<const N: usize>(x: f32, coefficients: &[f32; N]) -> f32 {
+pub fn polynomial_single<const N: usize>(x: f32, coefficients: &[f32; N]) -> f32 {
     let mut value = coefficients[0];
     for &coefficient in &coefficients[1..] {
         value = value.mul_add(x, coefficient);

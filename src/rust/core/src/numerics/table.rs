@@ -24,6 +24,12 @@ impl<T: Clone + Default> Table<T> {
     #[inline(always)]
     pub fn reset(&mut self, rows: usize) {
         self.values.clear();
+        self.resize(rows);
+    }
+
+    /// Sets the number of rows. Those that were there keep their values.
+    #[inline(always)]
+    pub fn resize(&mut self, rows: usize) {
         self.values.resize(rows * self.width, T::default());
     }
 }

@@ -3,16 +3,15 @@
 use super::moments::{cluster_moments, Moments};
 use super::scales::draw_from_prior;
 use super::{State, Sweep};
-use crate::numerics::lanes::add_scaled;
 use crate::numerics::random::normal_lanes;
+use crate::numerics::vector::add_scaled;
 use crate::{specialised, vectorized};
 
 pub fn update(state: &mut State, sweep: &Sweep) {
     let model = sweep.model;
     let mut all = state.pool(sweep, |predictor, block, _| {
         let sizes = model.sizes;
-        specialised!(
-            sizes,
+        specialised!(sizes in [USUAL_PAPER],
             cluster_moments(
                 model,
                 sizes,

@@ -26,8 +26,7 @@ pub fn update(state: &mut State, sweep: &Sweep) {
         .collect();
     state.moved = state.pool(sweep, |predictor, block, random| {
         let sizes = sweep.model.sizes;
-        specialised!(
-            sizes,
+        specialised!(sizes in [USUAL_PAPER],
             update_block(predictor, sizes, block, &log_normalisers, random)
         )
     });

@@ -3,11 +3,11 @@
 //! They let a few clusters give the factors a skewed or lumpy distribution. The first cluster's
 //! mean is zero: a shift of them all would only compete with the surface.
 
-use super::scales::move_scale;
 use super::{State, Sweep};
 use crate::model::priors::FACTOR_MEAN_SCALE;
 use crate::numerics::random::normal;
-use crate::numerics::Table;
+use crate::numerics::slice::slice;
+use crate::numerics::{Random, Table};
 
 pub fn update(state: &mut State, sweep: &Sweep) {
     let sizes = &sweep.model.sizes;
@@ -34,17 +34,22 @@ pub fn update(state: &mut State, sweep: &Sweep) {
             .clone()
             .map(|&at| (means[at][factor] / scale.exp()).powi(2))
             .sum();
-        move_scale(
-            scale,
-            FACTOR_MEAN_SCALE,
-            free.count() as f64,
-            squares,
-            random,
-        );
+        move_scale(scale, free.count() as f64, squares, random);
         for (cluster, weight) in occupancy.weight.iter().enumerate().skip(1) {
             let precision = weight + (-2.0 * *scale).exp();
             means[cluster][factor] =
                 (sums[cluster][factor] + precision.sqrt() * normal(random)) / precision;
         }
     }
+}
+
+/// Moves the log spread, given `count` means whose squares sum to `squares` in units of it.
+fn move_scale(scale: &mut f64, count: f64, squares: f64, random: &mut Random) {
+    let (from_centre, spread) = (*scale - FACTOR_MEAN_SCALE.0, FACTOR_MEAN_SCALE.1);
+    let log_density = |step: f64| {
+        -count * step
+            - 0.5 * (squares * (-2.0 * step).exp() + ((from_centre + step) / spread).powi(2))
+    };
+    let width = 3.0 / (2.0 * count + spread.powi(-2)).sqrt();
+    *scale += slice(0.0, width, random, log_density);
 }

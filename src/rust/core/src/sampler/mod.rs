@@ -2,27 +2,33 @@
 
 pub mod chain;
 pub mod cluster_coefficients;
-pub mod clusters_collapsed;
+
 pub mod clusters_gibbs;
+pub mod coefficients;
 pub mod covariate_models;
 pub mod curves;
 pub mod cut_points;
 pub mod effects;
+pub mod factor_axes;
 pub mod factor_means;
+pub mod factor_moments;
 pub mod factors;
-pub mod hamiltonian;
+pub mod information;
 pub mod latent;
-pub mod metric;
+
+pub mod likelihood;
 pub mod missing_covariates;
 pub mod mixture_weights;
 pub mod moments;
 pub mod noise;
-pub mod person;
+pub mod origin;
+pub mod people;
 pub mod recentre;
 pub mod scales;
 pub mod shrinkage;
 pub mod start;
 pub mod state;
+pub mod tails;
 pub mod trait_factors;
 
 use crate::model::Method;
@@ -39,9 +45,9 @@ const PAPER: &[Step] = &[
     ("noise", noise::update),                       // 4
     ("coefficients", cluster_coefficients::update), // 5
     ("predictor", State::refresh_means),
-    ("factors", factors::update_given_latent), // 6, 7
-    ("curves", curves::update_length_scales),  // 8, 9
-    ("trait_factors", trait_factors::update),  // 10
+    ("factors", factors::update),             // 6, 7
+    ("curves", curves::update_length_scales), // 8, 9
+    ("trait_factors", trait_factors::update), // 10
     ("predictor", State::refresh),
     ("curves", curves::update), // 11, 12
     ("predictor", State::refresh),
@@ -52,22 +58,24 @@ const PAPER: &[Step] = &[
     ("mixture_weights", mixture_weights::adjust_to_survey), // 19
 ];
 
-/// The default sampler. From `factors` on, the latent values are integrated out, which is why
+/// The default sampler. From `people` on, the latent values are integrated out, which is why
 /// each sweep begins by drawing them afresh.
 const EXTENDED: &[Step] = &[
+    ("warm_up", origin::adapt),
     ("predictor", State::refresh_means),
+    ("factor_axes", factor_axes::update),
+    ("warm_up", information::adapt),
     ("latent", latent::update),
     ("noise", noise::update),
     ("cut_points", cut_points::update),
     ("curves", curves::update_sometimes),
     ("missing_covariates", missing_covariates::update),
-    ("factors", factors::update),
-    ("clusters", clusters_collapsed::update),
+    ("people", people::update),
+    ("warm_up", tails::adapt),
     ("covariate_models", covariate_models::update),
     ("factor_means", factor_means::update),
     ("mixture_weights", mixture_weights::update_extended),
-    ("metric", metric::adapt),
-    ("coefficients", hamiltonian::update),
+    ("coefficients", coefficients::update),
     ("effects", effects::update),
     ("scales", recentre::update),
     ("scales", scales::update),
@@ -75,11 +83,11 @@ const EXTENDED: &[Step] = &[
 
 /// The updates of people alone, for people whose answers are to be predicted.
 pub const PEOPLE: &[Step] = &[
+    ("warm_up", information::adapt),
     ("latent", latent::update),
     ("missing_covariates", missing_covariates::update),
-    ("factors", factors::update),
-    ("clusters", clusters_collapsed::update),
-    ("metric", metric::adapt),
+    ("people", people::update),
+    ("predictor", State::refresh_means),
 ];
 
 pub fn steps(method: Method) -> &'static [Step] {

@@ -1,11 +1,10 @@
 //! Sums over interviews that several updates need.
 
 use crate::model::predictor::each_lasting;
-use crate::model::{Block, Model, Predictor, Sizes};
+use crate::model::{Block, Model, Sizes};
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::parallel::Merge;
 use crate::numerics::{Lanes, Table};
-use crate::vectorized;
 
 /// The weighted normal equations of a regression, one in each lane.
 #[derive(Debug, Clone)]
@@ -104,34 +103,4 @@ fn add_sparse(totals: &mut [Lanes], weight: Lanes, entries: &[(usize, f64)]) {
     for &(at, value) in entries {
         totals[at].add_product(weight, value);
     }
-}
-
-/// Brings the `terms` of a block's columns up to date.
-pub fn refresh_terms(predictor: &Predictor, block: &mut Block) {
-    for pack in 0..block.packs.len() {
-        let inverse_sd = block.spread(&predictor.inverse_sd[pack]);
-        let mut terms = std::mem::take(&mut block.packs[pack].terms);
-        block.packs[pack]
-            .intervals(&inverse_sd)
-            .log_likelihood(&mut terms);
-        block.packs[pack].terms = terms;
-    }
-}
-
-/// Each person's sum of those terms, over the lanes that `lanes` gives for a pack and an interview.
-pub fn log_likelihoods(block: &Block, lanes: impl Fn(usize, usize) -> u8) -> Vec<f64> {
-    let mut people = vec![0.0; block.batch.people()];
-    vectorized!(for (pack, columns) in block.packs.iter().enumerate() {
-        for (person, total) in people.iter_mut().enumerate() {
-            let mut sum = Lanes::ZERO;
-            for interview in block.batch.interviews_of(person) {
-                sum.add_product(
-                    columns.terms[interview],
-                    Lanes::mask(lanes(pack, interview)),
-                );
-            }
-            *total += sum.sum();
-        }
-    });
-    people
 }

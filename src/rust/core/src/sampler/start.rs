@@ -10,7 +10,7 @@ use crate::numerics::random::{choose_by_log, normal, normal_lanes};
 use crate::numerics::Random;
 
 /// The number of clusters that the default method's chains start with, in turn.
-const DISPERSED_CLUSTERS: [usize; 4] = [10, 4, 14, 7];
+const DISPERSED_CLUSTERS: [usize; 4] = [10, 4, 13, 7];
 const PAPER_CLUSTERS: usize = 10;
 
 /// The SD of the random loadings that a chain starts with.

@@ -2,7 +2,6 @@
 
 use std::time::Instant;
 
-use super::moments::{log_likelihoods, refresh_terms};
 use super::Step;
 use crate::data::Panel;
 use crate::engine::Timings;
@@ -133,13 +132,17 @@ impl State {
     pub fn log_likelihood(&mut self, sweep: &Sweep) -> f64 {
         self.pool(sweep, |predictor, block, _| {
             predictor.refresh(block);
-            refresh_terms(predictor, block);
-            let people = log_likelihoods(block, |_, _| u8::MAX);
-            people
-                .iter()
-                .zip(&block.batch.weight)
-                .map(|(value, weight)| value * weight)
-                .sum::<f64>()
+            let (mut terms, mut total) = (vec![Lanes::ZERO; block.batch.interviews()], Lanes::ZERO);
+            for (pack, columns) in block.packs.iter().enumerate() {
+                let inverse_sd = block.spread(&predictor.inverse_sd[pack]);
+                columns.intervals(&inverse_sd).log_likelihood(&mut terms);
+                for (person, &weight) in block.batch.weight.iter().enumerate() {
+                    for &term in &terms[block.batch.interviews_of(person)] {
+                        total += term * weight;
+                    }
+                }
+            }
+            total.sum()
         })
     }
 

@@ -115,7 +115,7 @@ macro_rules! with_wrong_noise {
 
 #[test]
 fn a_broken_update_is_caught() {
-    let broken: [(Method, Step); 10] = [
+    let broken: [(Method, Step); 11] = [
         (
             Method::Paper,
             ("noise", counting_twice!(sampler::noise::update)),
@@ -142,12 +142,16 @@ fn a_broken_update_is_caught() {
             Method::Extended,
             (
                 "coefficients",
-                counting_twice!(sampler::hamiltonian::update),
+                counting_twice!(sampler::coefficients::update),
             ),
         ),
         (
             Method::Extended,
             ("cut_points", counting_twice!(sampler::cut_points::update)),
+        ),
+        (
+            Method::Extended,
+            ("factor_axes", counting_twice!(sampler::factor_axes::update)),
         ),
         (
             Method::Extended,
@@ -162,7 +166,7 @@ fn a_broken_update_is_caught() {
         ),
         (
             Method::Extended,
-            ("factors", with_wrong_noise!(sampler::factors::update)),
+            ("people", with_wrong_noise!(sampler::people::update)),
         ),
         (
             Method::Extended,

@@ -41,7 +41,7 @@ pub fn draw_state(sweep: &Sweep, wide: bool) -> State {
     }
     outcomes(model, parameters, random);
     start_people(&mut state, &sweep.part(1000));
-    // Any tuning is valid. These values leave some answers out of the factors' draw.
+    // Any tuning is valid. These values fit the answers badly, so that moves are often refused.
     state.step_sizes.fill(Lanes::splat(0.3));
     if model.method == Method::Extended {
         for columns in &mut state.blocks[0].packs {
@@ -119,24 +119,19 @@ fn paper_scales(model: &Model, parameters: &mut Parameters, random: &mut Random)
 fn default_scales(model: &Model, parameters: &mut Parameters, random: &mut Random) {
     let scales = &mut parameters.scales;
     for (group, prior) in model.priors.scales.iter().enumerate() {
-        scales.typical[group] = prior.median.ln() + prior.spread * normal(random);
+        scales.typical[group] = prior.centre + prior.spread * normal(random);
         for (pack, lane) in (0..model.outcomes.columns).map(locate) {
             parameters.packs[pack].log_scales[group][lane] =
                 scales.typical[group] + prior.column_spread * normal(random);
         }
     }
-    scales
-        .variation
-        .fill_with(|| VARIATION_SPREAD * normal(random));
+
     for (factor, scale) in scales.factor_mean.iter_mut().enumerate() {
         *scale = FACTOR_MEAN_SCALE.0 + FACTOR_MEAN_SCALE.1 * normal(random);
         for cluster in 1..model.sizes.clusters {
             parameters.factor_means[cluster][factor] = scale.exp() * normal(random);
         }
     }
-    scales
-        .decay
-        .fill_with(|| DECAY.0 + DECAY.1 * normal(random));
 }
 
 fn curves(model: &Model, parameters: &mut Parameters, random: &mut Random) {

@@ -49,10 +49,9 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
         ("the curves", &parameters.curves.values),
         ("the knots", &parameters.knots.concat()),
         ("the typical scales", &scales.typical),
-        ("the variations", &scales.variation),
         ("the factor means", &parameters.factor_means.values),
         ("the factor means' scales", &scales.factor_mean),
-        ("the decays", &scales.decay),
+        ("the decays", &scales.typical[..scales.typical.len().min(2)]),
         ("the covariates", &block.covariates.values),
         ("the person factors", &block.person_factors.values),
         ("the interview factors", &block.interview_factors.values),
@@ -68,12 +67,21 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
             .flat_map(|knots| knots.windows(2))
             .map(|k| (k[1] - k[0]).ln()),
     );
-    let drifts = block.interview_factors.values.windows(3).step_by(2);
-    all.add("the drifts", drifts.map(|pair| pair[2] - pair[0]));
+    let drifts = block.interview_factors.values.windows(4).step_by(3);
+    all.add("the drifts", drifts.map(|pair| pair[3] - pair[0]));
     all.add(
         "the factors about their means",
         (0..PEOPLE)
             .map(|at| block.person_factors[at][1] - parameters.factor_means[block.cluster[at]][1]),
+    );
+    all.add(
+        "the products of factors",
+        (0..block.batch.interviews()).map(|at| {
+            block.factors[at]
+                .windows(2)
+                .map(|two| two[0] * two[1])
+                .sum()
+        }),
     );
     all.add(
         "own weights",

@@ -49,7 +49,7 @@ fn record(method: Method, wide: bool) -> Record {
         ("dynamic_factors", 2.),
         ("mean_curves", 2.),
         ("random_effects", 2.),
-        ("drifting_factors", 1.),
+        ("drifting_factors", 2.),
         ("interview_factors", 1.),
         ("basis", 3.),
         ("prior_population", 1.),

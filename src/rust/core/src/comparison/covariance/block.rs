@@ -2,7 +2,8 @@
 
 use super::{CovarianceRegression, Parameters, State, Sweep};
 use crate::comparison::People;
-use crate::numerics::lanes::{add_scaled, flat_mut};
+use crate::numerics::lanes::flat_mut;
+use crate::numerics::vector::add_scaled;
 use crate::numerics::{Lanes, Table, LANES};
 use crate::vectorized;
 

@@ -3,8 +3,9 @@
 use super::block::Block;
 use super::{Parameters, State, Sweep};
 use crate::comparison::kernels::{add_multiple, bilinear, rescaling};
-use crate::numerics::lanes::{add_scaled, flat};
+use crate::numerics::lanes::flat;
 use crate::numerics::random::normal;
+use crate::numerics::vector::add_scaled;
 use crate::numerics::{Lanes, Random, Table};
 use crate::vectorized;
 

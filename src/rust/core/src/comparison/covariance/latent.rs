@@ -6,7 +6,8 @@ use super::{Parameters, State, Sweep};
 use crate::data::{Link, Outcome};
 use crate::numerics::elementary::at_least;
 use crate::numerics::interval::Intervals;
-use crate::numerics::lanes::{add_scaled, flat, flat_mut};
+use crate::numerics::lanes::{flat, flat_mut};
+use crate::numerics::vector::add_scaled;
 use crate::numerics::{Lanes, Random};
 use crate::vectorized;
 

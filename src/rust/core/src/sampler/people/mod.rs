@@ -1,0 +1,60 @@
+//! Each person's cluster, factors and own effects, with the latent values integrated out.
+//!
+//! Given the parameters people are independent. So they move sixteen at a time, a person in each
+//! lane, and each is accepted or refused alone.
+
+mod clusters;
+mod curvature;
+mod factors;
+mod member;
+mod shared;
+mod squad;
+
+use super::{State, Sweep};
+use crate::model::{Block, Predictor};
+use crate::numerics::{Random, WIDE};
+use clusters::ClusterMove;
+use factors::FactorMove;
+use member::Member;
+use shared::{Clusters, Shared};
+use squad::Squad;
+
+/// Leaves the regressors up to date, and the means and latent values stale.
+pub fn update(state: &mut State, sweep: &Sweep) {
+    let predictor = Predictor::new(sweep.model, sweep.timeline, &state.parameters);
+    let clusters = Clusters::new(&predictor);
+    state.moved = state.pool(sweep, |predictor, block, random| {
+        let moved = update_block(predictor, &clusters, block, random);
+        predictor.refresh_regressors(block);
+        moved
+    });
+}
+
+/// Returns the number of people who changed cluster.
+fn update_block(
+    predictor: &Predictor,
+    clusters: &Clusters,
+    block: &mut Block,
+    random: &mut Random,
+) -> f64 {
+    let (shared, before) = (
+        Shared::new(predictor, clusters, block),
+        block.cluster.clone(),
+    );
+    let mut order: Vec<usize> = (0..block.batch.people()).collect();
+    order.sort_by_key(|&person| block.batch.interviews_of(person).len());
+    let (mut squad, mut member) = (Squad::new(predictor), Member::new(predictor.model));
+    let mut factor_move = FactorMove::default();
+    let mut cluster_move = ClusterMove::new(predictor.model);
+    for people in order.chunks(WIDE) {
+        squad.gather(predictor, &shared, block, people);
+        member.take(&squad, &shared, &squad.cluster);
+        let density = factor_move.run(&mut squad, &mut member, random);
+        if predictor.model.sizes.clusters > 1 {
+            cluster_move.run(&mut squad, &shared, (&mut member, density), random);
+        }
+        squad.scatter(block, people);
+    }
+    let moved = before.iter().zip(&block.cluster).filter(|(a, b)| a != b);
+    moved.count() as f64
+}
