@@ -2,7 +2,7 @@
 #'
 #' The models that Kunihama, Halpern and Herring (2016) compare theirs with, under the priors of
 #' that paper. They are here for comparison: for an analysis, use [fit_mixed_survey()].
-#' The script `study/run.R` of the installed package compares them all.
+#' `vignette("simulation-study", package = "mixedsurvey")` compares them all.
 #'
 #' Both ignore weights and the rest of the design, and say so when given any. People with a weight
 #' of zero are still left out. A subpopulation has the covariates of its members in the sample, and

@@ -12,7 +12,8 @@
 #'   * ids (and times) alone, to pick people of the fit with their histories.
 #' @param times The times at which to predict for every person. The default is the time of each
 #'   row of `newdata`.
-#' @param draws The number of posterior draws to use, if the fit has as many.
+#' @param draws The number of posterior draws to use, if the fit has as many. The time is in
+#'   proportion to this and to the number of interviews.
 #' @inheritParams associations
 #' @param ... Not used.
 #' @return A data frame with a row per person, time and variable: the id column, `time`,

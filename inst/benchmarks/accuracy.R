@@ -71,7 +71,7 @@ assess <- function(name, method, seed) {
 }
 
 runs <- do.call(rbind, lapply(settings$rows, function(data) {
-  seeds <- if (startsWith(data, "cohort")) 31:33 else 31:35
+  seeds <- if (startsWith(data, "cohort")) 31:33 else if (data == "nlsy") 41:45 else 31:35
   if (length(settings$seeds) > 0) seeds <- settings$seeds
   expand.grid(data = data, seed = seeds, method = settings$methods, stringsAsFactors = FALSE)
 }))

@@ -24,10 +24,30 @@ sweep_cost <- function(survey, method, cores, settings) {
       microseconds_per_interview = 1000 * milliseconds / length(panel$time),
       peak_MB = peak_megabytes()
     ),
+    operations = if (method == "extended") people_operations(model$record),
     steps = data.frame(
       step = names(steps), ms_per_sweep = 1000 * steps / settings$sweeps, share = steps / sum(steps)
     )
   )
+}
+
+# The arithmetic of the largest step, `people`, in single-precision operations a sweep. A
+# multiply-add counts as one. The counts of passes are those of `sampler/people` in the core.
+people_operations <- function(record) {
+  levels <- unlist(record[startsWith(names(record), "levels.")])
+  columns <- length(record$links) + sum(levels - 2)
+  passing <- record$drifting_factors + record$interview_factors
+  factors <- 2 + record$random_effects + passing
+  # A person's system is a band of their interviews' factors, with a border of the lasting ones.
+  rows <- tabulate(record$person + 1)
+  band <- rows * passing
+  border <- columns + 1 + record$random_effects
+  linear <- rows * columns * factors
+  likelihood <- 60 * rows * columns
+  curvature <- linear * (factors + 3) / 2 +
+    band * (passing^2 / 2 + border * passing + border^2 / 2) + border^3 / 6
+  solve <- band * (passing + 1 + border) + border^2 / 2
+  sum(5 * likelihood + 14 * linear + 2 * curvature + 9 * solve)
 }
 
 # The cohort with sets of six outcomes: its own five and a continuous one, from other seeds.
@@ -83,4 +103,9 @@ report_sweeps <- function(settings, measure) {
   print_table("Scaling", data.frame(comparison = names(ratios), ratio = ratios))
   print_table("Steps of the paper's sweep", costs$paper$steps)
   print_table("Steps of the default sweep", costs$default$steps)
+  people <- costs$alone$steps$ms_per_sweep[costs$alone$steps$step == "people"]
+  bare <- costs$alone$operations / settings$peak / 1e6
+  print_table("The step `people` on one thread, against its bare arithmetic", data.frame(
+    operations = costs$alone$operations, bare_ms = bare, ms = people, ratio = people / bare
+  ))
 }

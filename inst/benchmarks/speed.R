@@ -4,7 +4,8 @@
 #
 # Parts:
 #   sweeps  time per sweep and per step, threads, scaling and peak memory, from `--sweeps=30`
-#           sweeps after `--settle=50`
+#           sweeps after `--settle=50`. `--peak=83` is the billions of single-precision
+#           multiply-adds that a core can do in a second: two vectors of 16 a cycle, at 2.6 GHz
 #   fit     a default fit of the cohort: time, convergence, associations() and saved size
 #   paper   effective draws per second against method = "paper", with `--paper_n=4000` people
 #   jags    the same against JAGS (needs rjags): `--jags_n=100 --jags_h=10 --jags_sweeps=200`
@@ -21,8 +22,8 @@ for (file in c("common.R", "speed-sweeps.R", "peer-jags.R", "peer-jomo.R")) {
 
 settings <- read_settings(c(trial_settings, list(
   parts = c("sweeps", "fit", "paper", "jags", "jomo"), cores = 2, out = "benchmark-results",
-  sweeps = 30, settle = 50, paper_n = 4000, jags_n = 100, jags_h = 10, jags_sweeps = 200,
-  jomo_n = 3000, jomo_sweeps = 50
+  sweeps = 30, settle = 50, peak = 83, paper_n = 4000, jags_n = 100, jags_h = 10,
+  jags_sweeps = 200, jomo_n = 3000, jomo_sweeps = 50
 )))
 
 measure <- function(key, code) {

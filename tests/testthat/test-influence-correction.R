@@ -105,7 +105,7 @@ test_that("a rare answer's factor is shrunk to the average, and no information g
   part <- function(design, support) {
     list(
       design = cbind(design), working = cbind(1), response = cbind(1), sampled = 1,
-      support = support
+      borrows = FALSE, support = support
     )
   }
   correction <- list(quantities = list(part(2, 1e4), part(2, 1e4), part(50, 1), NULL))
@@ -113,6 +113,17 @@ test_that("a rare answer's factor is shrunk to the average, and no information g
   expect_equal(factors[1:2], c(2, 2), tolerance = 0.01)
   expect_true(factors[3] > 2 && factors[3] < 4)
   expect_identical(factors[4], 1)
+})
+
+test_that("clustering widens all of a gamma's variance, and only the sampled part of a mean's", {
+  factor_of <- function(design, borrows) {
+    inflation_factors(list(quantities = list(list(
+      design = cbind(design), working = cbind(1), response = cbind(1), sampled = 0.5,
+      borrows = borrows, support = 1e6
+    ))), 1)
+  }
+  factors <- c(factor_of(3, TRUE), factor_of(3, FALSE), factor_of(0.5, TRUE))
+  expect_equal(factors, c(3, 2, 0.75), tolerance = 1e-4)
 })
 
 test_that("many groups and undefined draws are handled, in bounded space", {

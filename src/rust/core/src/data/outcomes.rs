@@ -70,12 +70,22 @@ impl Cuts {
         (lower, self.above(category, knots))
     }
 
-    /// The number of knots below a category.
+    /// The two knots that an answer's latent value lies between, and its share of the way to the
+    /// second. Beyond the ends, both are the end knot.
     #[inline(always)]
-    pub fn knots_below(&self, category: usize) -> usize {
-        category
+    pub fn place(&self, knots: &[f64], answer: f64, latent: f64) -> (usize, usize, f64) {
+        match (answer as usize)
             .checked_sub(1)
-            .map_or(0, |cut| self.places[cut].0 + 1)
+            .map(|cut| self.places[cut].0)
+        {
+            None => (0, 0, 0.0),
+            Some(last) if last + 1 == knots.len() => (last, last, 0.0),
+            Some(low) => (
+                low,
+                low + 1,
+                (latent - knots[low]) / (knots[low + 1] - knots[low]),
+            ),
+        }
     }
 }
 

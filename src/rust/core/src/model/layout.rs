@@ -38,10 +38,7 @@ pub const USUAL_PAPER: [usize; 4] = [4, 4, 0, 0];
 /// only more slowly.
 #[macro_export]
 macro_rules! specialised {
-    ($sizes:ident, $body:expr) => {
-        $crate::specialised!($sizes in [USUAL_EXTENDED, USUAL_PAPER], $body)
-    };
-    ($sizes:ident in [$($usual:ident),+], $body:expr) => {
+    ($sizes:ident, [$($usual:ident),+], $body:expr) => {
         $(if $sizes == $sizes.with_factors($crate::model::layout::$usual) {
             $crate::vectorized!({
                 let $sizes = $sizes.with_factors($crate::model::layout::$usual);
@@ -50,6 +47,9 @@ macro_rules! specialised {
         } else)+ {
             $crate::vectorized!($body)
         }
+    };
+    ($sizes:ident, $body:expr) => {
+        $crate::specialised!($sizes, [USUAL_EXTENDED, USUAL_PAPER], $body)
     };
 }
 

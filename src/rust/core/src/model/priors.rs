@@ -1,8 +1,9 @@
 //! The priors, and the groups of coefficients that share a scale.
 //!
 //! Every coefficient is normal with mean zero. The log of its SD is a sum of its latent column's
-//! log scales: its group's, its factor's if it makes a loading vary, and minus a decay times the log
-//! of its order in the basis of time. The paper's model has only the first, and a group per regressor.
+//! log scales: its group's, its factor's if it makes a loading vary, and minus a decay times the
+//! log of its order in the basis of time. The paper's model has only the first, and a group per
+//! regressor.
 
 use super::{Layout, Method, Sizes};
 use crate::data::Covariates;

@@ -57,8 +57,8 @@ impl Surface {
         }
     }
 
-    /// The transpose of `select` and `evaluate`: takes `slopes` as a gradient in a run's values, and
-    /// adds what it means for the coefficients to `gradient`.
+    /// The transpose of `select` and `evaluate`: takes `slopes` as a gradient in a run's values,
+    /// and adds what it means for the coefficients to `gradient`.
     #[inline(always)]
     pub fn pull_back(
         &mut self,

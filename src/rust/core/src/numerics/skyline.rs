@@ -86,12 +86,11 @@ mod tests {
         let (random, firsts) = (&mut stream(&[4]), [0, 0, 0, 1, 2, 3, 0, 0]);
         let (mut system, mut dense) = (Skyline::default(), [[0.0; 8]; 8]);
         system.reset(firsts.into_iter());
-        for (row, first) in firsts.into_iter().enumerate() {
-            for column in first..=row {
-                let value = normal(random) + if column == row { 9.0 } else { 0.0 };
-                (dense[row][column], dense[column][row]) = (value, value);
-                system.span(row, column..column + 1)[0] = value;
-            }
+        let kept = |row: usize| (firsts[row]..=row).map(move |column| (row, column));
+        for (row, column) in (0..8).flat_map(kept) {
+            let value = normal(random) + if column == row { 9.0 } else { 0.0 };
+            (dense[row][column], dense[column][row]) = (value, value);
+            system.span(row, column..column + 1)[0] = value;
         }
         let wanted = [(); 8].map(|()| normal(random));
         let mut solved = dense.map(|row| inner(&row, &wanted));

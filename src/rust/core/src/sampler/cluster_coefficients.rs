@@ -11,7 +11,9 @@ pub fn update(state: &mut State, sweep: &Sweep) {
     let model = sweep.model;
     let mut all = state.pool(sweep, |predictor, block, _| {
         let sizes = model.sizes;
-        specialised!(sizes in [USUAL_PAPER],
+        specialised!(
+            sizes,
+            [USUAL_PAPER],
             cluster_moments(
                 model,
                 sizes,

@@ -26,7 +26,9 @@ pub fn update(state: &mut State, sweep: &Sweep) {
         .collect();
     state.moved = state.pool(sweep, |predictor, block, random| {
         let sizes = sweep.model.sizes;
-        specialised!(sizes in [USUAL_PAPER],
+        specialised!(
+            sizes,
+            [USUAL_PAPER],
             update_block(predictor, sizes, block, &log_normalisers, random)
         )
     });

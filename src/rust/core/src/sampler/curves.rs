@@ -102,7 +102,8 @@ pub fn update(state: &mut State, sweep: &Sweep) {
     });
 }
 
-/// Draws a Gaussian process whose log-likelihood is `linear * f - precision * f^2 / 2` at each time.
+/// Draws a Gaussian process whose log-likelihood is `linear * f - precision * f^2 / 2` at each
+/// time.
 pub fn draw_process(
     kernel: &Kernel,
     precision: &[f64],

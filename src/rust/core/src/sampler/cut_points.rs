@@ -62,20 +62,6 @@ pub fn update(state: &mut State, sweep: &Sweep) {
     });
 }
 
-/// The two knots that a latent value moves with, and the second's share of its movement.
-#[inline(always)]
-fn place(cuts: &Cuts, knots: &[f64], answer: f64, latent: f64) -> (usize, usize, f64) {
-    match cuts.knots_below(answer as usize) {
-        0 => (0, 0, 0.0),
-        all if all == knots.len() => (all - 1, all - 1, 0.0),
-        above => (
-            above - 1,
-            above,
-            (latent - knots[above - 1]) / (knots[above] - knots[above - 1]),
-        ),
-    }
-}
-
 /// One knot's terms in the log density, which is quadratic in the knots' movements.
 #[derive(Debug, Clone, Default)]
 struct KnotSums {
@@ -110,7 +96,7 @@ fn knot_sums(predictor: &Predictor, block: &Block, outcome: Free) -> Vec<KnotSum
             if answer.is_nan() {
                 continue;
             }
-            let (low, high, share) = place(outcome.cuts, knots, answer, latent);
+            let (low, high, share) = outcome.cuts.place(knots, answer, latent);
             let score = precision * (columns.mean[interview][lane] - latent);
             sums[low].score += score * (1.0 - share);
             sums[low].precision += precision * (1.0 - share) * (1.0 - share);
@@ -171,7 +157,7 @@ fn carry_latent(block: &mut Block, outcome: Free, old: &[f64], new: &[f64]) {
     for (interview, latent) in columns.latent.iter_mut().enumerate() {
         let answer = block.batch.answers[interview][outcome.index];
         if !answer.is_nan() {
-            let (low, high, share) = place(outcome.cuts, old, answer, latent[lane]);
+            let (low, high, share) = outcome.cuts.place(old, answer, latent[lane]);
             latent[lane] += (1.0 - share) * (new[low] - old[low]) + share * (new[high] - old[high]);
             (
                 columns.lower[interview][lane],

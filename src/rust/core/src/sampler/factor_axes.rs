@@ -22,8 +22,11 @@ use crate::{specialised, vectorized};
 pub fn update(state: &mut State, sweep: &Sweep) {
     let (sizes, random) = (sweep.model.sizes, &mut sweep.random());
     let (moments, before) = state.pool(sweep, |predictor, block, _| {
-        let moments =
-            specialised!(sizes in [USUAL_EXTENDED], FactorMoments::new(predictor, sizes, block));
+        let moments = specialised!(
+            sizes,
+            [USUAL_EXTENDED],
+            FactorMoments::new(predictor, sizes, block)
+        );
         (moments, log_likelihood(predictor, block))
     });
     let old = state.parameters.clone();
@@ -31,7 +34,7 @@ pub fn update(state: &mut State, sweep: &Sweep) {
     let after = state.pool(sweep, |predictor, block, _| {
         block.spare.0.clone_from(&block.person_factors.values);
         block.spare.1.clone_from(&block.interview_factors.values);
-        specialised!(sizes in [USUAL_EXTENDED], transform(sizes, block, &map));
+        specialised!(sizes, [USUAL_EXTENDED], transform(sizes, block, &map));
         predictor.refresh(block);
         log_likelihood(predictor, block)
     });

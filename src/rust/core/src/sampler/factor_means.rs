@@ -1,4 +1,5 @@
-//! Each cluster's mean of `(eta*, eta~)`, from its normal conditional, and the spread of those means.
+//! Each cluster's mean of `(eta*, eta~)`, from its normal conditional, and the spread of those
+//! means.
 //!
 //! They let a few clusters give the factors a skewed or lumpy distribution. The first cluster's
 //! mean is zero: a shift of them all would only compete with the surface.

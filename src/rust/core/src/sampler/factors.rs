@@ -22,39 +22,46 @@ fn update_block(predictor: &Predictor, block: &mut Block, random: &mut Random) {
         precisions: Vec::new(),
         residuals: Vec::new(),
     };
-    specialised!(sizes in [USUAL_PAPER], for run in &block.runs {
-        for &person in &run.people {
-            let (cluster, interviews) = (block.cluster[person], block.batch.interviews_of(person));
-            own.loadings.reset(interviews.len() * block.packs.len());
-            own.precisions.clear();
-            own.residuals.clear();
-            for (pack, columns) in block.packs.iter().enumerate() {
-                let terms = predictor.covariate_terms(pack, cluster, run);
-                for at in interviews.clone() {
-                    let (time, loadings) = (block.batch.time[at], &mut own.loadings[own.residuals.len()]);
-                    predictor.add_cluster(sizes, (pack, cluster), terms, time, loadings);
-                    own.precisions.push(columns.masked(at, predictor.precision[pack][cluster]));
-                    own.residuals.push(columns.residual(at));
+    specialised!(
+        sizes,
+        [USUAL_PAPER],
+        for run in &block.runs {
+            for &person in &run.people {
+                let (cluster, interviews) =
+                    (block.cluster[person], block.batch.interviews_of(person));
+                own.loadings.reset(interviews.len() * block.packs.len());
+                own.precisions.clear();
+                own.residuals.clear();
+                for (pack, columns) in block.packs.iter().enumerate() {
+                    let terms = predictor.covariate_terms(pack, cluster, run);
+                    for at in interviews.clone() {
+                        let (time, loadings) =
+                            (block.batch.time[at], &mut own.loadings[own.residuals.len()]);
+                        predictor.add_cluster(sizes, (pack, cluster), terms, time, loadings);
+                        own.precisions
+                            .push(columns.masked(at, predictor.precision[pack][cluster]));
+                        own.residuals.push(columns.residual(at));
+                    }
                 }
-            }
-            let factors = &mut block.person_factors[person][..sizes.person_factors()];
-            own.draw::<1>(0, factors, random);
-            for first in (1..factors.len()).step_by(MOST_JOINT) {
-                match factors.len() - first {
-                    1 => own.draw::<1>(first, factors, random),
-                    2 => own.draw::<2>(first, factors, random),
-                    3 => own.draw::<3>(first, factors, random),
-                    _ => own.draw::<MOST_JOINT>(first, factors, random),
+                let factors = &mut block.person_factors[person][..sizes.person_factors()];
+                own.draw::<1>(0, factors, random);
+                for first in (1..factors.len()).step_by(MOST_JOINT) {
+                    match factors.len() - first {
+                        1 => own.draw::<1>(first, factors, random),
+                        2 => own.draw::<2>(first, factors, random),
+                        3 => own.draw::<3>(first, factors, random),
+                        _ => own.draw::<MOST_JOINT>(first, factors, random),
+                    }
                 }
-            }
-            let mut residuals = own.residuals.iter();
-            for columns in &mut block.packs {
-                for (at, &residual) in interviews.clone().zip(&mut residuals) {
-                    columns.mean[at] = columns.latent[at] - residual;
+                let mut residuals = own.residuals.iter();
+                for columns in &mut block.packs {
+                    for (at, &residual) in interviews.clone().zip(&mut residuals) {
+                        columns.mean[at] = columns.latent[at] - residual;
+                    }
                 }
             }
         }
-    });
+    );
 }
 
 /// One person's linear model. Rows run over interviews within packs.

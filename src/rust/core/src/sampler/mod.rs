@@ -86,7 +86,7 @@ pub const PEOPLE: &[Step] = &[
     ("warm_up", information::adapt),
     ("latent", latent::update),
     ("missing_covariates", missing_covariates::update),
-    ("people", people::update),
+    ("people", people::update_newcomers),
     ("predictor", State::refresh_means),
 ];
 

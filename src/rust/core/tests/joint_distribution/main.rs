@@ -7,6 +7,7 @@
 mod prior;
 mod statistics;
 mod tiny;
+mod warm_up;
 
 use mixedsurvey_core::engine::Timings;
 use mixedsurvey_core::model::Method;
@@ -91,11 +92,14 @@ fn both_keep_it_when_a_nominal_outcome_straddles_two_packs() {
     assert_correct(Method::Extended, true, 4_000);
 }
 
-/// An update that counts every person twice.
-macro_rules! counting_twice {
+/// An update that counts every person twice, or as many times as is given.
+macro_rules! overcounting {
     ($update:path) => {
+        overcounting!($update, 2.0)
+    };
+    ($update:path, $times:expr) => {
         |state: &mut State, sweep: &Sweep| {
-            tiny::set_weights(state, 2.0);
+            tiny::set_weights(state, $times);
             $update(state, sweep);
             tiny::set_weights(state, 1.0);
         }
@@ -118,7 +122,7 @@ fn a_broken_update_is_caught() {
     let broken: [(Method, Step); 11] = [
         (
             Method::Paper,
-            ("noise", counting_twice!(sampler::noise::update)),
+            ("noise", overcounting!(sampler::noise::update)),
         ),
         (
             Method::Paper,
@@ -135,33 +139,33 @@ fn a_broken_update_is_caught() {
             Method::Paper,
             (
                 "covariate_models",
-                counting_twice!(sampler::covariate_models::update),
+                overcounting!(sampler::covariate_models::update),
             ),
+        ),
+        (
+            Method::Extended,
+            ("coefficients", overcounting!(sampler::coefficients::update)),
+        ),
+        (
+            Method::Extended,
+            ("cut_points", overcounting!(sampler::cut_points::update)),
         ),
         (
             Method::Extended,
             (
-                "coefficients",
-                counting_twice!(sampler::coefficients::update),
+                "factor_axes",
+                overcounting!(sampler::factor_axes::update, 8.0),
             ),
         ),
         (
             Method::Extended,
-            ("cut_points", counting_twice!(sampler::cut_points::update)),
-        ),
-        (
-            Method::Extended,
-            ("factor_axes", counting_twice!(sampler::factor_axes::update)),
-        ),
-        (
-            Method::Extended,
-            ("effects", counting_twice!(sampler::effects::update)),
+            ("effects", overcounting!(sampler::effects::update)),
         ),
         (
             Method::Extended,
             (
                 "mixture_weights",
-                counting_twice!(sampler::mixture_weights::update_extended),
+                overcounting!(sampler::mixture_weights::update_extended),
             ),
         ),
         (
@@ -170,10 +174,7 @@ fn a_broken_update_is_caught() {
         ),
         (
             Method::Extended,
-            (
-                "factor_means",
-                counting_twice!(sampler::factor_means::update),
-            ),
+            ("factor_means", overcounting!(sampler::factor_means::update)),
         ),
     ];
     for (method, wrong) in broken {

@@ -91,6 +91,25 @@ pub fn empty_panel(model: &Model, wide: bool) -> Panel {
     .unwrap()
 }
 
+/// Any number of people, with one unanswered interview each.
+pub fn crowd(model: &Model, people: usize) -> Panel {
+    let mut record = record(model.method, false);
+    record.set(
+        "person",
+        (0..people).map(|at| at as f64).collect::<Vec<_>>(),
+    );
+    for (name, value, each) in [
+        ("time", 0.0, 1),
+        ("weights", 1.0, 1),
+        ("represents", 1.0, 1),
+        ("answers", f64::NAN, OUTCOMES),
+        ("covariates", 0.0, COVARIATES),
+    ] {
+        record.set(name, vec![value; people * each]);
+    }
+    Panel::from_record(&record, &model.outcomes, &model.covariates).unwrap()
+}
+
 /// Draws latent values and answers given the rest of the state, and hides some of the data.
 /// Returns whether the answers could all be written down.
 pub fn draw_data(state: &mut State, sweep: &Sweep, wide: bool) -> bool {

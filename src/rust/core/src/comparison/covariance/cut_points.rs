@@ -6,7 +6,7 @@
 
 use super::block::Block;
 use super::{State, Sweep};
-use crate::data::outcomes::Cuts;
+
 use crate::data::Link;
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::lanes::{flat, flat_mut};
@@ -23,11 +23,12 @@ pub fn update(state: &mut State, sweep: &Sweep) {
         let (Link::Ordered(cuts), 2..) = (&outcome.link, old.len()) else {
             continue;
         };
-        let scale = Scale {
-            cuts,
-            knots: &old,
-            index,
-            column,
+        let place = |block: &Block, at: usize| {
+            let (answer, latent) = (
+                block.people.batch.answers[at][index],
+                flat(&block.latent[column])[at],
+            );
+            (!answer.is_nan()).then(|| cuts.place(&old, answer, latent))
         };
         let sums = state.pool(sweep, |parameters, block, _| {
             let pull = vectorized!(block.pull(parameters, column));
@@ -35,15 +36,17 @@ pub fn update(state: &mut State, sweep: &Sweep) {
             let (mut precision, mut slopes) = (Symmetric::zeros(old.len()), vec![0.0; old.len()]);
             let mut counts = vec![0.0; old.len() - 1];
             for (at, pull) in flat(&pull)[..block.people.owner.len()].iter().enumerate() {
-                let Some((knot, share, between)) = scale.place(block, at) else {
+                let Some((low, high, share)) = place(block, at) else {
                     continue;
                 };
-                counts[knot] += f64::from(u8::from(between));
-                slopes[knot] -= pull * (1.0 - share);
-                slopes[knot + 1] -= pull * share;
-                precision.add_to_diagonal(knot, own * (1.0 - share) * (1.0 - share));
-                precision.add_to_diagonal(knot + 1, own * share * share);
-                precision.row_mut(knot + 1)[knot] += own * share * (1.0 - share);
+                slopes[low] -= pull * (1.0 - share);
+                precision.add_to_diagonal(low, own * (1.0 - share) * (1.0 - share));
+                if high > low {
+                    counts[low] += 1.0;
+                    slopes[high] -= pull * share;
+                    precision.add_to_diagonal(high, own * share * share);
+                    precision.row_mut(high)[low] += own * share * (1.0 - share);
+                }
             }
             (precision, (slopes, counts))
         });
@@ -51,41 +54,15 @@ pub fn update(state: &mut State, sweep: &Sweep) {
         let new = draw_knots(&old, sums, variance, &mut sweep.part(index).random());
         state.pool(sweep, |_, block, _| {
             for at in 0..block.people.owner.len() {
-                if let Some((knot, share, _)) = scale.place(block, at) {
-                    let change = (1.0 - share) * (new[knot] - old[knot])
-                        + share * (new[knot + 1] - old[knot + 1]);
+                if let Some((low, high, share)) = place(block, at) {
+                    let change =
+                        (1.0 - share) * (new[low] - old[low]) + share * (new[high] - old[high]);
                     flat_mut(&mut block.latent[column])[at] += change;
                     flat_mut(&mut block.residuals[column])[at] += change;
                 }
             }
         });
         state.parameters.knots[index] = new;
-    }
-}
-
-/// One outcome's latent scale before the move.
-struct Scale<'a> {
-    cuts: &'a Cuts,
-    knots: &'a [f64],
-    index: usize,
-    column: usize,
-}
-
-impl Scale<'_> {
-    /// For an answered interview: a knot, the share of the way to the next, and whether the value
-    /// lies between them. Values beyond the ends follow the end knots.
-    #[inline(always)]
-    fn place(&self, block: &Block, at: usize) -> Option<(usize, f64, bool)> {
-        let answer = block.people.batch.answers[at][self.index];
-        (!answer.is_nan()).then(|| match self.cuts.knots_below(answer as usize) {
-            0 => (0, 0.0, false),
-            all if all == self.knots.len() => (all - 2, 1.0, false),
-            next => {
-                let (lower, upper) = (self.knots[next - 1], self.knots[next]);
-                let value = flat(&block.latent[self.column])[at];
-                (next - 1, (value - lower) / (upper - lower), true)
-            }
-        })
     }
 }
 

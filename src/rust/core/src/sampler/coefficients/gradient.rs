@@ -31,13 +31,21 @@ pub fn gradient(
     for (pack, total) in likelihoods.iter_mut().enumerate() {
         pass.pack = pack;
         let (sizes, runs) = (model.sizes, || block.runs.iter().zip(&rows.segments));
-        specialised!(sizes in [USUAL_EXTENDED], for (run, segments) in runs() {
-            pass.means(sizes, run, segments);
-        });
+        specialised!(
+            sizes,
+            [USUAL_EXTENDED],
+            for (run, segments) in runs() {
+                pass.means(sizes, run, segments);
+            }
+        );
         *total = pass.scores(with_likelihood);
-        specialised!(sizes in [USUAL_EXTENDED], for (run, segments) in runs() {
-            pass.pull_back(sizes, run, segments, &mut gradients[pack]);
-        });
+        specialised!(
+            sizes,
+            [USUAL_EXTENDED],
+            for (run, segments) in runs() {
+                pass.pull_back(sizes, run, segments, &mut gradients[pack]);
+            }
+        );
     }
     (likelihoods, gradients)
 }

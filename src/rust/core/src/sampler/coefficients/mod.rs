@@ -19,7 +19,8 @@ use gradient::gradient;
 use moments::Sums;
 use path::Path;
 
-/// About a quarter of a period. Longer paths cost more than they gain, since the factors stand still.
+/// About a quarter of a period. Longer paths cost more than they gain, since the factors stand
+/// still.
 const LEAPS: usize = 5;
 const TARGET_ACCEPTANCE: f64 = 0.75;
 const LARGEST_STEP: f64 = 1.0;
@@ -81,9 +82,15 @@ pub fn update(state: &mut State, sweep: &Sweep) {
 fn prepare(state: &mut State, sweep: &Sweep) -> Vec<Sums> {
     state.pool(sweep, |predictor, block, _| {
         let (sizes, mut rows) = (sweep.model.sizes, std::mem::take(&mut block.rows));
-        specialised!(sizes in [USUAL_EXTENDED], rows.fill(predictor, sizes, block));
+        specialised!(sizes, [USUAL_EXTENDED], rows.fill(predictor, sizes, block));
         block.rows = rows;
-        let sums = |pack| specialised!(sizes in [USUAL_EXTENDED], Sums::new(predictor, sizes, block, pack));
+        let sums = |pack| {
+            specialised!(
+                sizes,
+                [USUAL_EXTENDED],
+                Sums::new(predictor, sizes, block, pack)
+            )
+        };
         (0..block.packs.len()).map(sums).collect()
     })
 }

@@ -2,7 +2,7 @@
 //!
 //! The mass matrix is the normal approximation of their precision. A kick of `tan(a / 2)` on either
 //! side of a drift of `sin(a)` turns that approximation through the angle `a` without error, so
-//! only its misfit can cause a refusal, however many interviews a person has.
+//! only its misfit can cause a refusal.
 
 use rand::Rng;
 
@@ -14,9 +14,14 @@ use crate::numerics::vector::{add_scaled, inner};
 use crate::numerics::{Random, Wide};
 use crate::vectorized;
 
-/// Together these turn a person through a little more than a right angle.
-const LEAPS: usize = 2;
-const LONGEST_KICK: f32 = 0.6;
+/// The longest kicks of a path add up to this, which turns a person through a little more than a
+/// right angle.
+const PATH: f32 = 1.2;
+
+/// Two for a few interviews. The misfit of more adds up, and needs shorter steps.
+fn leaps(rows: usize) -> usize {
+    ((1.7 * (rows as f64).powf(0.25)).round() as usize).max(2)
+}
 
 /// Working space, kept from one squad to the next.
 #[derive(Default)]
@@ -29,8 +34,15 @@ pub struct FactorMove {
 }
 
 impl FactorMove {
-    /// Returns the log density where the people end.
-    pub fn run(&mut self, squad: &mut Squad, member: &mut Member, random: &mut Random) -> Wide {
+    /// Returns the log density where the people end. With `climbing` the move is not exact.
+    pub fn run(
+        &mut self,
+        squad: &mut Squad,
+        member: &mut Member,
+        climbing: bool,
+        random: &mut Random,
+    ) -> Wide {
+        let leaps = leaps(squad.rows);
         self.mass.set(squad, member);
         self.position.clone_from(&squad.position);
         self.work.resize(self.position.len(), Wide::ZERO);
@@ -39,14 +51,14 @@ impl FactorMove {
             *value = normal(random) as f32;
         }
         // The rare short steps rescue someone whom the approximation suits badly.
-        let kick = Wide::from_fn(|_| LONGEST_KICK * (1.0 - random.random::<f32>().powi(8)));
+        let kick = Wide::from_fn(|_| PATH / leaps as f32 * (1.0 - random.random::<f32>().powi(8)));
         let drift = kick * 2.0 / (kick * kick + 1.0);
         let start = member.density::<true, true>(squad, &self.position, &mut self.work);
         let (mut end, mut log_ratio) = (start, self.kinetic() - start);
-        for leap in 1..=LEAPS {
+        for leap in 1..=leaps {
             self.kick(if leap == 1 { kick } else { kick * 2.0 });
             self.drift(drift);
-            if leap < LEAPS {
+            if leap < leaps {
                 member.density::<false, true>(squad, &self.position, &mut self.work);
             } else {
                 end = member.density::<true, true>(squad, &self.position, &mut self.work);
@@ -55,7 +67,9 @@ impl FactorMove {
         self.kick(kick);
         log_ratio += end - self.kinetic();
         let chosen = Wide::from_fn(|lane| {
-            u8::from(lane < squad.people && accept(log_ratio[lane].into(), random)).into()
+            let climbed = climbing && end[lane] > start[lane];
+            u8::from(lane < squad.people && (climbed || accept(log_ratio[lane].into(), random)))
+                .into()
         });
         let mut density = [start];
         vectorized!({

@@ -1,4 +1,5 @@
-//! A squad as members of given clusters: the density of their answers and position, and its gradient.
+//! A squad as members of given clusters: the density of their answers and position, and its
+//! gradient.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
@@ -122,7 +123,8 @@ impl Member {
         &self.own[pack][self.own.width() - 1]
     }
 
-    /// Each line's means when the person factors are at theirs, and the rest of the position is zero.
+    /// Each line's means when the person factors are at theirs, and the rest of the position is
+    /// zero.
     #[inline(always)]
     pub fn typical_means(&self, out: &mut Vec<Sheet>) {
         out.clear();

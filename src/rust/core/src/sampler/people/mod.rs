@@ -21,10 +21,21 @@ use squad::Squad;
 
 /// Leaves the regressors up to date, and the means and latent values stale.
 pub fn update(state: &mut State, sweep: &Sweep) {
+    run(state, sweep, false);
+}
+
+/// The same for people who start from the prior. Far from where their answers put them, the energy
+/// of a path is kept so badly that they could stay there. So during warm-up, every path that ends
+/// at a higher density is accepted.
+pub fn update_newcomers(state: &mut State, sweep: &Sweep) {
+    run(state, sweep, sweep.adapting.is_some());
+}
+
+fn run(state: &mut State, sweep: &Sweep, climbing: bool) {
     let predictor = Predictor::new(sweep.model, sweep.timeline, &state.parameters);
     let clusters = Clusters::new(&predictor);
     state.moved = state.pool(sweep, |predictor, block, random| {
-        let moved = update_block(predictor, &clusters, block, random);
+        let moved = update_block(predictor, &clusters, climbing, block, random);
         predictor.refresh_regressors(block);
         moved
     });
@@ -34,6 +45,7 @@ pub fn update(state: &mut State, sweep: &Sweep) {
 fn update_block(
     predictor: &Predictor,
     clusters: &Clusters,
+    climbing: bool,
     block: &mut Block,
     random: &mut Random,
 ) -> f64 {
@@ -49,7 +61,7 @@ fn update_block(
     for people in order.chunks(WIDE) {
         squad.gather(predictor, &shared, block, people);
         member.take(&squad, &shared, &squad.cluster);
-        let density = factor_move.run(&mut squad, &mut member, random);
+        let density = factor_move.run(&mut squad, &mut member, climbing, random);
         if predictor.model.sizes.clusters > 1 {
             cluster_move.run(&mut squad, &shared, (&mut member, density), random);
         }
