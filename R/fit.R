@@ -34,7 +34,7 @@
 #'   that mixes better. `"paper"` is the model, sampler and weight adjustment of Kunihama,
 #'   Halpern and Herring (2016) as published.
 #' @param chains The number of chains. Here and for the next three arguments, `NULL` takes the
-#'   default of the model: 4 chains of 400 + 2,000 sweeps thinned by 8 for `"extended"`, and
+#'   default of the model: 4 chains of 400 + 2,400 sweeps thinned by 8 for `"extended"`, and
 #'   otherwise 2 chains of 5,000 + 10,000 thinned by 10.
 #' @param iter Sweeps after warm-up, per chain.
 #' @param warmup Sweeps of warm-up, per chain.

@@ -122,7 +122,7 @@ resolve_options <- function(options, method, outcomes) {
 
 default_run <- function(method) {
   if (method == "extended") {
-    list(chains = 4L, iter = 2000L, warmup = 400L, thin = 8L)
+    list(chains = 4L, iter = 2400L, warmup = 400L, thin = 8L)
   } else {
     list(chains = 2L, iter = 10000L, warmup = 5000L, thin = 10L)
   }

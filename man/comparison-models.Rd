@@ -71,7 +71,7 @@ interview. It is joined to \code{data} on \code{id}.}
 of a \code{design} that has weights alone.}
 
 \item{chains}{The number of chains. Here and for the next three arguments, \code{NULL} takes the
-default of the model: 4 chains of 500 + 2,000 sweeps thinned by 8 for \code{"extended"}, and
+default of the model: 4 chains of 400 + 2,400 sweeps thinned by 8 for \code{"extended"}, and
 otherwise 2 chains of 5,000 + 10,000 thinned by 10.}
 
 \item{iter}{Sweeps after warm-up, per chain.}
@@ -113,7 +113,7 @@ A \code{mixedsurvey_fit}, as from \code{\link[=fit_mixed_survey]{fit_mixed_surve
 \description{
 The models that Kunihama, Halpern and Herring (2016) compare theirs with, under the priors of
 that paper. They are here for comparison: for an analysis, use \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}.
-The script \code{study/run.R} of the installed package compares them all.
+\code{vignette("simulation-study", package = "mixedsurvey")} compares them all.
 }
 \details{
 Both ignore weights and the rest of the design, and say so when given any. People with a weight

@@ -53,7 +53,7 @@ that mixes better. \code{"paper"} is the model, sampler and weight adjustment of
 Halpern and Herring (2016) as published.}
 
 \item{chains}{The number of chains. Here and for the next three arguments, \code{NULL} takes the
-default of the model: 4 chains of 500 + 2,000 sweeps thinned by 8 for \code{"extended"}, and
+default of the model: 4 chains of 400 + 2,400 sweeps thinned by 8 for \code{"extended"}, and
 otherwise 2 chains of 5,000 + 10,000 thinned by 10.}
 
 \item{iter}{Sweeps after warm-up, per chain.}

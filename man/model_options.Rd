@@ -66,11 +66,11 @@ fitted. \code{vignette("model")} defines each symbol.
 \tabular{llll}{
    Setting \tab Symbol \tab \code{"extended"} \tab \code{"paper"} \cr
    \code{clusters} \tab H \tab 20 \tab 60 \cr
-   \code{dynamic_factors} \tab Q \tab 2 to 4 \tab 4 \cr
+   \code{dynamic_factors} \tab Q \tab 1 to 4 \tab 4 \cr
    \code{mean_curves} \tab Q_mu \tab 2 \tab 4 \cr
-   \code{random_effects} \tab Q_eta \tab 2 to 4 \tab 4 \cr
-   \code{drifting_factors} \tab  \tab 2 \tab none \cr
-   \code{interview_factors} \tab  \tab 1 \tab none \cr
+   \code{random_effects} \tab Q_eta \tab 1 to 4 \tab 4 \cr
+   \code{drifting_factors} \tab  \tab 4 \tab none \cr
+   \code{interview_factors} \tab  \tab 2 \tab none \cr
    \code{basis} \tab  \tab 10 \tab none \cr
    \code{alpha_prior} \tab  \tab \code{c(2, 4)} \tab \code{c(0.25, 0.25)} \cr
    \code{noise_shape} \tab  \tab 4 \tab 2 \cr

@@ -31,7 +31,8 @@ row of \code{newdata}.}
 
 \item{level}{The probability that each interval holds.}
 
-\item{draws}{The number of posterior draws to use, if the fit has as many.}
+\item{draws}{The number of posterior draws to use, if the fit has as many. The time is in
+proportion to this and to the number of interviews.}
 
 \item{seed}{A seed for the numerical integration. The default is the fit's seed, so that
 calls repeat. R's random stream is never used.}

@@ -51,6 +51,7 @@ assess <- function(name, method, seed) {
   fitted <- timed(fit_survey(survey, settings, method = method, seed = seed))
   result <- function(fun, ...) quietly(fun(fitted$value, cores = settings$cores, ...))
   gammas <- result(associations, by = survey$by)
+  first <- seed == min(runs$seed[runs$data == name])
   list(
     gammas = cbind(score(gammas, survey), fit_seconds = fitted$seconds),
     uncalibrated = if (method == "extended" && name %in% c("nlsy", "cohort")) {
@@ -63,10 +64,10 @@ assess <- function(name, method, seed) {
       )
     },
     # These two do not need averaging over surveys.
-    noise = if (seed == min(runs$seed) && name %in% c("nlsy", "cohort")) {
+    noise = if (first && name %in% c("nlsy", "cohort")) {
       seed_noise(gammas, result(associations, by = survey$by, seed = seed + 1), survey)
     },
-    race = if (seed == min(runs$seed) && name == "nlsy") race_shares(fitted$value, survey, seed)
+    race = if (first && name == "nlsy") race_shares(fitted$value, survey, seed)
   )
 }
 
