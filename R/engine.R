@@ -17,11 +17,16 @@ draw_bytes <- function(model) {
   4 * from_core(rust_draw_length(model$record))
 }
 
+# One for each outcome, and for a nominal one, one fewer than its levels.
+latent_column_count <- function(record) {
+  levels <- unlist(record[startsWith(names(record), "levels.")])
+  length(record$links) + sum(levels - 2)
+}
+
 # Bytes for a running chain with one saved copy of its state, and for one stored draw.
 memory_needed <- function(model) {
   record <- model$record
-  levels <- unlist(record[startsWith(names(record), "levels.")])
-  columns <- 8 * ceiling((length(record$links) + sum(levels - 2)) / 8)
+  columns <- 8 * ceiling(latent_column_count(record) / 8)
   interviews <- length(record$time)
   factors <- c("random_effects", "dynamic_factors", "drifting_factors", "interview_factors")
   per_interview <- 12 * columns + 6 * sum(unlist(record[factors])) + 20

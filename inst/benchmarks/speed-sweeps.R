@@ -34,8 +34,7 @@ sweep_cost <- function(survey, method, cores, settings) {
 # The arithmetic of the largest step, `people`, in single-precision operations a sweep. A
 # multiply-add counts as one. The counts of passes are those of `sampler/people` in the core.
 people_operations <- function(record) {
-  levels <- unlist(record[startsWith(names(record), "levels.")])
-  columns <- length(record$links) + sum(levels - 2)
+  columns <- internal$latent_column_count(record)
   passing <- record$drifting_factors + record$interview_factors
   factors <- 2 + record$random_effects + passing
   # A person's system is a band of their interviews' factors, with a border of the lasting ones.
