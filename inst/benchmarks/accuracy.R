@@ -3,9 +3,9 @@
 #   Rscript accuracy.R [--rows=case1,nlsy] [--methods=extended,paper] [--seeds=1:5]
 #                      [--cores=2] [--out=benchmark-results]
 #
-# Rows are case1, case2, case3, nlsy, cohort and cohort_schools. The default seeds are ones that no
-# choice of the method was based on: five for each row, and three for the cohorts. Each fit leaves a
-# small file in the output folder and is not run again. For a quick trial,
+# Rows are case1, case2, case3, nlsy, cohort and cohort_schools, with five seeds each and three for
+# the cohorts. No prior was chosen on the default seeds; the cohort's bore on the default number of
+# sweeps. Each fit leaves a small file in the output folder and is not run again. For a quick trial,
 # add the settings --n=300 --chains=2 --iter=40 --warmup=40.
 
 library(mixedsurvey)
