@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use extendr_api::prelude::*;
 use mixedsurvey_core::engine::{self, on_threads, Query, Run, Schedule};
+use mixedsurvey_core::registry;
 
 use convert::{guarded, record, taken, Outcome};
 
@@ -21,7 +22,7 @@ struct OpenQuery {
 
 #[extendr]
 fn rust_draw_length(model: List) -> Robj {
-    guarded(|| Ok((engine::open(&record(&model)?)?.draw_length() as f64).into()))
+    guarded(|| Ok((registry::open(&record(&model)?)?.draw_length() as f64).into()))
 }
 
 #[extendr]
@@ -48,7 +49,7 @@ fn rust_run_open(model: List, settings: List, states: List) -> Robj {
             .zip(states)
             .collect();
         let run = on_threads(1, || {
-            Run::new(engine::open(&model)?.as_ref(), schedule, chains)
+            Run::new(registry::open(&model)?.as_ref(), schedule, chains)
         })?;
         Ok(ExternalPtr::new(OpenRun(run)).into())
     })
@@ -92,7 +93,7 @@ fn rust_run_timings(run: Robj) -> Robj {
 #[extendr]
 fn rust_query_open(model: List, request: List, about_people: bool) -> Robj {
     guarded(|| {
-        let (family, request) = (engine::open(&record(&model)?)?, record(&request)?);
+        let (family, request) = (registry::open(&record(&model)?)?, record(&request)?);
         let query = if about_people {
             family.people(&request)
         } else {

@@ -1,4 +1,4 @@
-//! The one way in for callers: open a model, run its chains, and ask questions of its draws.
+//! What a model must provide, and the running of its chains and queries. It names no model.
 
 mod run;
 
@@ -6,14 +6,9 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use crate::comparison::covariance::CovarianceRegression;
-use crate::comparison::family::Comparison;
-use crate::comparison::latent_trait::LatentTrait;
 use crate::error::{ensure, Error, Result};
-use crate::model::Method;
 use crate::numerics::random::Key;
 use crate::record::{Record, Visitor};
-use crate::sampler::chain::MixtureFamily;
 
 pub use run::{Run, Schedule, Taken};
 
@@ -59,16 +54,6 @@ pub trait Chain: Send {
 pub trait Query: Send + Sync {
     /// `index` names the random stream, for a query that needs one.
     fn answer(&self, draw: &[f32], index: u64) -> Vec<f64>;
-}
-
-pub fn open(record: &Record) -> Result<Box<dyn Family>> {
-    Ok(match record.count("method")? {
-        0 => Box::new(MixtureFamily::from_record(record, Method::Extended)?),
-        1 => Box::new(MixtureFamily::from_record(record, Method::Paper)?),
-        2 => Box::new(Comparison::<CovarianceRegression>::from_record(record)?),
-        3 => Box::new(Comparison::<LatentTrait>::from_record(record)?),
-        _ => return Err(Error::Malformed("method".into())),
-    })
 }
 
 /// The answers to draws that lie end to end, in parallel. The first has the index `first`.

@@ -1,4 +1,4 @@
-//! From one stored draw to quantities of the population, and to predictions for people.
+//! From one stored draw to quantities of the population.
 //!
 //! Given the cluster, covariates and factors, the outcomes are independent. So the table of a
 //! pair is an average of products of their category probabilities, which is taken over
@@ -6,9 +6,6 @@
 
 pub mod composition;
 pub mod gamma;
-pub mod histories;
-pub mod mixture;
-pub mod people;
 pub mod points;
 pub mod probit;
 pub mod report;

@@ -6,7 +6,7 @@ use faer::{Accum, Mat, MatRef, Par};
 use super::gamma::{gamma, sampling_error};
 use super::points::{Tile, TILE};
 use super::report::{Quantities, Report, Variable};
-use crate::model::predictor::dot;
+use crate::numerics::vector::inner;
 use crate::numerics::Table;
 
 /// Tiles per matrix product. Their sums are short enough for single precision.
@@ -120,7 +120,7 @@ impl<'a> Tally<'a> {
                     let total: f64 = own.iter().sum();
                     own.iter_mut().for_each(|share| *share /= total);
                 }
-                out.extend((0..self.report.count()).map(|row| dot(&weights[row], shares)));
+                out.extend((0..self.report.count()).map(|row| inner(&weights[row], shares)));
             }
         }
         self.sums.fill(0.0);

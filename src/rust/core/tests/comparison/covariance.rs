@@ -1,10 +1,10 @@
 //! Draws from the covariance regression model.
 
-use mixedsurvey_core::comparison::covariance::{
+use mixedsurvey_core::models::comparison::covariance::{
     block, CovarianceRegression, Parameters, State, Sweep,
 };
-use mixedsurvey_core::comparison::kernels::{bilinear, inner};
-use mixedsurvey_core::comparison::Model;
+use mixedsurvey_core::models::comparison::kernels::{bilinear, inner};
+use mixedsurvey_core::models::comparison::Model;
 use mixedsurvey_core::numerics::cholesky::Symmetric;
 use mixedsurvey_core::numerics::lanes::{flat, flat_mut};
 use mixedsurvey_core::numerics::random::normal;

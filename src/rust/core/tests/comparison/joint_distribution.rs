@@ -1,10 +1,10 @@
 //! Joint-distribution tests (Geweke 2004). Each replicate starts from the joint distribution of
 //! unknowns and data, so under a correct sampler no statistic changes on average.
 
-use mixedsurvey_core::comparison::covariance::{self, CovarianceRegression};
-use mixedsurvey_core::comparison::latent_trait::{self, LatentTrait};
-use mixedsurvey_core::comparison::{State, Step, Sweep};
 use mixedsurvey_core::engine::Timings;
+use mixedsurvey_core::models::comparison::covariance::{self, CovarianceRegression};
+use mixedsurvey_core::models::comparison::latent_trait::{self, LatentTrait};
+use mixedsurvey_core::models::comparison::{State, Step, Sweep};
 use mixedsurvey_core::numerics::random::Key;
 use mixedsurvey_core::record::save;
 

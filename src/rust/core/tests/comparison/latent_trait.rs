@@ -1,10 +1,12 @@
 //! Draws from the dynamic latent trait model.
 
-use mixedsurvey_core::comparison::kernels::{inner, inverse};
-use mixedsurvey_core::comparison::latent_trait::process::NUGGET;
-use mixedsurvey_core::comparison::latent_trait::{block, LatentTrait, Parameters, State, Sweep};
-use mixedsurvey_core::comparison::Model;
 use mixedsurvey_core::data::Link;
+use mixedsurvey_core::models::comparison::kernels::{inner, inverse};
+use mixedsurvey_core::models::comparison::latent_trait::process::NUGGET;
+use mixedsurvey_core::models::comparison::latent_trait::{
+    block, LatentTrait, Parameters, State, Sweep,
+};
+use mixedsurvey_core::models::comparison::Model;
 use mixedsurvey_core::numerics::cholesky::Symmetric;
 use mixedsurvey_core::numerics::random::{choose, inverse_gamma, normal};
 use mixedsurvey_core::numerics::{Random, Table};

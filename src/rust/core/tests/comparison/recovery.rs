@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
-use mixedsurvey_core::comparison::covariance::CovarianceRegression;
-use mixedsurvey_core::comparison::latent_trait::LatentTrait;
-use mixedsurvey_core::engine::{answer_all, on_threads, open, Run, Schedule, Taken};
+use mixedsurvey_core::engine::{answer_all, on_threads, Run, Schedule, Taken};
+use mixedsurvey_core::models::comparison::covariance::CovarianceRegression;
+use mixedsurvey_core::models::comparison::latent_trait::LatentTrait;
 use mixedsurvey_core::numerics::random::stream;
 use mixedsurvey_core::numerics::Table;
 use mixedsurvey_core::population::gamma::gamma;
 use mixedsurvey_core::record::pack_draw;
+use mixedsurvey_core::registry::open;
 use mixedsurvey_core::Record;
 
 use crate::survey::{model, observe, populate, template, Generative, OUTCOMES, TIMES};

@@ -1,7 +1,7 @@
 //! Surveys with every kind of outcome and covariate, irregular interviews and missing values.
 
-use mixedsurvey_core::comparison::{Model, State, Survey, Sweep};
 use mixedsurvey_core::data::Panel;
+use mixedsurvey_core::models::comparison::{Model, State, Survey, Sweep};
 use mixedsurvey_core::numerics::Random;
 use mixedsurvey_core::record::save;
 use mixedsurvey_core::Record;

@@ -10,9 +10,9 @@ mod tiny;
 mod warm_up;
 
 use mixedsurvey_core::engine::Timings;
-use mixedsurvey_core::model::Method;
+use mixedsurvey_core::models::mixture::sampler::{self, steps, State, Step, Sweep};
+use mixedsurvey_core::models::mixture::Method;
 use mixedsurvey_core::numerics::random::Key;
-use mixedsurvey_core::sampler::{self, steps, State, Step, Sweep};
 use rayon::prelude::*;
 
 /// With some 150 statistics, a correct sampler passes this limit for all but one seed in 1,000.
@@ -122,59 +122,71 @@ fn a_broken_update_is_caught() {
     let broken: [(Method, Step); 11] = [
         (
             Method::Paper,
-            ("noise", overcounting!(sampler::noise::update)),
+            ("noise", overcounting!(sampler::shared::noise::update)),
         ),
         (
             Method::Paper,
             (
                 "coefficients",
-                with_wrong_noise!(sampler::cluster_coefficients::update),
+                with_wrong_noise!(sampler::paper::cluster_coefficients::update),
             ),
         ),
         (
             Method::Paper,
-            ("latent", with_wrong_noise!(sampler::latent::update)),
+            ("latent", with_wrong_noise!(sampler::shared::latent::update)),
         ),
         (
             Method::Paper,
             (
                 "covariate_models",
-                overcounting!(sampler::covariate_models::update),
+                overcounting!(sampler::shared::covariate_models::update),
             ),
         ),
         (
             Method::Extended,
-            ("coefficients", overcounting!(sampler::coefficients::update)),
+            (
+                "coefficients",
+                overcounting!(sampler::default::coefficients::update),
+            ),
         ),
         (
             Method::Extended,
-            ("cut_points", overcounting!(sampler::cut_points::update)),
+            (
+                "cut_points",
+                overcounting!(sampler::default::cut_points::update),
+            ),
         ),
         (
             Method::Extended,
             (
                 "factor_axes",
-                overcounting!(sampler::factor_axes::update, 8.0),
+                overcounting!(sampler::default::factor_axes::update, 8.0),
             ),
         ),
         (
             Method::Extended,
-            ("effects", overcounting!(sampler::effects::update)),
+            ("effects", overcounting!(sampler::default::effects::update)),
         ),
         (
             Method::Extended,
             (
                 "mixture_weights",
-                overcounting!(sampler::mixture_weights::update_extended),
+                overcounting!(sampler::shared::mixture_weights::update_extended),
             ),
         ),
         (
             Method::Extended,
-            ("people", with_wrong_noise!(sampler::people::update)),
+            (
+                "people",
+                with_wrong_noise!(sampler::default::people::update),
+            ),
         ),
         (
             Method::Extended,
-            ("factor_means", overcounting!(sampler::factor_means::update)),
+            (
+                "factor_means",
+                overcounting!(sampler::default::factor_means::update),
+            ),
         ),
     ];
     for (method, wrong) in broken {

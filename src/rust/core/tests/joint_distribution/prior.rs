@@ -2,15 +2,15 @@
 
 use mixedsurvey_core::data::outcomes::locate;
 use mixedsurvey_core::data::Link;
-use mixedsurvey_core::model::parameters::has_free_noise;
-use mixedsurvey_core::model::priors::*;
-use mixedsurvey_core::model::{CurvePrior, Method, Model, Parameters};
+use mixedsurvey_core::models::mixture::parameters::has_free_noise;
+use mixedsurvey_core::models::mixture::priors::*;
+use mixedsurvey_core::models::mixture::sampler::start::start_people;
+use mixedsurvey_core::models::mixture::sampler::{State, Sweep};
+use mixedsurvey_core::models::mixture::{CurvePrior, Method, Model, Parameters};
 use mixedsurvey_core::numerics::cholesky::Symmetric;
 use mixedsurvey_core::numerics::lanes::flat_mut;
 use mixedsurvey_core::numerics::random::{gamma, inverse_gamma, normal, normal_lanes};
 use mixedsurvey_core::numerics::{Lanes, Random};
-use mixedsurvey_core::sampler::start::start_people;
-use mixedsurvey_core::sampler::{State, Sweep};
 use rand::seq::SliceRandom;
 use rand::Rng;
 

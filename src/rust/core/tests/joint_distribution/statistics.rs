@@ -1,8 +1,8 @@
 //! Bounded statistics of the state and the data, since the paper's priors have no moments.
 
 use mixedsurvey_core::data::outcomes::locate;
+use mixedsurvey_core::models::mixture::sampler::{State, Sweep};
 use mixedsurvey_core::numerics::lanes::flat;
-use mixedsurvey_core::sampler::{State, Sweep};
 
 use crate::tiny::PEOPLE;
 

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use mixedsurvey_core::data::outcomes::locate;
 use mixedsurvey_core::data::Panel;
-use mixedsurvey_core::model::{Method, Model};
+use mixedsurvey_core::models::mixture::sampler::{State, Sweep};
+use mixedsurvey_core::models::mixture::{Method, Model};
 use mixedsurvey_core::numerics::random::normal;
-use mixedsurvey_core::sampler::{State, Sweep};
 use mixedsurvey_core::Record;
 
 /// One person has a single interview, and another has two at one time.

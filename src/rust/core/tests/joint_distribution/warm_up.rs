@@ -1,10 +1,10 @@
 //! The changes that are made during warm-up alone, and so need not keep the distribution.
 
-use mixedsurvey_core::model::{Method, Model};
+use mixedsurvey_core::models::mixture::sampler::{warm_up::origin, warm_up::tails, State, Sweep};
+use mixedsurvey_core::models::mixture::{Method, Model};
 use mixedsurvey_core::numerics::lanes::flat;
 use mixedsurvey_core::numerics::random::Key;
 use mixedsurvey_core::numerics::Lanes;
-use mixedsurvey_core::sampler::{origin, tails, State, Sweep};
 
 use crate::{prior, tiny};
 

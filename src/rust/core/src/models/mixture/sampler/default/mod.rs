@@ -1,0 +1,12 @@
+//! The updates that only the default sampler makes.
+
+pub mod coefficients;
+pub mod cut_points;
+pub mod effects;
+pub mod factor_axes;
+pub mod factor_means;
+pub mod factor_moments;
+pub mod likelihood;
+pub mod people;
+pub mod recentre;
+pub mod scales;

@@ -1,0 +1,103 @@
+//! What people have in common, worked out once and in single precision.
+
+use crate::models::mixture::block::Run;
+use crate::models::mixture::sampler::paper::clusters_gibbs::log_priors;
+use crate::models::mixture::surface::Surface;
+use crate::models::mixture::{Block, Predictor};
+use crate::numerics::vector::add_scaled;
+use crate::numerics::{Lanes, Singles, Table};
+use crate::vectorized;
+
+/// The clusters' parameters. After the clusters comes their weighted mean.
+pub struct Clusters {
+    /// By cluster and pack: `B_h` and `W_h` on each design column in turn, the coefficients on
+    /// `(mu, eta, e)`, and the inverse of the noise SD.
+    pub columns: Table<Singles>,
+    pub factor_means: Table<f64>,
+}
+
+impl Clusters {
+    pub fn new(predictor: &Predictor) -> Self {
+        let (model, parameters) = (predictor.model, predictor.parameters);
+        let mut columns: Vec<Lanes> = Vec::new();
+        for cluster in 0..model.sizes.clusters {
+            for pack in 0..model.outcomes.packs() {
+                for column in 0..model.covariates.width() {
+                    columns.push(predictor.cluster(pack, cluster)[column]);
+                    columns.push(predictor.trait_coefficient(pack, cluster, column));
+                }
+                columns.extend(predictor.passing(model.sizes, pack, cluster));
+                columns.push(predictor.inverse_sd[pack][cluster]);
+            }
+        }
+        let weights: Vec<f64> = parameters.log_weights.iter().map(|log| log.exp()).collect();
+        let (total, length) = (weights.iter().sum::<f64>(), columns.len() / weights.len());
+        let mut mean = vec![Lanes::ZERO; length];
+        for (own, weight) in columns.chunks_exact(length).zip(&weights) {
+            add_scaled(&mut mean, own, weight / total);
+        }
+        let all = columns.iter().chain(&mean).map(|values| values.single());
+        let mut factor_means = parameters.factor_means.clone();
+        factor_means.resize(model.sizes.clusters + 1);
+        Self {
+            columns: Table::from_values(all.collect(), length / model.outcomes.packs()),
+            factor_means,
+        }
+    }
+}
+
+/// For the people of one run.
+pub struct RunTables {
+    pub run: Run,
+    /// By pack: the surface, a row per time.
+    pub surfaces: Vec<Table<Singles>>,
+    /// Of each cluster, given the covariates.
+    pub log_priors: Vec<f64>,
+    /// How often each cluster is proposed, and the sum of those.
+    pub chances: Vec<f64>,
+    pub total: f64,
+}
+
+/// For the people of one block.
+pub struct Shared<'a> {
+    pub clusters: &'a Clusters,
+    pub run_of: Vec<usize>,
+    pub runs: Vec<RunTables>,
+}
+
+/// No cluster is proposed less often than this, relative to the likeliest.
+const RAREST_PROPOSAL: f64 = 1e-6;
+
+impl<'a> Shared<'a> {
+    pub fn new(predictor: &Predictor, clusters: &'a Clusters, block: &Block) -> Self {
+        let (mut run_of, mut runs) = (vec![0; block.batch.people()], Vec::new());
+        let mut surface = Surface::new(predictor.model);
+        vectorized!(for run in &block.runs {
+            for &person in &run.people {
+                run_of[person] = runs.len();
+            }
+            let mut surfaces = vec![Table::zeros(0, surface.values.width()); block.packs.len()];
+            for (pack, values) in surfaces.iter_mut().enumerate() {
+                predictor.fill_surface(pack, run, &mut surface);
+                surface.write_single(values);
+            }
+            // The square root gives small and empty clusters their chance.
+            let log_priors = log_priors(predictor, block, run);
+            let largest = log_priors.iter().copied().fold(f64::MIN, f64::max);
+            let chance = |prior: &f64| (0.5 * (prior - largest)).exp().max(RAREST_PROPOSAL);
+            let chances: Vec<f64> = log_priors.iter().map(chance).collect();
+            runs.push(RunTables {
+                run: run.clone(),
+                surfaces,
+                log_priors,
+                total: chances.iter().sum(),
+                chances,
+            });
+        });
+        Self {
+            clusters,
+            run_of,
+            runs,
+        }
+    }
+}

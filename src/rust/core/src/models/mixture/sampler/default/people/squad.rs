@@ -1,0 +1,228 @@
+//! Up to sixteen people side by side: their answers, and all that their cluster does not change.
+//!
+//! Someone with fewer interviews than the others gets further ones with every answer missing.
+
+use std::ops::Range;
+
+use super::shared::Shared;
+use crate::models::mixture::{Block, Predictor, Sizes};
+use crate::numerics::vector::keep_whole;
+use crate::numerics::{Singles, Table, Wide, LANES, WIDE};
+use crate::vectorized;
+
+/// A value for each person in each of a pack's latent columns.
+pub type Sheet = [Wide; LANES];
+
+pub const BLANK: Sheet = [Wide::ZERO; LANES];
+
+/// A row is everybody's first interview, or their second, and so on. A line is a row of one pack.
+pub struct Squad {
+    pub sizes: Sizes,
+    pub columns: usize,
+    pub people: usize,
+    pub rows: usize,
+    pub cluster: [usize; WIDE],
+    pub run: [usize; WIDE],
+    /// Each row's `e`, then `b`, then `(eta*, eta~)`.
+    pub position: Vec<Wide>,
+    /// By line, for each of `(1, eta*, eta~, e)`.
+    pub surface: Table<Sheet>,
+    /// By line.
+    pub lower: Vec<Sheet>,
+    pub upper: Vec<Sheet>,
+    pub information: Vec<Sheet>,
+    /// `mu` then `xi`, by row.
+    pub curves: Table<Wide>,
+    /// Each row's correlation with the one before.
+    pub persistence: Vec<Wide>,
+    /// `omega`, by pack.
+    pub effect_scale: Vec<Sheet>,
+}
+
+impl Squad {
+    pub fn new(predictor: &Predictor) -> Self {
+        let model = predictor.model;
+        let scale = |pack| predictor.effect_scale(pack).single().0.map(Wide::splat);
+        Self {
+            sizes: model.sizes,
+            columns: model.outcomes.columns,
+            people: 0,
+            rows: 0,
+            cluster: [0; WIDE],
+            run: [0; WIDE],
+            position: Vec::new(),
+            surface: Table::zeros(0, model.sizes.factors()),
+            lower: Vec::new(),
+            upper: Vec::new(),
+            information: Vec::new(),
+            curves: Table::zeros(0, model.sizes.curves()),
+            persistence: Vec::new(),
+            effect_scale: (0..model.outcomes.packs()).map(scale).collect(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn packs(&self) -> usize {
+        self.effect_scale.len()
+    }
+
+    #[inline(always)]
+    pub fn line(&self, pack: usize, row: usize) -> usize {
+        pack * self.rows + row
+    }
+
+    /// The places in `position` of a row's `e`.
+    #[inline(always)]
+    pub fn passing(&self, row: usize) -> Range<usize> {
+        row * self.sizes.interview_factors..(row + 1) * self.sizes.interview_factors
+    }
+
+    /// The places of one pack's `b`.
+    #[inline(always)]
+    pub fn effects(&self, pack: usize) -> Range<usize> {
+        let start = self.passing(self.rows).start;
+        start + pack * LANES..start + self.columns.min((pack + 1) * LANES)
+    }
+
+    /// The places of `(eta*, eta~)`.
+    #[inline(always)]
+    pub fn lasting(&self) -> Range<usize> {
+        let start = self.passing(self.rows).start + self.columns;
+        start..start + self.sizes.person_factors()
+    }
+
+    /// For each of a person's rows after the first and each drifting factor: the correlation with
+    /// the row before, and the factor's places in that row and this.
+    #[inline(always)]
+    pub fn each_drift(&self, mut show: impl FnMut(Wide, usize, usize)) {
+        for row in 1..self.rows {
+            let (before, now) = (self.passing(row - 1).start, self.passing(row).start);
+            for factor in 0..self.sizes.drifting_factors {
+                show(self.persistence[row], before + factor, now + factor);
+            }
+        }
+    }
+
+    pub fn gather(
+        &mut self,
+        predictor: &Predictor,
+        shared: &Shared,
+        block: &Block,
+        people: &[usize],
+    ) {
+        let lengths = people.iter().map(|&at| block.batch.interviews_of(at).len());
+        (self.people, self.rows) = (people.len(), lengths.max().unwrap_or(0));
+        vectorized!({
+            self.clear();
+            for (lane, &person) in (0..WIDE).zip(people) {
+                let (lasting, interviews) = (self.lasting(), block.batch.interviews_of(person));
+                (self.cluster[lane], self.run[lane]) =
+                    (block.cluster[person], shared.run_of[person]);
+                put(
+                    &mut self.position[lasting],
+                    lane,
+                    &block.person_factors[person],
+                );
+                for (row, interview) in interviews.clone().enumerate() {
+                    let (passing, time) = (self.passing(row), block.batch.time[interview]);
+                    put(
+                        &mut self.position[passing],
+                        lane,
+                        &block.interview_factors[interview],
+                    );
+                    put(&mut self.curves[row], lane, &predictor.curves[time]);
+                    self.persistence[row][lane] = block.persistence[interview] as f32;
+                }
+                let surfaces = &shared.runs[self.run[lane]].surfaces;
+                for (pack, (columns, surface)) in block.packs.iter().zip(surfaces).enumerate() {
+                    let effects = self.effects(pack);
+                    put(&mut self.position[effects], lane, &columns.effect[person].0);
+                    for (line, at) in (self.line(pack, 0)..).zip(interviews.clone()) {
+                        let information = columns.masked(at, columns.information[at]);
+                        put_columns(&mut self.information[line], lane, &information.single());
+                        put_columns(&mut self.lower[line], lane, &columns.lower[at].single());
+                        put_columns(&mut self.upper[line], lane, &columns.upper[at].single());
+                        for (sheet, values) in
+                            self.surface[line].iter_mut().zip(&surface[block.slot[at]])
+                        {
+                            put_columns(sheet, lane, values);
+                        }
+                    }
+                }
+            }
+        });
+    }
+
+    /// Lanes that nobody fills keep someone's cluster, and have no answers.
+    #[inline(always)]
+    fn clear(&mut self) {
+        let (lines, length) = (self.rows * self.packs(), self.lasting().end);
+        refill(&mut self.position, length, Wide::ZERO);
+        refill(&mut self.persistence, self.rows, Wide::ZERO);
+        refill(&mut self.information, lines, BLANK);
+        refill(&mut self.lower, lines, [f32::NEG_INFINITY.into(); LANES]);
+        refill(&mut self.upper, lines, [f32::INFINITY.into(); LANES]);
+        self.surface.resize(lines);
+        self.curves.reset(self.rows);
+    }
+
+    /// Writes the people's clusters, factors and effects back.
+    pub fn scatter(&self, block: &mut Block, people: &[usize]) {
+        for (lane, &person) in (0..WIDE).zip(people) {
+            let take = |values: &mut [f64], places: Range<usize>| {
+                for (value, wide) in values.iter_mut().zip(&self.position[places]) {
+                    keep_whole();
+                    *value = f64::from(wide[lane]);
+                }
+            };
+            block.cluster[person] = self.cluster[lane];
+            take(&mut block.person_factors[person], self.lasting());
+            for (pack, columns) in block.packs.iter_mut().enumerate() {
+                take(&mut columns.effect[person].0, self.effects(pack));
+            }
+            for (row, interview) in block.batch.interviews_of(person).enumerate() {
+                take(&mut block.interview_factors[interview], self.passing(row));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub fn refill<T: Clone>(values: &mut Vec<T>, length: usize, value: T) {
+    values.clear();
+    values.resize(length, value);
+}
+
+/// Writes one person's values.
+#[inline(always)]
+pub fn put(into: &mut [Wide], lane: usize, values: &[f64]) {
+    for (wide, &value) in into.iter_mut().zip(values) {
+        keep_whole();
+        wide[lane] = value as f32;
+    }
+}
+
+#[inline(always)]
+pub fn put_columns(into: &mut Sheet, lane: usize, values: &Singles) {
+    for (wide, &value) in into.iter_mut().zip(&values.0) {
+        keep_whole();
+        wide[lane] = value;
+    }
+}
+
+/// Copies the lanes in which `chosen` is not zero.
+#[inline(always)]
+pub fn keep_chosen(into: &mut [Wide], from: &[Wide], chosen: Wide) {
+    for (old, new) in into.iter_mut().zip(from) {
+        *old = Wide::from_fn(
+            #[inline(always)]
+            |lane| {
+                if chosen[lane] == 0.0 {
+                    old[lane]
+                } else {
+                    new[lane]
+                }
+            },
+        );
+    }
+}

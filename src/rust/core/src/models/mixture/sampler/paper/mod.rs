@@ -1,0 +1,8 @@
+//! The updates that only the published sampler makes.
+
+pub mod cluster_coefficients;
+pub mod clusters_gibbs;
+pub mod factors;
+pub mod moments;
+pub mod shrinkage;
+pub mod trait_factors;

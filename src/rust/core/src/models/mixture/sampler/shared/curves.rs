@@ -1,0 +1,195 @@
+//! The curves `mu` and `xi`, one at a time from their normal conditionals, and their length scales.
+
+use faer::linalg::triangular_solve::{
+    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
+};
+use faer::{Mat, Par, Side};
+use rand::Rng;
+use rayon::prelude::*;
+
+use crate::models::mixture::predictor::dot;
+use crate::models::mixture::sampler::paper::moments::Moments;
+use crate::models::mixture::sampler::{State, Sweep};
+use crate::models::mixture::time::Kernel;
+use crate::models::mixture::{Block, CurvePrior, Predictor};
+use crate::numerics::cholesky::Symmetric;
+use crate::numerics::random::{choose_by_log, normal};
+use crate::numerics::{Random, Table};
+use crate::vectorized;
+
+const SHARE_OF_SWEEPS: f64 = 0.2;
+
+/// Griddy Gibbs: each `kappa` in proportion to the density of its curves.
+pub fn update_length_scales(state: &mut State, sweep: &Sweep) {
+    let CurvePrior::SquaredExponential(kernels) = &sweep.model.curve_prior else {
+        return;
+    };
+    let (sizes, parameters, random) = (
+        &sweep.model.sizes,
+        &mut state.parameters,
+        &mut sweep.random(),
+    );
+    for (kind, which) in [0..sizes.mean_curves, sizes.mean_curves..sizes.curves()]
+        .into_iter()
+        .enumerate()
+    {
+        let curves = Mat::from_fn(sweep.timeline.times.len(), which.len(), |time, at| {
+            parameters.curves[which.start + at][time]
+        });
+        let log_density = |kernel: &Kernel| {
+            let whitened = &kernel.precision * &curves;
+            let square = |at| dot(whitened.col_as_slice(at), curves.col_as_slice(at));
+            (0..which.len())
+                .map(|at| -0.5 * (square(at) + kernel.log_determinant))
+                .sum()
+        };
+        let mut log_weights: Vec<f64> = kernels.iter().map(log_density).collect();
+        parameters.kappa[kind] = choose_by_log(&mut log_weights, random);
+    }
+}
+
+/// In the default method the curves matter little beside the surface, and cost much. So they move
+/// in a random share of the sweeps. Leaves the regressors and means up to date.
+pub fn update_sometimes(state: &mut State, sweep: &Sweep) {
+    if sweep.part(0).random().random_bool(SHARE_OF_SWEEPS) {
+        update(state, sweep);
+        state.refresh(sweep);
+    }
+}
+
+pub fn update(state: &mut State, sweep: &Sweep) {
+    let (model, times) = (sweep.model, sweep.timeline.times.len());
+    let predictor = Predictor::new(model, sweep.timeline, &state.parameters);
+    let at_time = |time| vectorized!(Equations::at(&predictor, &state.blocks, time));
+    let mut equations: Vec<Equations> = (0..times).into_par_iter().map(at_time).collect();
+    let (basis, random) = (&sweep.timeline.basis, &mut sweep.random());
+    vectorized!(for curve in 0..model.sizes.curves() {
+        let stored = &mut state.parameters.curves[curve];
+        let precision: Vec<f64> = equations
+            .iter()
+            .map(|at| at.precision.get(curve, curve))
+            .collect();
+        let linear =
+            |(at, precision): (&Equations, &f64)| at.score[curve] + precision * at.values[curve];
+        let linear: Vec<f64> = equations.iter().zip(&precision).map(linear).collect();
+        let values = match &model.curve_prior {
+            CurvePrior::SquaredExponential(kernels) => {
+                let kernel = &kernels[state.parameters.kappa[model.sizes.curve_kind(curve)]];
+                stored.copy_from_slice(&draw_process(kernel, &precision, &linear, random));
+                stored.to_vec()
+            }
+            CurvePrior::Spline { centre, sd } => {
+                let mut system = Symmetric::zeros(sd.len());
+                for (order, sd) in sd.iter().enumerate() {
+                    system.add_to_diagonal(order, sd.powi(-2));
+                    stored[order] = centre[curve][order] * sd.powi(-2);
+                }
+                for time in 0..times {
+                    system.add_outer(&basis[time], precision[time]);
+                    for (total, function) in stored.iter_mut().zip(&basis[time]) {
+                        *total += linear[time] * function;
+                    }
+                }
+                system.draw(stored, || normal(random));
+                (0..times).map(|time| dot(stored, &basis[time])).collect()
+            }
+        };
+        for (at, value) in equations.iter_mut().zip(values) {
+            for (other, score) in at.score.iter_mut().enumerate() {
+                *score -= at.precision.get(curve, other) * (value - at.values[curve]);
+            }
+        }
+    });
+}
+
+/// Draws a Gaussian process whose log-likelihood is `linear * f - precision * f^2 / 2` at each
+/// time.
+pub fn draw_process(
+    kernel: &Kernel,
+    precision: &[f64],
+    linear: &[f64],
+    random: &mut Random,
+) -> Vec<f64> {
+    let mut system = kernel.precision.clone();
+    for (at, value) in precision.iter().enumerate() {
+        system[(at, at)] += value;
+    }
+    let Ok(factor) = system.llt(Side::Lower) else {
+        return vec![f64::NAN; linear.len()];
+    };
+    let mut curve = Mat::from_fn(linear.len(), 1, |at, _| linear[at]);
+    solve_lower_triangular_in_place(factor.L(), curve.as_mut(), Par::Seq);
+    for value in curve.col_as_slice_mut(0) {
+        *value += normal(random);
+    }
+    solve_upper_triangular_in_place(factor.L().transpose(), curve.as_mut(), Par::Seq);
+    curve.col_as_slice(0).to_vec()
+}
+
+/// The log-likelihood of all curves' values at one time: its gradient and negative Hessian.
+struct Equations {
+    values: Vec<f64>,
+    score: Vec<f64>,
+    precision: Symmetric<f64>,
+}
+
+impl Equations {
+    #[inline(always)]
+    fn at(predictor: &Predictor, blocks: &[Block], time: usize) -> Self {
+        let (sizes, layout) = (&predictor.model.sizes, &predictor.model.layout);
+        // A curve enters as its value times one of a cluster's coefficients times one of (1, eta~).
+        let means = layout.mean_curves.clone().map(|at| (at, 0));
+        let effects = |at| (1..=sizes.random_effects).map(move |effect| (at, effect));
+        let parts: Vec<(usize, usize)> = means
+            .chain(layout.dynamic_factors.clone().flat_map(effects))
+            .collect();
+        let mut equations = Self {
+            values: predictor.curves[time].to_vec(),
+            score: vec![0.0; parts.len()],
+            precision: Symmetric::zeros(parts.len()),
+        };
+        let all = effect_moments(predictor, blocks, time);
+        for pack in 0..predictor.model.outcomes.packs() {
+            for (cluster, moments) in all[pack].iter().enumerate() {
+                let (Some(moments), own) = (moments, predictor.cluster(pack, cluster)) else {
+                    continue;
+                };
+                for (curve, &(at, effect)) in parts.iter().enumerate() {
+                    equations.score[curve] += (own[at] * moments.cross[effect]).sum();
+                    for (entry, other) in equations.precision.row_mut(curve).iter_mut().zip(&parts)
+                    {
+                        *entry +=
+                            (own[at] * own[other.0] * moments.gram.get(effect, other.1)).sum();
+                    }
+                }
+            }
+        }
+        equations
+    }
+}
+
+/// The moments of `(1, eta~)` over the interviews at one time, by pack and cluster.
+#[inline(always)]
+fn effect_moments(predictor: &Predictor, blocks: &[Block], time: usize) -> Table<Option<Moments>> {
+    let model = predictor.model;
+    let mut all = Table::filled(model.outcomes.packs(), model.sizes.clusters, None);
+    let mut regressors = vec![1.0; model.sizes.person_factors()];
+    for block in blocks {
+        for &(interview, person) in block.batch.interviews_at(time) {
+            regressors[1..].copy_from_slice(&block.person_factors[person][1..]);
+            let cluster = block.cluster[person];
+            for (pack, columns) in block.packs.iter().enumerate() {
+                let precision = predictor.precision[pack][cluster] * block.batch.weight[person];
+                let precision = columns.masked(interview, precision);
+                let moments: &mut Moments =
+                    all[pack][cluster].get_or_insert_with(|| Moments::zeros(regressors.len()));
+                moments.add(
+                    &regressors,
+                    precision,
+                    precision * columns.residual(interview),
+                );
+            }
+        }
+    }
+    all
+}

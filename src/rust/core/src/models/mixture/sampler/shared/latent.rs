@@ -1,0 +1,65 @@
+//! The latent values `y*`: normal about their means, truncated to agree with the answers.
+//!
+//! A missing answer truncates nothing, so this also imputes. For a nominal answer the losers are
+//! drawn below the winner, and then the winner above them all.
+
+use crate::data::outcomes::locate;
+use crate::data::{Link, Outcome};
+use crate::models::mixture::sampler::{State, Sweep};
+use crate::models::mixture::{Block, Predictor};
+use crate::numerics::interval::{draw_above, Intervals};
+use crate::numerics::Random;
+
+pub fn update(state: &mut State, sweep: &Sweep) {
+    state.pool(sweep, |predictor, block, random| {
+        for pack in 0..block.packs.len() {
+            let inverse_sd = &block.spread(&predictor.inverse_sd[pack]);
+            let columns = &mut block.packs[pack];
+            let (lower, upper, mean) = (&columns.lower, &columns.upper, &columns.mean);
+            Intervals {
+                lower,
+                upper,
+                mean,
+                inverse_sd,
+            }
+            .draw(&mut columns.latent, random);
+        }
+        for (index, outcome) in sweep.model.outcomes.list.iter().enumerate() {
+            if let Link::Nominal { .. } = outcome.link {
+                draw_winners(predictor, block, index, outcome, random);
+            }
+        }
+    });
+}
+
+fn draw_winners(
+    predictor: &Predictor,
+    block: &mut Block,
+    index: usize,
+    outcome: &Outcome,
+    random: &mut Random,
+) {
+    for person in 0..block.batch.people() {
+        for interview in block.batch.interviews_of(person) {
+            let answer = block.batch.answers[interview][index];
+            let winner = outcome.columns.start + answer as usize;
+            if answer.is_nan() || winner == outcome.columns.end {
+                continue;
+            }
+            let losers = outcome.columns.clone().filter(|&column| column != winner);
+            let floor = losers
+                .clone()
+                .fold(0.0, |top, column| block.latent(interview, column).max(top));
+            let (pack, lane) = locate(winner);
+            let mean = block.packs[pack].mean[interview][lane];
+            let inverse_sd = predictor.inverse_sd[pack][block.cluster[person]][lane];
+            let best =
+                (mean + draw_above((floor - mean) * inverse_sd, random) / inverse_sd).max(floor);
+            block.packs[pack].latent[interview][lane] = best;
+            block.bound(interview, winner, (best, best));
+            for column in losers {
+                block.bound(interview, column, (f64::NEG_INFINITY, best));
+            }
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Missing covariates, each in proportion to its density in the person's cluster times the
+//! density of their latent values. The predictor is linear in every design column.
+
+use crate::models::mixture::sampler::{State, Sweep};
+use crate::models::mixture::{Block, Predictor};
+use crate::numerics::random::{choose_by_log, normal};
+use crate::numerics::{Lanes, Random, Table};
+use crate::vectorized;
+
+/// Needs the regressors to be up to date, and leaves only the means so.
+pub fn update(state: &mut State, sweep: &Sweep) {
+    state.pool(sweep, |predictor, block, random| {
+        let (count, mut changed) = (sweep.model.covariates.list.len(), false);
+        let mut rows = Vec::new();
+        vectorized!(for at in 0..block.batch.covariates.values.len() {
+            if block.batch.covariates.values[at].is_nan() {
+                changed |= impute(predictor, block, at / count, at % count, &mut rows, random);
+            }
+        });
+        if changed {
+            block.find_runs(sweep.model, sweep.timeline.times.len());
+        }
+    });
+}
+
+/// Draws one value, and says whether it changed.
+#[inline(always)]
+fn impute(
+    predictor: &Predictor,
+    block: &mut Block,
+    person: usize,
+    index: usize,
+    rows: &mut Vec<(usize, usize)>,
+    random: &mut Random,
+) -> bool {
+    let covariate = &predictor.model.covariates.list[index];
+    let (cluster, old) = (block.cluster[person], block.covariates[person][index]);
+    rows.clear();
+    for pack in 0..block.packs.len() {
+        rows.extend(
+            block
+                .batch
+                .interviews_of(person)
+                .map(|interview| (pack, interview)),
+        );
+    }
+    // The change in each row's mean: per unit of a continuous value, or on moving to each level.
+    let mut changes: Table<Lanes> = Table::zeros(rows.len(), covariate.levels.max(1));
+    let (mut scores, mut precisions) = (vec![0.0; changes.width()], vec![0.0; changes.width()]);
+    for (row, &(pack, interview)) in rows.iter().enumerate() {
+        let (time, factors, changes) = (
+            block.batch.time[interview],
+            &block.factors[interview],
+            &mut changes[row],
+        );
+        for (change, column) in changes
+            .iter_mut()
+            .rev()
+            .zip(covariate.columns.clone().rev())
+        {
+            *change = predictor.slope(pack, cluster, column, time, factors);
+        }
+        let current = if covariate.is_continuous() {
+            Lanes::ZERO
+        } else {
+            changes[old as usize]
+        };
+        let precision = block.packs[pack].masked(interview, predictor.precision[pack][cluster]);
+        for (level, change) in changes.iter_mut().enumerate() {
+            *change -= current;
+            scores[level] += (*change * precision * block.packs[pack].residual(interview)).sum();
+            precisions[level] += (*change * precision * *change).sum();
+        }
+    }
+    let (model, values) = (
+        &predictor.parameters.covariate_models[cluster],
+        &mut block.covariates[person],
+    );
+    let (new, level, amount) = if covariate.is_continuous() {
+        let own = &model[covariate.entries(values)];
+        let precision = precisions[0] + own[1].powi(-2);
+        let score = scores[0] + (own[0] - old) * own[1].powi(-2);
+        let step = (score + precision.sqrt() * normal(random)) / precision;
+        (old + step, 0, step)
+    } else {
+        for (level, score) in scores.iter_mut().enumerate() {
+            values[index] = level as f64;
+            *score +=
+                predictor.model.covariates.log_density(values, model) - 0.5 * precisions[level];
+        }
+        let level = choose_by_log(&mut scores, random);
+        (level as f64, level, 1.0)
+    };
+    for (row, &(pack, interview)) in rows.iter().enumerate() {
+        block.packs[pack].mean[interview].add_product(changes[row][level], amount);
+    }
+    block.covariates[person][index] = new;
+    new != old
+}

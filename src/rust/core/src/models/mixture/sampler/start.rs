@@ -1,0 +1,120 @@
+//! Where chains start.
+
+use rand::Rng;
+
+use super::shared::curves::draw_process;
+use super::shared::{covariate_models, latent};
+use super::{State, Sweep};
+use crate::models::mixture::{Block, CurvePrior, Method, Model, Parameters};
+use crate::numerics::lanes::flat_mut;
+use crate::numerics::random::{choose_by_log, normal, normal_lanes};
+use crate::numerics::Random;
+
+/// The number of clusters that the default method's chains start with, in turn.
+const DISPERSED_CLUSTERS: [usize; 4] = [10, 4, 13, 7];
+const PAPER_CLUSTERS: usize = 10;
+
+/// The SD of the random loadings that a chain starts with.
+const LOADING_SD: f64 = 0.2;
+
+/// Starts a chain from random clusters, factors and loadings.
+pub fn start_chain(state: &mut State, sweep: &Sweep, chain: usize) {
+    let model = sweep.model;
+    let clusters = model.sizes.clusters.min(match model.method {
+        Method::Extended => DISPERSED_CLUSTERS[chain % DISPERSED_CLUSTERS.len()],
+        Method::Paper => PAPER_CLUSTERS,
+    });
+    let (parameters, random) = (&mut state.parameters, &mut sweep.random());
+    for (cluster, weight) in parameters.log_weights.iter_mut().enumerate() {
+        *weight = if cluster < clusters { 0.0 } else { -30.0 };
+    }
+    if model.method == Method::Extended {
+        // The first cluster is the origin of the factors' means, a role that suits the largest.
+        parameters.log_weights[0] = (clusters as f64).ln();
+    }
+    match &model.curve_prior {
+        CurvePrior::Spline { .. } => {
+            let loadings = (1..model.sizes.factors()).map(|at| model.layout.terms[0].index(at, 0));
+            for at in loadings.chain([model.layout.effect]) {
+                for pack in &mut parameters.packs {
+                    pack.coefficients[at] = normal_lanes(random) * LOADING_SD;
+                }
+            }
+        }
+        CurvePrior::SquaredExponential(kernels) => {
+            parameters.kappa = [(); 2].map(|()| random.random_range(0..kernels.len()));
+            let none = vec![0.0; sweep.timeline.times.len()];
+            for curve in 0..model.sizes.curves() {
+                let kernel = &kernels[parameters.kappa[model.sizes.curve_kind(curve)]];
+                parameters.curves[curve]
+                    .copy_from_slice(&draw_process(kernel, &none, &none, random));
+            }
+        }
+    }
+    state.pool(sweep, |_, block, random| {
+        block
+            .cluster
+            .fill_with(|| random.random_range(0..model.sizes.clusters));
+    });
+    covariate_models::update(state, &sweep.part(0));
+    start_people(state, &sweep.part(1));
+}
+
+/// Draws each person's cluster, missing covariates and factors from the model, given only the
+/// covariates that are known, and then latent values that agree with their answers.
+pub fn start_people(state: &mut State, sweep: &Sweep) {
+    state.pool(sweep, |predictor, block, random| {
+        draw_from_prior(sweep.model, predictor.parameters, block, random);
+    });
+    state.derive(sweep);
+    latent::update(state, &sweep.part(0));
+}
+
+fn draw_from_prior(model: &Model, parameters: &Parameters, block: &mut Block, random: &mut Random) {
+    let mut log_weights = parameters.log_weights.clone();
+    for person in 0..block.batch.people() {
+        let known = &block.batch.covariates[person];
+        for (cluster, weight) in log_weights.iter_mut().enumerate() {
+            let own = &parameters.covariate_models[cluster];
+            *weight = parameters.log_weights[cluster] + model.covariates.log_density(known, own);
+        }
+        let cluster = choose_by_log(&mut log_weights, random);
+        block.cluster[person] = cluster;
+        for (at, covariate) in model.covariates.list.iter().enumerate() {
+            if known[at].is_nan() {
+                let own = &parameters.covariate_models[cluster]
+                    [covariate.entries(&block.covariates[person])];
+                block.covariates[person][at] = if covariate.is_continuous() {
+                    own[0] + own[1] * normal(random)
+                } else {
+                    choose_by_log(&mut own.to_vec(), random) as f64
+                };
+            }
+        }
+    }
+    for (person, &cluster) in block.cluster.iter().enumerate() {
+        for (factor, mean) in block.person_factors[person]
+            .iter_mut()
+            .zip(&parameters.factor_means[cluster])
+        {
+            *factor = mean + normal(random);
+        }
+    }
+    block.interview_factors.values.fill_with(|| normal(random));
+    for (at, &carried) in block.persistence.iter().enumerate().skip(1) {
+        for factor in 0..model.sizes.drifting_factors {
+            let (before, fresh) = (
+                block.interview_factors[at - 1][factor],
+                block.interview_factors[at][factor],
+            );
+            block.interview_factors[at][factor] =
+                carried * before + (1.0 - carried * carried).sqrt() * fresh;
+        }
+    }
+    for columns in &mut block.packs {
+        flat_mut(&mut columns.latent).fill(1.0);
+        if model.method == Method::Extended {
+            flat_mut(&mut columns.effect).fill_with(|| normal(random));
+        }
+    }
+}

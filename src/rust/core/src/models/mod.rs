@@ -1,0 +1,4 @@
+//! The models. Each implements the traits of [`crate::engine`].
+
+pub mod comparison;
+pub mod mixture;
