@@ -67,12 +67,13 @@ fit_mixed_survey <- function(data, outcomes, id, time, covariates = NULL, design
                              weights = NULL, method = c("extended", "paper"), chains = NULL,
                              iter = NULL, warmup = NULL, thin = NULL, cores = NULL, seed = NULL,
                              ..., options = model_options(), missing_codes = NULL,
-                             varying = "error", checkpoint = NULL, progress = NULL) {
+                             varying = "error", checkpoint = NULL, progress = NULL,
+                             applies = NULL) {
   check_no_dots(...)
   fit_model(
     check_choice(method, "method", c("extended", "paper")),
     data, outcomes, id, time, covariates, design, weights, chains, iter, warmup, thin, cores, seed,
-    options, missing_codes, varying, checkpoint, progress
+    options, missing_codes, varying, checkpoint, progress, applies
   )
 }
 
@@ -80,7 +81,7 @@ fit_mixed_survey <- function(data, outcomes, id, time, covariates = NULL, design
 fit_model <- function(method, data, outcomes, id, time, covariates = NULL, design = NULL,
                       weights = NULL, chains = NULL, iter = NULL, warmup = NULL, thin = NULL,
                       cores = NULL, seed = NULL, options = model_options(), missing_codes = NULL,
-                      varying = "error", checkpoint = NULL, progress = NULL) {
+                      varying = "error", checkpoint = NULL, progress = NULL, applies = NULL) {
   check_supplied(
     c(data = missing(data), outcomes = missing(outcomes), id = missing(id), time = missing(time))
   )
@@ -91,7 +92,7 @@ fit_model <- function(method, data, outcomes, id, time, covariates = NULL, desig
   )
   control <- run_control(cores, checkpoint, progress)
   panel <- build_panel(
-    data, outcomes, id, time, covariates, design, weights, missing_codes, varying
+    data, outcomes, id, time, covariates, design, weights, missing_codes, varying, applies
   )
   fit <- new_fit(method, panel, encode_model(panel, method, options), options, run)
   complete_fit(resume_checkpoint(fit, control$checkpoint, any_seed = is.null(seed)), control)

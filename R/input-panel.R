@@ -10,7 +10,7 @@
 #'   `coding`, `time_scale`, `missing_codes` and `varying` serve to read new data in the same way.
 #' @noRd
 build_panel <- function(data, outcomes, id, time, covariates = NULL, design = NULL,
-                        weights = NULL, missing_codes = NULL, varying = "error") {
+                        weights = NULL, missing_codes = NULL, varying = "error", applies = NULL) {
   given <- c(data = !missing(data), outcomes = !missing(outcomes), id = !missing(id),
              time = !missing(time))
   if (!all(given)) {
