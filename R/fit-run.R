@@ -1,5 +1,13 @@
 # The settings of a run, and how far its chains have come.
 
+default_run <- function(method) {
+  if (method == "extended") {
+    list(chains = 4L, iter = 2400L, warmup = 400L, thin = 8L)
+  } else {
+    list(chains = 2L, iter = 10000L, warmup = 5000L, thin = 10L)
+  }
+}
+
 # What decides the draws, besides the model.
 run_settings <- function(chains, iter, warmup, thin, seed) {
   run <- list(

@@ -119,11 +119,3 @@ resolve_options <- function(options, method, outcomes) {
   given <- utils::modifyList(unclass(model_options()), unclass(options))
   utils::modifyList(defaults, given)
 }
-
-default_run <- function(method) {
-  if (method == "extended") {
-    list(chains = 4L, iter = 2400L, warmup = 400L, thin = 8L)
-  } else {
-    list(chains = 2L, iter = 10000L, warmup = 5000L, thin = 10L)
-  }
-}
