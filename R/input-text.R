@@ -32,6 +32,36 @@ loose_key <- function(text) {
   gsub("[\u0300-\u036f\u2019']|(?<=[a-z])([ ._-]+(?=[a-z])|[.,;!]+$)", "", text, perl = TRUE)
 }
 
+#' The phrases of each label, without the codes, brackets and marks that decorate them
+#'
+#' "[-8] Don't know / N.A." has the phrases "dont know" and "na". A label with no word is its own
+#' phrase.
+#' @noRd
+label_phrases <- function(label) {
+  key <- text_key(label)
+  text <- gsub("['`\u00b4\u2019]", "", key, perl = TRUE)
+  text <- gsub("\\b(n(?=[./]a\\b)|d(?=[./]k\\b))[./]", "\\1", text, perl = TRUE)
+  # Codes with a letter, as in "b) No" and "[A1] Yes".
+  text <- sub("^[[(]?[a-z][0-9]*( ?[]).:=_]| -)(?=.*\\p{L}{2})", "", text, perl = TRUE)
+  phrases <- strsplit(text, "[][(){}<>/,;:=|\u2013\u2014]| - | or ", perl = TRUE)
+  unname(Map(function(phrases, key) {
+    phrases <- trimws(gsub("[^\\p{L}]+", " ", phrases, perl = TRUE))
+    if (any(nzchar(phrases))) phrases[nzchar(phrases)] else key
+  }, phrases, key))
+}
+
+#' Each label's words alone
+#' @noRd
+label_words <- function(label) {
+  vapply(label_phrases(label), paste, "", collapse = " ")
+}
+
+#' The code that starts each label, as in "(2) Sometimes" or "-9. Refused", or else `NA`
+#' @noRd
+leading_codes <- function(label) {
+  parse_numbers(sub("^[[({<]? ?(-?[0-9]+) ?([])}>.:=_]| -) *[^0-9 ].*$", "\\1", label))
+}
+
 #' Numbers in plain decimal or scientific notation; anything else is `NA`
 #'
 #' Stricter than `as.numeric()`, which also reads hexadecimal. Commas are never guessed at.
