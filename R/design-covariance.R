@@ -10,29 +10,63 @@ variance_options <- c(
 #' @noRd
 design_covariance <- function(panel, values) {
   values <- as.matrix(values)
-  if (is.null(panel$design)) {
-    covariance <- nrow(values) * stats::cov(panel$weights * values)
-  } else {
-    # survey would drop a stratum with a missing value from every column's variance.
-    finite <- is.finite(colSums(values))
-    covariance <- matrix(NA_real_, ncol(values), ncol(values))
-    if (any(finite)) {
-      covariance[finite, finite] <- linked_covariance(panel$design, values[, finite, drop = FALSE])
-    }
+  link <- panel$design
+  if (is.null(link)) return(independent_covariance(panel$weights * values))
+  finite_covariance(values, function(values) linked_covariance(link, person_rows(link, values)))
+}
+
+#' The design covariance of `colSums(interview_weights(panel) * values)`
+#'
+#' @param values A matrix of unweighted values, with a row per interview.
+#' @noRd
+interview_covariance <- function(panel, values) {
+  values <- as.matrix(values)
+  storage.mode(values) <- "double"
+  link <- panel$design
+  if (is.null(link)) {
+    return(independent_covariance(rowsum(interview_weights(panel) * values, panel$person)))
   }
-  dimnames(covariance) <- if (!is.null(colnames(values))) list(colnames(values), colnames(values))
-  covariance
+  rows <- link[["interviews"]]
+  if (is.null(rows)) return(design_covariance(panel, rowsum(values, panel$person)))
+  finite_covariance(values, function(values) {
+    x <- matrix(0, link$size, ncol(values))
+    x[unique(rows), ] <- if (anyDuplicated(rows)) rowsum(values, rows, reorder = FALSE) else values
+    linked_covariance(link, x)
+  })
 }
 
-design_df <- function(panel) {
-  if (is.null(panel$design)) length(panel$weights) - 1 else panel$design$df
+#' The covariance of the totals of independent people's weighted values
+#' @noRd
+independent_covariance <- function(weighted) {
+  nrow(weighted) * stats::cov(weighted)
 }
 
-linked_covariance <- function(link, values) {
-  loadNamespace("survey")
-  rlang::local_options(!!!link$options)
+#' `covariance()` of the columns that are finite, and `NA` for the others
+#'
+#' survey would drop a stratum with a missing value from every column's variance.
+#' @noRd
+finite_covariance <- function(values, covariance) {
+  finite <- is.finite(colSums(values))
+  result <- matrix(NA_real_, ncol(values), ncol(values))
+  if (!is.null(colnames(values))) dimnames(result) <- list(colnames(values), colnames(values))
+  if (!all(finite)) values <- values[, finite, drop = FALSE]
+  if (any(finite)) result[finite, finite] <- covariance(values)
+  result
+}
+
+#' People's values, spread over the design's rows
+#' @noRd
+person_rows <- function(link, values) {
   x <- matrix(0, link$size, ncol(values))
   x[link$rows, ] <- values[link$person, , drop = FALSE] * link$share
+  x
+}
+
+#' The covariance of the weighted totals of `x`, which has the design's rows
+#' @noRd
+linked_covariance <- function(link, x) {
+  loadNamespace("survey")
+  rlang::local_options(!!!link$options)
   design <- link$survey
   if (inherits(design, "svyrep.design")) return(replicate_covariance(design, x))
   if (inherits(design, "twophase2") && is_plainly_calibrated(design)) {
@@ -127,7 +161,7 @@ two_phase_covariance <- function(design, x) {
   x <- x / design$prob
   covariance <- form(x, design$dcheck$full)
   for (step in design$phase2$postStrata) {
-    residuals <- as.matrix(qr.resid(step$qr, x / step$w)) * step$w
+    residuals <- as.matrix(Matrix::qr.resid(step$qr, x / step$w)) * step$w
     covariance <- covariance - form(x, design$dcheck$phase2) + form(residuals, design$dcheck$phase2)
   }
   covariance
@@ -136,7 +170,7 @@ two_phase_covariance <- function(design, x) {
 #' Stop before sampling if survey cannot give this design's variances
 #' @noRd
 check_design_variance <- function(link) {
-  trial <- matrix(sqrt(seq_len(max(link$person))))
+  trial <- person_rows(link, matrix(sqrt(seq_len(max(link$person)))))
   variance <- withCallingHandlers(
     tryCatch(linked_covariance(link, trial), error = identity),
     warning = function(warning) {

@@ -4,8 +4,11 @@ describe_design <- function(panel) {
   if (!panel$weighted) return("Independent people with equal weights")
   kind <- if (is.null(panel$design)) "Independent people" else panel$design$description
   weights <- panel$weights / mean(panel$weights)
-  limits <- vapply(signif(range(panel$weights), 3), format, "", big.mark = ",")
-  spread <- paste("weights from", limits[1], "to", limits[2])
+  limits <- vapply(signif(range(interview_weights(panel)), 3), format, "", big.mark = ",")
+  spread <- paste(
+    if (has_wave_weights(panel)) "a weight for each interview," else "weights",
+    "from", limits[1], "to", limits[2]
+  )
   if (limits[1] == limits[2]) spread <- "equal weights"
   paste0(kind, "; ", spread, "; effective size ", whole_text(length(weights) / mean(weights^2)))
 }

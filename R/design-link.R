@@ -85,13 +85,22 @@ join_interviews <- function(rows, design, time_name) {
   rows[!lacking, ]
 }
 
+#' The design's row for each of `rows`, or `NULL` if its rows are not interviews
+#' @noRd
+interview_design_rows <- function(design, rows, time_name) {
+  by_time <- anyDuplicated(design$keys, incomparables = NA) > 0 &&
+    time_name %in% names(design$variables)
+  if (design$is_data || by_time) rows$design_row
+}
+
 #' The stored design
 #'
+#' @param interviews Where interviews keep their weights, the design's row for each.
 #' @return A list: the stripped `survey` design; for each of its `rows` in the panel, the `person`
 #'   and the `share` of that person's value that the row carries; survey's `options` at this time;
-#'   the degrees of freedom `df`; and a `description`.
+#'   the degrees of freedom `df`; a `description`; and any `interviews`.
 #' @noRd
-link_design <- function(design, rows, weights) {
+link_design <- function(design, rows, weights, interviews = NULL) {
   object <- strip_design(design$object)
   first <- order(rows$person, rows$time, rows$design_row)
   first <- rows$design_row[first[!duplicated(rows$person[first])]]
@@ -99,13 +108,14 @@ link_design <- function(design, rows, weights) {
   person[design$weights == 0] <- NA
   if (anyDuplicated(person, incomparables = NA)) {
     object <- cluster_by_person(object, design$keys)
-    split <- split_people(object, person, first, design$weights)
+    split <- if (is.null(interviews)) split_people(object, person, first, design$weights)
     if (length(split) > 0) {
       warn_input(c(
         "The design puts one person's interviews in different sampling units or strata, for
          {name_some('id', rows$keys[split])}.",
-        i = "Each counts in the unit of their first interview. To choose otherwise, give a design
-             with one row per person."
+        i = "Each counts in the unit of their first interview. To keep each interview's own
+             unit and weight, set {.code varying = c(weights = \"keep\")}; or give a design with
+             one row per person."
       ), "mixedsurvey_warning_design")
       person[person %in% split & !seq_along(person) %in% first] <- NA
     }
@@ -120,8 +130,9 @@ link_design <- function(design, rows, weights) {
     share = (weights / as.vector(rowsum(design$weights[linked], person)))[person],
     options = lapply(stats::setNames(nm = variance_options), getOption)
   )
+  link$interviews <- interviews
   check_design_variance(link)
-  c(link, list(df = max(1, survey::degf(object)), description = design_description(object)))
+  c(link, list(df = max(0, survey::degf(object)), description = design_description(object)))
 }
 
 #' Make people the sampling units of a design that samples interviews one by one (`ids = ~1`)

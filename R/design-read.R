@@ -1,6 +1,7 @@
 # The design classes of survey and srvyr, read into one form.
 
 design_classes <- c("survey.design2", "svyrep.design", "twophase2", "twophase", "pps")
+own_vector_classes <- c("ordered", "factor", "table", "repweights")
 
 is_survey_design <- function(x) {
   inherits(x, c("survey.design", "svyrep.design", "tbl_svy", "svyimputationList"))
@@ -111,12 +112,40 @@ strip_parts <- function(x) {
     x <- lapply(parts[!needless & !vapply(parts, is_live, TRUE)], strip_parts)
     kept$names <- names(x)
     if (!is.null(kept$row.names)) kept$row.names <- seq_along(kept$row.names)
-    # survey divides by these weights; rows of weight zero have no residual whatever they are.
-    if ("greg_calibration" %in% kept$class && is.numeric(x$w)) x$w[x$w == 0] <- 1
+    if ("greg_calibration" %in% kept$class) x$w <- nonzero_weights(x$w)
   } else {
     kept$names <- NULL
     if (length(kept$dimnames) == 2) kept$dimnames[1] <- list(NULL)
+    kept[c("label", "labels", "na_values", "na_range")] <- NULL
+    kept$class <- intersect(kept$class, own_vector_classes)
+    kept$weights <- nonzero_weights(kept[["weights"]])
   }
   attributes(x) <- kept
   x
+}
+
+#' Calibrated weights, with a negligible one in place of zero
+#'
+#' survey divides a row by its weight, takes a residual, and multiplies by the weight again. A row
+#' of weight zero must come out as zero, whatever the scale of the others.
+#' @noRd
+nonzero_weights <- function(weights) {
+  if (is.list(weights)) return(lapply(weights, nonzero_weights))
+  if (is.numeric(weights)) weights[weights == 0] <- 1e-100 * max(abs(weights), 1e-100)
+  weights
+}
+
+#' A design as format 1 stored it, with other packages' classes and 1 for a calibrated weight of 0
+#' @noRd
+migrate_design <- function(link) {
+  if (is.null(link)) return(NULL)
+  outside <- !is.finite(link$survey[["prob"]])
+  for (k in seq_along(link$survey[["postStrata"]])) {
+    step <- link$survey$postStrata[[k]]
+    if (inherits(step, "greg_calibration") && is.numeric(step$w)) {
+      link$survey$postStrata[[k]]$w[outside & step$w == 1] <- 0
+    }
+  }
+  link$survey <- strip_design(link$survey)
+  link
 }

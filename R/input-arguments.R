@@ -1,7 +1,7 @@
 # The arguments that name columns and say how to read them.
 
 outcome_types <- c("continuous", "binary", "count", "ordinal", "nominal")
-varying_rules <- c("error", "first", "last", "mode", "mean")
+varying_rules <- c("error", "first", "last", "mode", "mean", "keep")
 
 #' Column names from a character vector or a one-sided formula, which is never evaluated
 #' @noRd
@@ -103,13 +103,14 @@ codes_for <- function(missing_codes, name, shared = TRUE) {
 
 #' `varying` as a named vector; the rule for all other columns has the empty name
 #' @noRd
-check_varying <- function(varying, columns) {
+check_varying <- function(varying, covariates, weight = NULL) {
+  columns <- c(covariates, weight)
   if (is.list(varying)) varying <- unlist(varying)
   if (!is.character(varying) || !all(varying %in% varying_rules) ||
         anyDuplicated(rlang::names2(varying))) {
     abort_input(c(
       "{.arg varying} must be one of {.val {varying_rules}}, or such rules named by column.",
-      i = "For example {.code c(weights = \"mean\", race = \"first\")}."
+      i = "For example {.code c(weights = \"keep\", race = \"first\")}."
     ), "mixedsurvey_error_argument")
   }
   names(varying) <- rlang::names2(varying)
@@ -119,6 +120,13 @@ check_varying <- function(varying, columns) {
       "{.arg varying} names {first_few(unknown)}, which is not a covariate or the weight.",
       i = "Use the names {first_few(unique(c(columns, 'weights')), 12)}."
     ), "mixedsurvey_error_argument")
+  }
+  kept <- intersect(names(varying)[varying == "keep"], setdiff(covariates, c(weight, "weights")))
+  if (length(kept) > 0) {
+    abort_input(c(
+      "{.arg varying} can keep only the weights, not the {name_some('covariate', kept)}.",
+      changing_covariate_remedy
+    ), "mixedsurvey_error_varying")
   }
   varying
 }

@@ -1,5 +1,12 @@
 # Covariates and weights: one value for each person.
 
+changing_covariate_remedy <- c(
+  i = "To follow its changes, move it from {.arg covariates} to {.arg outcomes}: {.arg by} and
+       {.arg subset} take outcomes too.",
+  i = "To fix it per person, set {.arg varying} to {.val first}, {.val last}, {.val mode} or, for
+       numbers, {.val mean}; or by column, as in {.code varying = c(race = \"first\")}."
+)
+
 #' One value per person, from values per row
 #'
 #' Missing values are passed over. Ties in time go to the lower value, so that the order of the
@@ -7,8 +14,10 @@
 #'
 #' @param rows A list of `person` and `time` per row, and `keys`, the people's ids as text.
 #' @param what The column, in words, for messages.
+#' @param remedy What to advise if the values change and `rule` does not settle them.
 #' @noRd
-settle_values <- function(values, rows, rule, what, categorical = FALSE) {
+settle_values <- function(values, rows, rule, what, categorical = FALSE,
+                          remedy = changing_covariate_remedy) {
   seen <- which(!is.na(values))
   seen <- seen[order(rows$person[seen], rows$time[seen], values[seen])]
   person <- rows$person[seen]
@@ -17,7 +26,7 @@ settle_values <- function(values, rows, rule, what, categorical = FALSE) {
   settled <- values[match(people, person)]
   changes <- unique(person[abs(values - settled[person]) > 1e-9 * abs(values)])
   if (length(changes) == 0) return(settled)
-  check_varying_rule(rule, what, rows$keys[changes], categorical)
+  check_varying_rule(rule, what, rows$keys[changes], categorical, remedy)
   own <- person %in% changes
   pick <- switch(rule,
     first = function(x) x[1],
@@ -34,14 +43,16 @@ settle_values <- function(values, rows, rule, what, categorical = FALSE) {
   settled
 }
 
-check_varying_rule <- function(rule, what, ids, categorical) {
-  if (rule != "error" && !(rule == "mean" && categorical)) return(invisible())
+settles <- function(rule, categorical) {
+  rule %in% c("first", "last", "mode", if (!categorical) "mean")
+}
+
+check_varying_rule <- function(rule, what, ids, categorical, remedy) {
+  if (settles(rule, categorical)) return(invisible())
   abort_input(c(
-    "{what} must be fixed per person, but changes within {name_some('id', ids)}.",
-    x = if (rule == "mean") "Categories have no mean.",
-    i = "Set {.arg varying} to {.val first}, {.val last}, {.val mode} or, for numbers,
-         {.val mean}; or by column, as in
-         {.code varying = c(weights = \"mean\", race = \"first\")}."
+    "{what} changes within {name_some('id', ids)}, but is taken to be fixed per person.",
+    x = switch(rule, mean = "Categories have no mean.", keep = "Only weights can be kept."),
+    remedy
   ), "mixedsurvey_error_varying")
 }
 

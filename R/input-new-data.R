@@ -15,31 +15,34 @@ code_new_data <- function(panel, newdata) {
 
 code_rows <- function(panel, data, own) {
   rows <- place_new_rows(panel, data, own)
-  values <- Map(function(name, coding) {
-    if (!name %in% names(data)) return(rep(NA_real_, length(rows$row)))
+  recode <- function(name, used = TRUE) {
+    if (!name %in% names(data)) return(rep(NA_real_, length(rows$row))[used])
     codes <- codes_for(panel$missing_codes, name)
-    recode_column(read_column(table_column(data, name), name, rows$row, codes), coding, own)
-  }, names(panel$coding), panel$coding)
-  answers <- value_matrix(lapply(panel$outcomes, function(outcome) {
-    answer_codes(values[[outcome$name]], outcome$type)
-  }))
+    column <- read_column(table_column(data, name), name, rows$row[used], codes)
+    recode_column(column, panel$coding[[name]], own)
+  }
   covariates <- lapply(stats::setNames(nm = names(panel$covariates)), function(name) {
     coding <- panel$coding[[name]]
     categorical <- coding$type != "continuous"
     rule <- rule_for(panel$varying, name)
-    if (own && (rule == "error" || (rule == "mean" && categorical))) rule <- "first"
-    settled <- settle_values(values[[name]], rows, rule, covariate_title(name), categorical)
+    if (own && !settles(rule, categorical)) rule <- "first"
+    settled <- settle_values(recode(name), rows, rule, covariate_title(name), categorical)
     covariate_vector(settled, coding)
   })
-  order <- interview_order(rows, answers)
-  list(
+  people <- list(
     ids = person_ids(data, panel$id_name, rows),
     covariates = list2DF(covariates, length(rows$keys)),
-    person = rows$person[order],
-    time = rows$time[order],
-    row = rows$row[order],
-    answers = answers[order, , drop = FALSE]
+    person = rows$person,
+    time = rows$time,
+    row = rows$row,
+    answers = value_matrix(lapply(panel$outcomes, function(x) rep(NA_real_, length(rows$row))))
   )
+  ruled <- names(panel[["applies"]])
+  for (name in c(setdiff(names(panel$outcomes), ruled), ruled)) {
+    asked <- asked_interviews(panel, name, people, data, quiet = own)
+    people$answers[asked, name] <- answer_codes(recode(name, asked), panel$outcomes[[name]]$type)
+  }
+  sort_interviews(people, interview_order(rows, people$answers))
 }
 
 place_new_rows <- function(panel, data, own) {

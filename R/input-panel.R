@@ -8,6 +8,7 @@
 #'   Per interview, by person and time: `person`, `time`, `row` (of `data`), `answers`.
 #'   `outcomes` describes the answers' columns, and `design` is `NULL` for independent people.
 #'   `coding`, `time_scale`, `missing_codes` and `varying` serve to read new data in the same way.
+#'   Only where they are used, `wave_weights` has a weight per interview and `applies` the rules.
 #' @noRd
 build_panel <- function(data, outcomes, id, time, covariates = NULL, design = NULL,
                         weights = NULL, missing_codes = NULL, varying = "error", applies = NULL) {
@@ -20,29 +21,52 @@ build_panel <- function(data, outcomes, id, time, covariates = NULL, design = NU
     )
   }
   survey <- read_survey(data, outcomes, id, time, covariates, design, weights, missing_codes)
-  varying <- check_varying(varying, c(names(survey$covariates), survey$weights$name))
+  varying <- check_varying(varying, names(survey$covariates), survey$weights$name)
+  rules <- check_applies(applies, names(survey$outcomes))
+  keep_weights <- rule_for(varying, c(survey$weights$name, "weights")) == "keep" &&
+    (!is.null(survey$design) || !is.null(survey$weights))
+  rows <- find_interviews(survey, keep_weights)
+  panel <- code_ruled_outcomes(code_panel(survey, rows, varying, rules), rules, survey$outcomes)
+  report_skip_patterns(panel, names(rules))
+  if (keep_weights) panel$wave_weights <- as_design_weights(rows$weight)
+  order <- interview_order(rows, cbind(panel$answers, panel[["wave_weights"]]))
+  if (!is.null(survey$design)) {
+    interviews <- if (keep_weights) interview_design_rows(survey$design, rows, survey$time)[order]
+    panel$design <- link_design(survey$design, rows, panel$weights, interviews)
+  }
+  sort_interviews(panel, order)
+}
+
+#' The panel in the order of `rows`, without its design and the outcomes that have `rules`
+#' @noRd
+code_panel <- function(survey, rows, varying, rules) {
   data <- survey$data
-  rows <- find_interviews(survey)
-  people <- length(rows$keys)
-  outcomes <- code_outcomes(data, survey$outcomes, rows$row, people, survey$missing_codes)
+  types <- survey$outcomes
+  free <- !names(types) %in% names(rules)
+  answers <- matrix(NA_real_, length(rows$row), length(types), dimnames = list(NULL, names(types)))
+  outcomes <- coding <- lapply(types, function(type) NULL)
+  if (any(free)) {
+    coded <- code_outcomes(data, types[free], rows$row, length(rows$keys), survey$missing_codes)
+    answers[, free] <- coded$answers
+    outcomes[free] <- coded$outcomes
+    coding[free] <- coded$coding
+  }
   covariates <- code_covariates(data, survey$covariates, rows, survey$missing_codes, varying)
-  weights <- person_weights(rows$weight, rows, survey$weights$name, varying)
-  order <- interview_order(rows, outcomes$answers)
   list(
     data = data,
     id_name = survey$id,
     time_name = survey$time,
     ids = person_ids(data, survey$id, rows),
-    weights = weights,
+    weights = person_weights(rows$weight, rows, survey$weights$name, varying),
     weighted = !is.null(survey$design) || !is.null(survey$weights),
     covariates = covariates$covariates,
-    person = rows$person[order],
-    time = rows$time[order],
-    row = rows$row[order],
-    answers = outcomes$answers[order, , drop = FALSE],
-    outcomes = outcomes$outcomes,
-    design = if (!is.null(survey$design)) link_design(survey$design, rows, weights),
-    coding = c(outcomes$coding, covariates$coding),
+    person = rows$person,
+    time = rows$time,
+    row = rows$row,
+    answers = answers,
+    outcomes = outcomes,
+    design = NULL,
+    coding = c(coding, covariates$coding),
     time_scale = rows$time_scale,
     missing_codes = survey$missing_codes,
     varying = varying
@@ -86,7 +110,7 @@ read_survey <- function(data, outcomes, id, time, covariates, design, weights, m
 
 #' The rows that enter the fit, with their people, times and weights
 #' @noRd
-find_interviews <- function(survey) {
+find_interviews <- function(survey, keep_weights = FALSE) {
   data <- survey$data
   own_codes <- function(name) codes_for(survey$missing_codes, name, shared = FALSE)
   drop_unplaced <- function(rows, unplaced, name, signal) {
@@ -106,8 +130,9 @@ find_interviews <- function(survey) {
   rows$time <- times$values
   if (!is.null(survey$design)) rows <- join_design(rows, survey$design, survey$time)
   if (!is.null(survey$weights)) {
-    rows$weight <- read_weights(survey$weights, rows, survey$missing_codes)
+    rows$weight <- read_weights(survey$weights, rows, survey$missing_codes, keep_weights)
   }
+  if (keep_weights) rows <- drop_unweighted_rows(rows, survey)
   rows <- drop_zero_weights(rows)
   rows <- drop_unplaced(rows, is.na(rows$time), survey$time, warn_input)
   warn_likely_times(times$column)

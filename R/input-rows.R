@@ -76,3 +76,13 @@ number_people <- function(rows) {
 interview_order <- function(rows, answers) {
   do.call(order, c(list(rows$person, rows$time), unname(asplit(answers, 2))))
 }
+
+#' Put every part of `people` that has a value per interview in the given order
+#' @noRd
+sort_interviews <- function(people, order) {
+  for (part in intersect(c("person", "time", "row", "wave_weights"), names(people))) {
+    people[[part]] <- people[[part]][order]
+  }
+  people$answers <- people$answers[order, , drop = FALSE]
+  people
+}

@@ -1,5 +1,11 @@
 # Sampling weights, from a column or from a design.
 
+changing_weight_remedy <- c(
+  i = "If each wave has its own weight, keep them with {.code varying = c(weights = \"keep\")}.",
+  i = "For one weight per person, put {.val first}, {.val last}, {.val mode} or {.val mean} in
+       place of {.val keep}."
+)
+
 #' The name and values of the `weights` argument
 #' @noRd
 weight_source <- function(weights, data) {
@@ -30,9 +36,11 @@ weight_source <- function(weights, data) {
   list(name = name, values = values)
 }
 
-#' Checked weights for `rows`; a row may lack one if another row of the person has it
+#' Checked weights for `rows`
+#'
+#' Unless each interview is to `keep` its own, a row may take the weight of the person's others.
 #' @noRd
-read_weights <- function(source, rows, missing_codes) {
+read_weights <- function(source, rows, missing_codes, keep = FALSE) {
   codes <- codes_for(missing_codes, source$name, shared = FALSE)
   column <- read_column(source$values, source$name, rows$row, codes)
   remedy <- "Correct the weights, or set them to 0 to leave those interviews out."
@@ -40,6 +48,7 @@ read_weights <- function(source, rows, missing_codes) {
   if (any(column$number < 0)) {
     abort_values(column, column$number < 0, "has negative weights", remedy)
   }
+  if (keep) return(weights)
   lacking <- unique(rows$key[!rows$key %in% rows$key[!is.na(weights)]])
   if (length(lacking) > 0) {
     abort_input(c(
@@ -56,6 +65,22 @@ read_weights <- function(source, rows, missing_codes) {
     weights[!rows$key %in% rows$key[which(weights > 0)]] <- 0
   }
   weights
+}
+
+#' Leave out the rows that lack a weight of their own: no other wave's can stand in for it
+#' @noRd
+drop_unweighted_rows <- function(rows, survey) {
+  lacking <- is.na(rows$weight)
+  if (!any(lacking)) return(rows)
+  numbers <- rows$row[lacking]
+  empty <- all_missing(survey$data, names(survey$outcomes), numbers, survey$missing_codes)
+  signal <- if (all(lacking)) abort_input else if (all(empty)) inform_input else warn_input
+  signal(c(
+    "Cannot use {length(numbers)} row{?s} without the weight {.val {survey$weights$name}}:
+     {name_some('row', numbers)}.",
+    i = "That is right for interviews outside their wave's population. Otherwise fill it in."
+  ), "mixedsurvey_unweighted_rows")
+  rows[!lacking, ]
 }
 
 #' Leave out the rows whose `weight` is zero, which lie outside the population
@@ -78,14 +103,35 @@ drop_zero_weights <- function(rows) {
   rows[!zero, ]
 }
 
-#' One weight per person
-#'
+#' A weight for each interview: its own if those were kept, and otherwise its person's
+#' @noRd
+interview_weights <- function(panel) {
+  panel[["wave_weights"]] %||% panel$weights[panel$person]
+}
+
+has_wave_weights <- function(panel) {
+  !is.null(panel[["wave_weights"]])
+}
+
 #' A design stores `1 / weight`. Taking every weight through its reciprocal makes a column and
 #' a design agree to the last bit, and so give the same draws.
 #' @noRd
+as_design_weights <- function(weights) {
+  1 / (1 / weights)
+}
+
+#' One weight per person
+#'
+#' Where interviews keep their own, it is that of the person's first. Later ones also make up for
+#' those who left, whom the model still counts.
+#' @noRd
 person_weights <- function(weights, rows, name, varying) {
   title <- paste("The weight", if (is.null(name)) "of the design" else first_few(name))
-  weights <- settle_values(1 / (1 / weights), rows, rule_for(varying, c(name, "weights")), title)
+  rule <- rule_for(varying, c(name, "weights"))
+  settle <- function(rule) {
+    settle_values(as_design_weights(weights), rows, rule, title, remedy = changing_weight_remedy)
+  }
+  weights <- if (rule == "keep") suppressMessages(settle("first")) else settle(rule)
   if (min(weights) < 1e-150) {
     abort_input(c(
       "{title} is too close to zero for {name_some('id', rows$keys[weights < 1e-150])}.",

@@ -51,3 +51,21 @@ expect_survey_covariance <- function(panel, design, label = NULL) {
   expect_equal(c(design_covariance(panel, values)), c(stats::vcov(totals)), label = label)
   expect_equal(design_df(panel), survey::degf(design), label = label)
 }
+
+# The tidy survey with a weight for each wave. Some people enter late, some leave, and some have
+# no weight in the second wave.
+wave_survey <- function() {
+  data <- tidy_survey()
+  data$weight <- data$weight * (1 + data$wave * (data$id %% 3) / 4)
+  data$weight[data$id %% 7 == 0 & data$wave == 2] <- 0
+  data[!(data$id %% 4 == 0 & data$wave < 3) & !(data$id %% 6 == 1 & data$wave > 1), ]
+}
+
+# The same for totals of the interviews' drinks in each wave, on a design whose rows are interviews.
+expect_interview_covariance <- function(panel, design, label = NULL) {
+  by_wave <- function(data) outer(data$wave, 1:3, "==") * data$drinks
+  values <- by_wave(panel$data[panel$row, ])
+  totals <- survey::svytotal(by_wave(stats::model.frame(design)), design)
+  expect_equal(colSums(interview_weights(panel) * values), as.vector(totals), label = label)
+  expect_equal(c(interview_covariance(panel, values)), c(stats::vcov(totals)), label = label)
+}

@@ -50,3 +50,72 @@ test_that("calibration with zero weights has a variance", {
   }
   expect_equal(covariance(people), covariance(people[-1, ]))
 })
+
+test_that("with a weight for each interview, covariances equal survey's for every class", {
+  data <- wave_survey()
+  designs <- survey_designs(data[data$weight > 0, ])
+  for (name in setdiff(names(designs), "overton")) {
+    design <- designs[[name]]
+    panel <- quiet_panel(design, varying = c(weights = "keep"))
+    expect_interview_covariance(panel, design, name)
+  }
+  design <- survey::svydesign(~school, strata = ~stratum, weights = ~weight, data = data)
+  for (design in list(design, survey::as.svrepdesign(design), subset(design, drinks != 2))) {
+    joined <- suppressWarnings(quiet_panel(data[order(data$bmi), ], design = design, varying = "keep"))
+    expect_interview_covariance(joined, design)
+  }
+})
+
+test_that("means by wave have the covariance of svyby(), from a column of weights too", {
+  data <- wave_survey()
+  panel <- quiet_panel(data, weights = "weight", varying = c(weights = "keep"))
+  design <- survey::svydesign(~id, weights = ~weight, data = data)
+  means <- survey::svyby(~bmi, ~wave, design, survey::svymean, covmat = TRUE)
+  waves <- outer(panel$time, 1:3, "==")
+  influence <- waves * outer(panel$answers[, "bmi"], means$bmi, "-")
+  influence <- sweep(influence, 2, colSums(interview_weights(panel) * waves), "/")
+  expect_equal(c(interview_covariance(panel, influence)), c(stats::vcov(means)))
+})
+
+test_that("with a weight for each person, interviews count in their person's unit", {
+  design <- function(data) survey::svydesign(~school, weights = ~weight, data = data)
+  expect_interview_covariance(loud_panel(design = design(tidy_people())), design(tidy_survey()))
+})
+
+test_that("weights calibrated to zero count as the limit of small ones, at any scale", {
+  people <- tidy_people()
+  calibrated <- function(scale, least = 0) {
+    design <- survey::svydesign(~school, weights = ~ I(scale * weight), data = people)
+    totals <- scale * sum(people$weight) * c(1, 34)
+    survey::calibrate(design, ~income, totals, bounds = c(least, Inf))
+  }
+  kept <- stats::weights(calibrated(1)) > 0
+  expect_lt(sum(kept), 60)
+  expected <- c(stats::vcov(survey::svytotal(kept * sin(1:60), calibrated(1, 1e-10))))
+  for (scale in c(1e-3, 1e3)) {
+    panel <- quiet_panel(design = calibrated(scale))
+    expect_equal(c(design_covariance(panel, sin(1:60)[kept])), scale^2 * expected, tolerance = 1e-5)
+    stored <- panel$design
+    stored$survey$postStrata[[1]]$w[!kept] <- 1
+    expect_equal(migrate_design(stored), panel$design)
+  }
+})
+
+test_that("a two-phase design may be calibrated with sparse matrices", {
+  design <- survey::twophase(list(~1, ~1), subset = ~ I(id %% 3 > 0), data = tidy_people())
+  design <- survey::calibrate(design, ~race, phase = 2, sparse = TRUE)
+  expect_survey_covariance(quiet_panel(design = design), design)
+})
+
+test_that("a stored design keeps no class of the package that its columns came from", {
+  skip_if_not_installed("haven")
+  people <- changed_survey(
+    school = haven::labelled(school, c(first = 1L)), stratum = haven::labelled(stratum, c(a = 1L)),
+    data = tidy_people()
+  )
+  link <- function(data) {
+    design <- survey::svydesign(~school, strata = ~stratum, weights = ~weight, data = data)
+    loud_panel(design = design)$design
+  }
+  expect_equal(link(people), link(tidy_people()))
+})

@@ -31,3 +31,13 @@ test_that("a constant or wholly missing covariate is left out with a warning", {
   expect_named(panel$covariates, c("race", "income"))
   expect_warning(loud_panel(changed_survey(income = NA)), "missing")
 })
+
+test_that("a covariate that changes is first offered as an outcome", {
+  for (varying in list("error", "keep", c(job = "keep"))) {
+    error <- expect_error(
+      loud_panel(outcomes = tidy_types[1], covariates = "job", varying = varying),
+      class = "mixedsurvey_error_varying"
+    )
+    expect_match(error$body[names(error$body) == "i"][1], "outcomes")
+  }
+})

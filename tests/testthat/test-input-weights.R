@@ -32,3 +32,21 @@ test_that("weights may be computed by a formula, or given by row", {
   expect_refusal(loud_panel(weights = 1:3), "180 rows")
   expect_refusal(loud_panel(weights = ~ log(sex)), "Cannot compute")
 })
+
+test_that("each interview can keep its weight, and the error for a changing one says so first", {
+  data <- wave_survey()
+  error <- expect_error(quiet_panel(data, weights = "weight"), class = "mixedsurvey_error_varying")
+  expect_match(error$body[1], "keep")
+  read <- function(data) loud_panel(data, weights = "weight", varying = c(weights = "keep"))
+  expect_message(panel <- read(data[order(data$bmi), ]), "zero weight")
+  weighted <- data[data$weight > 0, ]
+  expect_true(has_wave_weights(panel))
+  expect_equal(interview_weights(panel), weighted$weight)
+  expect_equal(panel$weights, weighted$weight[!duplicated(weighted$id)])
+  expect_match(describe_design(panel), "a weight for each interview")
+  expect_false(has_wave_weights(loud_panel(weights = "weight")))
+  expect_false(has_wave_weights(loud_panel(varying = c(weights = "keep"))))
+  weighted$weight[2] <- NA
+  expect_warning(panel <- read(weighted), "row 2", class = "mixedsurvey_unweighted_rows")
+  expect_equal(interview_weights(panel), weighted$weight[-2])
+})

@@ -1,0 +1,122 @@
+# The fixed parts of a condition, found once so that it means the same away from the sample.
+
+comparisons <- c("==", "!=", "<", "<=", ">", ">=", "%in%", "is.element")
+rule_operators <- c(
+  comparisons, "(", "!", "&", "|", "xor", "+", "-", "*", "/", "^", "abs", "log", "is.na"
+)
+
+#' Replace each part that is the same for everyone by its value
+#'
+#' Such parts are the caller's variables, and summaries such as `median(income)`.
+#'
+#' @param scope The `panel`, the `known` columns, the caller's environment `home`, and the
+#'   `argument` and `label` for messages.
+#' @noRd
+freeze_constants <- function(expression, scope) {
+  if (is_pronoun(expression)) return(pronoun_column(expression, scope))
+  if (is.symbol(expression)) return(freeze_name(as.character(expression), scope))
+  if (!is.call(expression)) return(expression)
+  expression <- freeze_arguments(expression, scope)
+  part <- new_condition(scope$panel, expression, scope$home, scope$label, scope$argument)
+  values <- sample_values(scope$panel, part$columns)
+  value <- tryCatch(
+    evaluate_condition(part, values),
+    warning = function(warning) abort_unevaluated(part, warning)
+  )
+  if (length(part$columns) > 0 && NROW(value) == nrow(values)) expression else value
+}
+
+freeze_arguments <- function(expression, scope) {
+  parts <- as.list(expression)
+  if (rlang::is_call(expression, rule_operators)) {
+    parts[-1] <- lapply(parts[-1], freeze_constants, scope)
+    if (rlang::is_call(expression, comparisons, n = 2)) {
+      parts[2:3] <- list(
+        comparable(parts[[2]], parts[[3]], scope), comparable(parts[[3]], parts[[2]], scope)
+      )
+    }
+  } else if (any(names_in(expression) %in% scope$known) &&
+               !rlang::is_call(expression, c("$", "@", "function", "{", "with"))) {
+    # Other functions may take arguments that have no value of their own, which stay as written.
+    parts[-1] <- lapply(parts[-1], function(part) {
+      if (rlang::is_missing(part)) return(rlang::missing_arg())
+      if (rlang::is_call(part, "~")) return(freeze_arguments(part, scope))
+      if (rlang::is_call(part, "function")) return(part)
+      tryCatch(freeze_constants(part, scope), mixedsurvey_error = function(error) part)
+    })
+  }
+  as.call(parts)
+}
+
+#' One side of a comparison; a constant that faces a column is put in that column's terms
+#' @noRd
+comparable <- function(side, other, scope) {
+  while (rlang::is_call(other, "(")) other <- other[[2]]
+  if (!is.atomic(side) || !is.symbol(other)) return(side)
+  name <- as.character(other)
+  tryCatch(decoded_constant(column_decoder(scope$panel, name), side), error = function(error) {
+    abort_unevaluated(scope, error)
+  })
+}
+
+is_pronoun <- function(expression) {
+  rlang::is_call(expression, c("$", "[[")) && identical(expression[[2]], quote(.data))
+}
+
+#' The column in `.data$name` or `.data[[name]]`
+#' @noRd
+pronoun_column <- function(expression, scope) {
+  name <- pronoun_name(expression, scope$home)
+  if (!name %in% scope$known) abort_unknown_name(name, scope)
+  as.symbol(name)
+}
+
+pronoun_name <- function(expression, home) {
+  name <- expression[[3]]
+  as.character(if (rlang::is_call(expression, "[[")) eval(name, home) else name)
+}
+
+freeze_name <- function(name, scope) {
+  if (name %in% scope$known) return(as.symbol(name))
+  value <- get0(name, scope$home, ifnotfound = identity)
+  # In a formula, as in a model's, a column of the data comes before a variable of the caller.
+  unused_column <- scope$argument == "applies" && name %in% names(scope$panel[["data"]])
+  if (is.function(value) || unused_column) abort_unknown_name(name, scope)
+  value
+}
+
+abort_unknown_name <- function(name, scope) {
+  abort_input(c(
+    "{.arg {scope$argument}} names {.field {name}}, which is not among the covariates or outcomes.",
+    i = "It can use {.field {scope$known}}.",
+    i = if (name == scope$panel$time_name) {
+      "Results are already by time. Choose times with {.arg times}."
+    } else {
+      "To use another column, name it in {.arg covariates} if it is fixed per person, and
+       otherwise in {.arg outcomes}."
+    }
+  ), c("mixedsurvey_error_unknown_column", paste0("mixedsurvey_error_", scope$argument)))
+}
+
+#' The names that an expression looks up: `sex` in `.data$sex`, but not in `wanted$sex`
+#' @noRd
+names_in <- function(expression, home = baseenv()) {
+  if (is.symbol(expression)) return(as.character(expression))
+  if (!is.call(expression) || rlang::is_call(expression, c("::", ":::"))) return(character())
+  if (is_pronoun(expression)) {
+    return(tryCatch(pronoun_name(expression, home), error = function(error) character()))
+  }
+  parts <- if (rlang::is_call(expression, c("$", "@"))) 2 else -1
+  unique(as.character(unlist(lapply(as.list(expression)[parts], names_in, home))))
+}
+
+#' The numbers and dates in an expression, in the panel's coding
+#' @noRd
+numbers_in <- function(expression) {
+  if (is.call(expression)) return(unname(unlist(lapply(as.list(expression)[-1], numbers_in))))
+  if (inherits(expression, c("Date", "POSIXt"))) expression <- date_years(expression)
+  if (!is.factor(expression) && typeof(expression) %in% c("integer", "double")) {
+    numbers <- as.double(unclass(expression))
+    numbers[is.finite(numbers)]
+  }
+}

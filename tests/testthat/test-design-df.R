@@ -1,0 +1,19 @@
+test_that("a group's degrees of freedom are those of survey's subset, in every class", {
+  designs <- survey_designs()
+  for (name in names(designs)) {
+    design <- designs[[name]]
+    panel <- suppressWarnings(quiet_panel(design = design))
+    people <- tidy_people()[match(panel$ids, tidy_people()$id), ]
+    for (chosen in list(1, c(1, 5, 6, 12))) {
+      expected <- survey::degf(suppressWarnings(subset(design, school %in% chosen)))
+      expect_equal(design_df(panel, which(people$school %in% chosen)), expected, label = name)
+    }
+  }
+})
+
+test_that("independent people have one fewer than their number, and nobody has none", {
+  expect_equal(design_df(loud_panel()), 59)
+  expect_equal(design_df(loud_panel(), c(4, 4, 9)), 1)
+  expect_equal(design_df(loud_panel(), integer()), 0)
+  expect_equal(design_df(loud_panel(design = survey_designs()$clustered), integer()), 0)
+})
