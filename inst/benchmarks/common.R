@@ -1,5 +1,9 @@
-# Loads what the benchmarks share. Attach mixedsurvey first, then source this file.
+# Loads what the benchmarks share. Attach mixedsurvey, then source this file with `chdir = TRUE`.
+# The helpers come from this folder, so that they can measure any installed version.
 
-for (helper in c("surveys.R", "baselines.R", "score.R", "command-line.R")) {
-  source(system.file("benchmarks", helper, package = "mixedsurvey", mustWork = TRUE))
+for (helper in c(
+  "command-line.R", "tables.R", "tasks.R", "surveys.R", "real-panels.R", "simulated-panels.R",
+  "ask.R", "direct.R", "smoothers.R", "score.R"
+)) {
+  source(helper, local = TRUE)
 }

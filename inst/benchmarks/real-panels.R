@@ -1,4 +1,4 @@
-# Samples of two real panels. Each comes with `holdout`: the interviews of the people who are not
+# Samples of real panels. A sample comes with `holdout`: the interviews of the people who are not
 # in the sample, from which its reference is computed.
 
 panel_files <- c(MIXEDSURVEY_NLSY97 = "nlsy97.csv.gz", MIXEDSURVEY_NLSWORK = "nlswork.csv.gz")
@@ -26,6 +26,8 @@ nlsy_outcomes <- c(
   worship = "ordinal"
 )
 
+nlsy_applies <- list(log_wage = ~ employment != "none", hourly_wage = ~ employment != "none")
+
 nlsy_survey <- function(data, outcomes, time) {
   covariates <- c("sex", "race", "parent_educ")
   fixed <- c("id", covariates, "oversample", "weight")
@@ -34,30 +36,70 @@ nlsy_survey <- function(data, outcomes, time) {
     data = data[c(fixed, time, names(outcomes))],
     design = survey::svydesign(ids = ~1, strata = ~oversample, weights = ~weight, data = people),
     outcomes = outcomes, covariates = covariates, id = "id", time = time, by = "sex",
-    applies = list(log_wage = ~ employment != "none")
+    applies = nlsy_applies[names(nlsy_applies) %in% names(outcomes)]
   )
 }
 
-whole_nlsy <- function() {
+whole_nlsy <- function(seed, n = NULL) {
+  data <- read_nlsy()
+  if (!is.null(n)) data <- split_people(data, seed, n)$sample
   outcomes <- c(nlsy_outcomes, in_college = "binary", weeks_not_working = "count")
-  nlsy_survey(read_nlsy(), outcomes, "age_months")
+  nlsy_survey(data, outcomes, "age_months")
+}
+
+split_people <- function(data, seed, n) {
+  set.seed(seed)
+  inside <- data$id %in% sample(unique(data$id), n)
+  list(sample = data[inside, ], holdout = data[!inside, ])
+}
+
+young_adults <- function() {
+  data <- read_nlsy()
+  data[data$age %in% 18:29 & !is.na(data$parent_educ), ]
 }
 
 # `n` random people aged 18 to 29, each with one random interview in each of the ages 18-21, 22-25
 # and 26-29 in which they have any.
 thin_nlsy <- function(seed, n) {
-  data <- read_nlsy()
-  data <- data[data$age %in% 18:29 & !is.na(data$parent_educ), ]
-  set.seed(seed)
-  inside <- data$id %in% sample(unique(data$id), n)
-  chosen <- data[inside, ][sample.int(sum(inside)), ]
+  parts <- split_people(young_adults(), seed, n)
+  chosen <- parts$sample[sample.int(nrow(parts$sample)), ]
   chosen <- chosen[!duplicated(paste(chosen$id, (chosen$age - 18) %/% 4)), ]
-  list(sample = chosen[order(chosen$id, chosen$age), ], holdout = data[!inside, ])
+  list(sample = chosen[order(chosen$id, chosen$age), ], holdout = parts$holdout)
 }
 
-thinned_nlsy <- function(seed, n = 3000) {
+thinned_nlsy <- function(seed, n = 3000, outcomes = nlsy_outcomes) {
   parts <- thin_nlsy(seed, n)
-  c(nlsy_survey(parts$sample, nlsy_outcomes, "age"), parts["holdout"])
+  c(nlsy_survey(parts$sample, outcomes, "age"), parts["holdout"])
+}
+
+# Answers that are hard on a sampler: one that seldom changes, a heaped one, and a long tail.
+awkward_nlsy <- function(seed, n = 3000) {
+  thinned_nlsy(seed, n, c(
+    married = "binary", employment = "nominal", region = "nominal", weeks_not_working = "count",
+    hourly_wage = "continuous"
+  ))
+}
+
+nlsy_roles <- list(
+  group = "married", subset = ~ children > 0, adjust = "race", state = "employment", lag = 2
+)
+
+nlsy_histories <- function(seed, n = 1200) {
+  parts <- split_people(young_adults(), seed, n)
+  survey <- nlsy_survey(parts$sample, c(nlsy_outcomes, in_college = "binary"), "age")
+  c(survey, parts["holdout"], list(roles = nlsy_roles))
+}
+
+# Every interview at ages 18 to 29, each with its round's weight.
+nlsy_waves <- function(seed, n = 3000) {
+  data <- young_adults()
+  data$weight <- data$weight_round / 100
+  parts <- split_people(data[which(data$weight > 0), ], seed, n)
+  survey <- nlsy_survey(parts$sample, nlsy_outcomes, "age")
+  survey$design <- survey::svydesign(
+    ids = ~id, strata = ~oversample, weights = ~weight, data = survey$data
+  )
+  c(survey, parts["holdout"], list(varying = c(weights = "keep")))
 }
 
 # After each interview a person may leave for good, with a chance that depends on its answers.
@@ -85,11 +127,22 @@ thinned_women <- function(seed, n = 1500) {
   )
   covariates <- c("race", "collgrad")
   data <- data[c("id", "weight", "age", covariates, names(outcomes))]
-  set.seed(seed)
-  inside <- data$id %in% sample(unique(data$id), n)
+  parts <- split_people(data, seed, n)
   list(
-    data = data[inside & stats::runif(nrow(data)) < 0.55, ], holdout = data[!inside, ],
+    data = parts$sample[stats::runif(nrow(parts$sample)) < 0.55, ], holdout = parts$holdout,
     outcomes = outcomes, covariates = covariates, id = "id", time = "age", by = "race",
     nonresponse = "ignore"
+  )
+}
+
+# The whole of plm's panel of young men. It has no holdout, so its seeds are the sampler's alone.
+young_men <- function(seed, n = 545) {
+  data <- get(utils::data("Males", package = "plm", envir = environment()))
+  data$id <- data$nr
+  data$weight <- 1
+  list(
+    data = split_people(data, seed, min(n, 545))$sample,
+    outcomes = c(wage = "continuous", union = "binary", married = "binary", health = "binary"),
+    covariates = c("ethn", "school"), id = "id", time = "year"
   )
 }

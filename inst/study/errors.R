@@ -5,7 +5,7 @@ study_run <- function(run, settings) {
   remember(settings, c(paste0("case", run$case), run$method, run$replicate, sweeps), {
     # Each case has seeds of its own, or the cases would share their coefficients.
     seed <- 3 * (run$replicate - 1) + run$case
-    survey <- trial_data(settings, paste0("case", run$case), seed)
+    survey <- benchmark_survey(paste0("case", run$case), seed, settings$n)
     result <- timed(quietly(study_gammas(survey, run$method, seed, settings)))
     c(study_errors(result$value, survey), list(fit = cbind(
       convergence(result$value, least_n = 0)[c("median_rhat", "median_ess")],
@@ -38,7 +38,7 @@ study_gammas <- function(survey, method, seed, settings) {
 # Absolute errors averaged over the pairs, for each group at each time and on average: of the
 # estimate, and of each posterior draw. A gamma that a method leaves undefined is left out.
 study_errors <- function(result, survey) {
-  truth <- matching_rows(result, survey$truth, survey)
+  truth <- matching_rows(result, survey$truth, survey$by)
   known <- !is.na(truth$gamma)
   truth <- truth[known, ]
   estimates <- mean_errors(rbind(result$estimate[known]), truth)

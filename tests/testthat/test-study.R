@@ -1,10 +1,5 @@
 study_helpers <- function() {
-  helpers <- new.env()
-  files <- c("benchmarks/baselines.R", "study/errors.R", "study/report.R")
-  for (file in system.file(files, package = "mixedsurvey", mustWork = TRUE)) {
-    sys.source(file, helpers)
-  }
-  helpers
+  benchmark_helpers(c("study/errors.R", "study/report.R"))
 }
 
 test_that("errors are averaged over pairs and then over times, for each draw", {
