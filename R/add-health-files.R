@@ -14,7 +14,7 @@ find_add_health_tables <- function(path, parts) {
   for (file in files[order(format, na.last = NA)]) {
     needed <- parts[setdiff(names(parts), names(tables))]
     if (length(needed) == 0) break
-    columns <- c("AID", unlist(lapply(needed, `[[`, "columns"), use.names = FALSE))
+    columns <- c("AID", unlist(lapply(needed, `[`, c("columns", "optional")), use.names = FALSE))
     table <- tryCatch(read_named_columns(file, columns), error = identity)
     if (inherits(table, "error")) {
       failures[basename(file)] <- conditionMessage(table)
@@ -95,7 +95,7 @@ add_health_codes <- function(table, part, file) {
       i = "Use the file as it was downloaded.", i = add_health_source
     ), "mixedsurvey_error_file")
   }
-  columns <- c("AID", part$columns)
+  columns <- c("AID", part$columns, intersect(part$optional, names(table)))
   doubled <- intersect(columns, names(table)[duplicated(names(table))])
   if (length(doubled) > 0) refuse(paste("more than one column is named", first_few(doubled)))
   codes <- list2DF(lapply(stats::setNames(nm = columns), function(name) {

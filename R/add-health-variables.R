@@ -92,34 +92,72 @@ partners_by_sex <- function(count, sex) {
   partners
 }
 
+is_refusal <- function(x) {
+  x %in% c(6, 8, 9)
+}
+
+#' 1 or 0 if a partner is reported or not, and `NA` if that is unknown
+#' @noRd
+reported <- function(yes, unknown) {
+  ifelse(yes, 1, ifelse(unknown, NA, 0))
+}
+
 wave_1_partners <- function(file) {
-  refused <- function(x) x %in% c(6, 8, 9)
-  # 1 or 0 if a partner is reported or not, and unknown if that is refused.
-  reported <- function(yes, unknown) ifelse(yes, 1, ifelse(unknown, NA, 0))
-  more <- reported(file$H1NR44 %in% 1, refused(file$H1NR44))
+  more <- reported(file$H1NR44 %in% 1, is_refusal(file$H1NR44))
   total <- partners_by_sex(
     ifelse(more == 1, valid_codes(file$H1NR45, 1:95), 0),
     first_known(valid_codes(file$H1NR47, 1:2), file$H1NR53)
   )
+  any_romantic <- FALSE
+  any_other <- file$H1NR44 %in% 0:1
   for (k in 1:3) {
     item <- function(stem) file[[paste0(stem, k)]]
     card <- item("H1RI21O")
     asked <- item("H1RI24A")
+    sex <- item("H1RI20_")
+    listed <- sex %in% 1:2 | is_refusal(sex) | card %in% 1:2 | asked %in% 0:1
     romantic <- reported(
       card %in% 1 | asked %in% 1,
-      refused(card) | refused(asked) | (refused(item("H1RI20_")) & !asked %in% 0)
+      is_refusal(card) | is_refusal(asked) | (listed & is.na(card)) |
+        (is_refusal(sex) & !asked %in% 0)
     )
-    sex <- first_known(valid_codes(item("H1RX20_"), 1:2), valid_codes(item("H1NR15_"), 1:2))
-    other <- reported(!is.na(sex), refused(item("H1RX20_")) | refused(item("H1NR15_")))
-    total <- total + partners_by_sex(romantic, item("H1RI20_")) + partners_by_sex(other, sex)
+    other_sex <- first_known(valid_codes(item("H1RX20_"), 1:2), valid_codes(item("H1NR15_"), 1:2))
+    other <- reported(!is.na(other_sex), is_refusal(item("H1RX20_")) | is_refusal(item("H1NR15_")))
+    total <- total + partners_by_sex(romantic, sex) + partners_by_sex(other, other_sex)
+    any_romantic <- any_romantic | listed
+    any_other <- any_other | !is.na(other_sex)
   }
+  total[unanswered_gates(file, any_romantic, any_other), ] <- NA
   total
 }
 
+wave_1_gates <- c("H1RR1", "RR_FLAG", "H1NR5")
+
+#' Whose partners were skipped for want of an answer, and not for having none
+#'
+#' @param any_romantic,any_other Whether the items behind each gate were answered.
+#' @noRd
+unanswered_gates <- function(file, any_romantic, any_other) {
+  absent <- setdiff(wave_1_gates, names(file))
+  if (length(absent) > 0) {
+    inform_input(c(
+      "The wave I file lacks the gate {name_some('column', absent)}.",
+      x = "People who refused such a question cannot be told from those who had no partners.",
+      i = "Use the whole file to make their counts missing, not zero."
+    ), "mixedsurvey_message_gates")
+    file[absent] <- 7
+  }
+  # A blank gate is a refusal in an `.rda` file, unless the items behind it show otherwise.
+  # RR_FLAG lets people in to the romantic partners' items without a yes to H1RR1.
+  let_in <- any_romantic & !file$RR_FLAG %in% 0
+  (is_refusal(file$H1RR1) & !let_in) | (is.na(file$H1RR1) & !any_romantic) |
+    (is_refusal(file$RR_FLAG) & !any_romantic) |
+    is_refusal(file$H1NR5) | (is.na(file$H1NR5) & !any_other)
+}
+
 wave_3_partners <- function(file, relationships) {
-  listed <- rowsum(
-    partners_by_sex(as.double(relationships$H3TR8 %in% 1), relationships$H3TR3), relationships$AID
-  )
+  sexual <- as.double(valid_codes(relationships$H3TR8, 0:1))
+  listed <- rowsum(partners_by_sex(sexual, relationships$H3TR3), relationships$AID)
   row <- match(file$AID, rownames(listed))
   partners <- listed[row, , drop = FALSE]
   partners[is.na(row) & file$H3SE1 %in% 0, ] <- 0

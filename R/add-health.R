@@ -9,7 +9,10 @@
 #'   `.tsv` files. Files are found by their columns, in any letter case, not by their names. Text
 #'   files saved again as `.csv`, `.txt` or `.tab` also work. Stata and SPSS files need haven.
 #' @param weight The weight's column. The default is the one for waves I, III and IV together.
-#'   People without this weight are left out.
+#'   People without this weight are left out. `"cross-sectional"` gives each interview its own
+#'   wave's weight (`GSWGT1`, `GSWGT3_2` and `GSWGT4_2`), and so keeps people who missed a wave;
+#'   or name three columns, one for each wave. Interviews without their wave's weight are left out.
+#'   Fit such weights with `varying = c(weights = "keep")`.
 #'
 #' @return A data frame with a row per person and wave, and the columns of [simulate_cohort()]:
 #'
@@ -36,10 +39,16 @@
 #'   are zero for those who never had intercourse, and otherwise missing.
 #' * Wave IV, lifetime: as asked.
 #'
+#' **A refusal is never zero partners.** The wave I counts are missing after a refused gate question
+#' (`H1RR1`, unless `RR_FLAG` let the person list partners, or `H1NR5`), and if a partner's card on
+#' intercourse is blank. The wave III counts are missing if it is unknown whether a relationship
+#' was sexual. A wave I file without the gate columns is read with a message.
+#'
 #' All formats give the same panel, with one exception. ICPSR's `.rda` files store both refusals and
-#' legitimate skips as `NA`. Where the other answers do not show that a wave I question about a
-#' partner was asked, a refusal then reads as no such partner. The other formats keep the
-#' distinction, and are preferred when the folder has several.
+#' legitimate skips as `NA`. A blank gate is then taken as refused. Behind the gates, where the
+#' other answers do not show that a wave I question about a partner was asked, a refusal reads as no
+#' such partner. The other formats keep the distinction, and are preferred when the folder has
+#' several.
 #'
 #' @examples
 #' folder <- Sys.getenv("MIXEDSURVEY_ADD_HEALTH")
@@ -47,6 +56,10 @@
 #'   interviews <- read_add_health(folder)
 #'   people <- interviews[!duplicated(interviews$id), c("id", "school", "weight")]
 #'   design <- survey::svydesign(ids = ~school, weights = ~weight, data = people)
+#'
+#'   # Each wave's own weight, in a design whose rows are interviews.
+#'   by_wave <- read_add_health(folder, weight = "cross-sectional")
+#'   design <- survey::svydesign(ids = ~school, weights = ~weight, data = by_wave)
 #' }
 #'
 #' # A folder without the files says what is needed.
@@ -60,21 +73,43 @@ read_add_health <- function(path, weight = "GSWGT134") {
       i = add_health_source
     ), "mixedsurvey_error_file")
   }
-  if (!rlang::is_string(weight) || !nzchar(weight)) {
-    abort_argument(weight, "weight", "the name of one column")
-  }
-  weight <- toupper(weight)
+  weight <- add_health_weight_columns(weight)
   tables <- find_add_health_tables(path, add_health_parts(weight))
-  people <- weighted_add_health_people(tables, weight)
+  weighted <- weighted_add_health_people(tables, weight)
   waves <- lapply(tables[c("wave_1", "wave_3", "wave_4")], function(table) {
-    table[match(people$id, table$AID), ]
+    table[match(weighted$id, table$AID), ]
   })
-  people <- cbind(people["id"], add_health_covariates(waves), people[c("weight", "school")])
+  people <- add_health_covariates(waves)
   answers <- add_health_answers(waves, tables$relationships, people$sex)
-  panel <- cbind(id = people$id[answers$person], answers[-1], people[answers$person, -1])
-  panel <- panel[order(answers$person, answers$wave), ]
+  person <- answers$person
+  panel <- cbind(
+    id = weighted$id[person], answers[-1], people[person, ],
+    weight = weighted$weights[cbind(person, match(answers$wave, c(1, 3, 4)))],
+    school = weighted$school[person]
+  )
+  panel <- panel[order(person, answers$wave), ]
+  unweighted <- is.na(panel$weight)
+  if (any(unweighted)) {
+    inform_input(
+      "Leaving out {sum(unweighted)} interview{?s} with no weight for that wave.",
+      "mixedsurvey_message_weights"
+    )
+  }
+  panel <- panel[!unweighted, ]
   row.names(panel) <- NULL
   panel
+}
+
+#' The weight's column in each of the three waves
+#' @noRd
+add_health_weight_columns <- function(weight) {
+  if (!is.character(weight) || !length(weight) %in% c(1, 3) || any(weight %in% c(NA, ""))) {
+    abort_argument(weight, "weight", "\"cross-sectional\", one column's name, or one for each wave")
+  }
+  if (identical(loose_key(unname(weight)), "crosssectional")) {
+    return(c("GSWGT1", "GSWGT3_2", "GSWGT4_2"))
+  }
+  rep_len(toupper(weight), 3)
 }
 
 add_health_source <- paste(
@@ -86,10 +121,12 @@ add_health_source <- paste(
 #' @noRd
 add_health_parts <- function(weight) {
   partner_items <- c("H1RI20_", "H1RI21O", "H1RI24A", "H1RX20_", "H1NR15_")
-  weight_file <- switch(substr(weight, 1, 7), GSWGT1 = "DS0004", GSWGT3 = , GSWGT3_ = "DS0021",
-                        "DS0031")
-  list(
-    wave_1 = list(title = "wave I interview file (DS0001)", columns = c(
+  weights <- lapply(unique(weight), function(name) {
+    file <- switch(substr(name, 1, 7), GSWGT1 = "DS0004", GSWGT3 = , GSWGT3_ = "DS0021", "DS0031")
+    list(title = paste0("weights file (", file, ")"), columns = c(name, "CLUSTER2"))
+  })
+  interviews <- list(
+    wave_1 = list(title = "wave I interview file (DS0001)", optional = wave_1_gates, columns = c(
       "H1NR1", "H1NR2", "H1GI1M", "H1GI1Y", "IMONTH", "IYEAR", "BIO_SEX", "H1GI4",
       paste0("H1GI6", LETTERS[1:5]), "H1RM1", "H1RF1", "PA12", outer(partner_items, 1:3, paste0),
       "H1NR44", "H1NR45", "H1NR47", "H1NR53"
@@ -103,25 +140,30 @@ add_health_parts <- function(weight) {
     wave_4 = list(title = "wave IV interview file (DS0022)", columns = c(
       "H4SE13", "H4SE19", "H4SE29", "H4SE30", "H4SE31", "H4OD1M", "H4OD1Y", "IMONTH4", "IYEAR4",
       "BIO_SEX4"
-    )),
-    weights = list(
-      title = paste0("weights file (", weight_file, ")"), columns = c(weight, "CLUSTER2")
-    )
+    ))
   )
+  c(interviews, stats::setNames(weights, make.unique(rep("weights", length(weights)))))
 }
 
+#' The `id` and `school` of people with a weight, and their `weights` with a column per wave
+#' @noRd
 weighted_add_health_people <- function(tables, weight) {
-  weights <- tables$weights
-  weights <- weights[which(weights[[weight]] > 0), ]
+  files <- lapply(weight, function(name) {
+    file <- Find(function(table) all(c(name, "CLUSTER2") %in% names(table)), tables)
+    file <- file[which(file[[name]] > 0), ]
+    list(id = file$AID, weight = file[[name]], school = file$CLUSTER2)
+  })
+  weighted <- unique(unlist(lapply(files, `[[`, "id")))
+  weight <- unique(weight)
   interviewed <- unique(c(tables$wave_1$AID, tables$wave_3$AID, tables$wave_4$AID))
-  ids <- sorted_ids(intersect(weights$AID, interviewed))
+  ids <- sorted_ids(intersect(weighted, interviewed))
   if (length(ids) == 0) {
     abort_input(c(
       "No one in the interview files has a positive weight {.val {weight}}.",
       i = "Check that all the files come from one download."
     ), "mixedsurvey_error_file")
   }
-  absent <- setdiff(weights$AID, tables$wave_1$AID)
+  absent <- setdiff(weighted, tables$wave_1$AID)
   if (length(absent) > 0) {
     warn_input(c(
       "The wave I file lacks {length(absent)} {?person/people} with a weight:
@@ -132,10 +174,13 @@ weighted_add_health_people <- function(tables, weight) {
   if (length(interviewed) > length(ids)) {
     inform_input(
       "Keeping the {length(ids)} of {length(interviewed)} people who have the weight
-       {.val {weight}}.",
+       {.or {.val {weight}}}.",
       "mixedsurvey_message_weights"
     )
   }
-  weights <- weights[match(ids, weights$AID), ]
-  data.frame(id = ids, weight = weights[[weight]], school = as.integer(weights$CLUSTER2))
+  per_wave <- function(column) lapply(files, function(file) file[[column]][match(ids, file$id)])
+  list(
+    id = ids, weights = do.call(cbind, per_wave("weight")),
+    school = as.integer(do.call(first_known, per_wave("school")))
+  )
 }

@@ -22,6 +22,22 @@ test_that("another weight can be chosen", {
   expect_equal(unique(panel$weight), 1:8)
 })
 
+test_that("each interview can have its own wave's weight", {
+  tables <- invented_add_health()
+  schools <- tables$DS0031[c("AID", "CLUSTER2")]
+  tables$DS0004 <- cbind(schools, GSWGT1 = c(NA, 12:18))
+  tables$DS0021 <- cbind(schools, GSWGT3 = 1, GSWGT3_2 = c(31, 0, 33:38))[8:1, ]
+  tables$DS0031$GSWGT4_2 <- 41:48
+  folder <- write_add_health("tsv", tables)
+  expect_message(panel <- read_add_health(folder, "cross-sectional"), "2 interviews")
+  expect_equal(panel$weight, 10 * panel$wave + as.numeric(panel$id) - 9e7)
+  expect_identical(panel$wave[1:5], c(3L, 4L, 1L, 4L, 1L))
+  expect_equal(panel$school, schools$CLUSTER2[match(panel$id, schools$AID)])
+  expect_identical(read_invented(folder, c("gswgt1", "gswgt3_2", "gswgt4_2")), panel)
+  expect_error(read_add_health(write_add_health("tsv"), "cross-sectional"), "DS0004")
+  expect_error(read_add_health(folder, c("GSWGT1", "GSWGT3")), class = "mixedsurvey_error")
+})
+
 test_that("a bad path, or files of different downloads, are reported", {
   expect_error(read_add_health(tempfile()), "21600", class = "mixedsurvey_error_file")
   expect_error(read_add_health(1), class = "mixedsurvey_error_file")
