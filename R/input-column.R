@@ -159,20 +159,41 @@ abort_values <- function(column, values, problem, remedy) {
 missing_remedy <- "Correct the values, or list them in `missing_codes` if they mean missing."
 
 #' The column as finite numbers, one per row
+#'
+#' @param remedy A function from the column to the advice for its words.
 #' @noRd
-column_numbers <- function(column, remedy = missing_remedy) {
+column_numbers <- function(column, remedy = number_remedy) {
   words <- is.na(column$number)
   if (any(words)) {
-    if (any(grepl("^[-+]?[0-9][0-9.' ]*[,' ][0-9.,]+$", column$label[words]))) {
-      remedy <- paste(
-        "Separators in numbers are ambiguous: read the file with its decimal and grouping marks,",
-        "as with `read.csv2()` or `readr::locale()`."
-      )
-    }
-    abort_values(column, words, "must hold numbers, but has other text", remedy)
+    abort_values(column, words, "must hold numbers, but has other text", remedy(column))
   }
   check_finite_values(column)
   column$number[column$index]
+}
+
+#' The likeliest reason why a column of numbers has words, and what to do about it
+#' @noRd
+number_remedy <- function(column) {
+  words <- column$label[is.na(column$number)]
+  words <- words[!is_nonresponse_label(words)]
+  advice <- if (length(words) == 0) {
+    missing_remedy
+  } else if (any(grepl("^[-+]?[0-9][0-9.' ]*[,' ][0-9.,]+$", words))) {
+    c("Separators in numbers are ambiguous: read the file with its decimal and grouping marks,",
+      "as with `read.csv2()` or `readr::locale()`.")
+  } else if (any(!is.na(band_positions(words)))) {
+    c("These are top-coded or banded answers, not exact numbers. Declare the column ordinal, or",
+      "replace each band by a number.")
+  } else if (!anyNA(leading_codes(words))) {
+    "These are labels with their codes. Declare the column binary, ordinal or nominal."
+  } else if (all(grepl("^[^0-9]{0,4}[0-9][0-9.,]*[^0-9]*$", words))) {
+    "Remove the units, currency or percent signs, as with `readr::parse_number()`."
+  } else if (all(is.na(column$number))) {
+    "These are categories. Declare the column binary, ordinal or nominal."
+  } else {
+    missing_remedy
+  }
+  paste(advice, collapse = " ")
 }
 
 check_finite_values <- function(column) {

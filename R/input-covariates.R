@@ -67,6 +67,7 @@ code_covariate <- function(column, type, rows, rule) {
   values <- NULL
   if (length(column$label) > 1) {
     if (is.na(type)) type <- infer_covariate_type(column)
+    column$person <- rows$person
     coded <- code_column(column, type, length(rows$keys), most_levels = 100)
     coding <- coded$coding
     values <- settle_values(coded$values, rows, rule, covariate_title(name), type != "continuous")

@@ -37,13 +37,14 @@
 #' Unused levels are dropped. An outcome that is constant or wholly missing is an error.
 #'
 #' **Which level counts as 1** in a binary outcome is printed, unless it is `TRUE` or 1 against 0.
-#' It is the higher level of an ordered factor. Otherwise it is "yes" against "no" (also "true",
-#' "present", "positive", or "married" against "not married"), however these are coded. Failing
-#' that it is the second level of a factor, the larger number, or the later text in the alphabet.
+#' It is "yes" against "no" (also "true", "present", "positive", or "married" against "not
+#' married"), however these are coded, and whatever code or bracket a label carries, as in
+#' `"[1] Yes"`. Failing that it is the second level of a factor, the larger number, or the later
+#' text in the alphabet. An ordered factor overrides these, unless it merely follows such codes.
 #'
 #' **Ordinal order** comes from an ordered factor, from numbers, or from labels that start with
-#' their code, such as `"(2) Sometimes"`. A plain factor's order is used and printed, with a warning
-#' if it is alphabetical. Other text is refused.
+#' their code, such as `"(2) Sometimes"`, or are bands, such as `"2-4"` and `"5+"`. A plain factor's
+#' order is used and printed, with a warning if it is alphabetical. Other text is refused.
 #'
 #' @section Covariates:
 #' Text, factors, fully labelled codes and columns with two values are categories. Other numbers
@@ -54,8 +55,13 @@
 #' @section Missing values and typed text:
 #' Missing are `NA`, `NaN`, blank text, haven's tagged and user-defined missing values, and
 #' `missing_codes`. So are the texts `NA`, `N/A`, `#N/A`, `NaN`, `NULL` and `.`, with a message.
-#' Likely codes that were not declared, such as a spike at 98 or 999, or "Refused", get a warning
-#' and stay in the data. Negative counts and `Inf` are errors.
+#' Negative counts and `Inf` are errors. Likely codes that were not declared get a warning and stay
+#' in the data, with or without a label:
+#'
+#' * a repeated value far outside the rest, or a spike at a usual code such as 98 or 999;
+#' * a few negative whole numbers in a column that is otherwise positive, unless they continue its
+#'   tail or balance its scale, as in -2 to 2;
+#' * words for nonresponse, however decorated, such as `"(Missing)"` or `"-8 Don't know"`.
 #'
 #' Stray spaces are removed. Spellings that differ only in letter case are one level, named by the
 #' commonest spelling, except in ordered factors. Labels that differ only in accents or punctuation
@@ -64,7 +70,10 @@
 #'
 #' @section Ids, times and rows:
 #' Ids may be numbers, text or factors, and may differ in kind between `data` and `design`. Dates,
-#' date-times and year-first text (`2024-03-01`) are modelled in years, and reported as dates.
+#' date-times and year-first text (`2024-03-01`) are modelled in years, and reported as dates. A
+#' month or quarter as text (`2024-03`, `Mar 2024`, `2024Q1`) is its first day. Numbers that look
+#' like dates (`202403`, `20240301`) stay numbers, with a message that says how to convert them. A
+#' wide table, with a column for each wave, is refused with the call that makes it long.
 #'
 #' * Rows without answers and without an id or a time are left out with a message. With answers, a
 #'   missing time leaves the row out with a warning, and a missing id is an error.

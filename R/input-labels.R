@@ -5,7 +5,7 @@
 #' @return A plain list. `variables` has a label for every column, which is its name if it had
 #'   none. `values` has, for columns that stay numbers in results, their value labels named by
 #'   number; the levels of categories are their labels already. `counted` has the level that counts
-#'   as 1, for binary outcomes in which that is more than a plain yes.
+#'   as 1, for binary outcomes in which that is more than a plain yes. `outcomes` has their names.
 #' @noRd
 panel_labels <- function(panel) {
   columns <- stats::setNames(nm = c(panel$time_name, names(panel$coding)))
@@ -16,7 +16,8 @@ panel_labels <- function(panel) {
   list(
     variables = vapply(columns, function(name) variable_label(panel$data, name), ""),
     values = values[lengths(values) > 0],
-    counted = counted[!label_words(counted) %in% yes_words]
+    counted = counted[!label_words(counted) %in% yes_words],
+    outcomes = names(panel$outcomes)
   )
 }
 

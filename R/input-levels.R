@@ -54,7 +54,7 @@ natural_order <- function(column) {
   order(tolower(column$label), method = "radix")
 }
 
-#' "No" comes before "yes" however they are stored, unless an ordered factor says otherwise
+#' "No" comes before "yes" however they are stored, unless an ordered factor was told otherwise
 #' @noRd
 binary_order <- function(column) {
   if (length(column$label) > 2) {
@@ -68,11 +68,24 @@ binary_order <- function(column) {
     )
   }
   order <- natural_order(column)
-  if (column$kind == "ordered") return(order)
-  word <- sub("^([(]?[0-9]+[).:] )+", "", text_key(value_labels(column)))[order]
-  reversed <- (word[1] %in% yes_words && word[2] %in% no_words) ||
-    word[2] %in% paste0(c("not ", "no ", "non", "non-", "un", "never "), word[1])
-  if (reversed) rev(order) else order
+  label <- value_labels(column)
+  # `ordered()` sorts "[1] Yes" before "[2] No" by itself.
+  sorted_by_code <- !anyNA(leading_codes(label)) && !is.unsorted(leading_codes(label))
+  if (column$kind == "ordered" && !sorted_by_code) return(order)
+  if (is_yes_then_no(label[order])) rev(order) else order
+}
+
+#' Whether the first of two labels affirms what the second denies, whatever codes they carry
+#' @noRd
+is_yes_then_no <- function(label) {
+  if (length(label) < 2) return(FALSE)
+  first <- vapply(label_phrases(label), `[`, "", 1)
+  words <- label_words(label)
+  # A bare "yes" or "no" needs no partner, as in "Yes" and "Not at all".
+  plain <- (first == "yes") - (first == "no")
+  if (any(plain != 0)) return(plain[1] > plain[2])
+  denials <- paste0(c("not ", "no ", "non", "non ", "un", "never "), words[1])
+  (first[1] %in% yes_words && first[2] %in% no_words) || words[2] %in% denials
 }
 
 ordinal_order <- function(column) {
@@ -88,8 +101,9 @@ ordinal_order <- function(column) {
   }
   alphabetical <- has_default_levels(column)
   if (column$kind == "factor" && !alphabetical) return(report(inform_input, seq_along(label)))
-  code <- parse_numbers(sub("^[[(]?([0-9]+)([]).:=]| -) *[^0-9 ].*$", "\\1", label))
-  if (!anyNA(code) && !anyDuplicated(code)) return(report(inform_input, order(code)))
+  for (code in list(leading_codes(label), band_positions(label))) {
+    if (!anyNA(code) && !anyDuplicated(code)) return(report(inform_input, order(code)))
+  }
   if (alphabetical) return(report(warn_input, seq_along(label), ", which is alphabetical"))
   abort_input(c(
     "Column {.val {column$name}} is declared ordinal, but its text has no order:

@@ -1,23 +1,39 @@
 # Values that look like codes for "missing" but were not declared as such.
 
-nonresponse_pattern <- paste0(
-  "^([(]?-?[0-9]+[).:]? )*(refus(ed|al)|(do not|don.?t) know|dk|missing|no answer|not asked|",
-  "not applicable|inapplicable|not ascertained|((legitimate|valid|invalid) )?skip(ped)?|-+|[?]+)$"
+# Each is a whole phrase of a label, so that "Missing teeth" is an answer.
+nonresponse_phrases <- c(
+  "((system|user|item) )?missing( (value|data|answer|response|code|by design|or wild)s?)?",
+  "sysmis", "((respondent|r) )?refus(e|ed|es|al)( to (answer|say|respond))?",
+  "declined? to (answer|say|state|respond)",
+  "(prefer(s|red)?|(would |id |i would )?rather|i prefer|cho+se) not( to)? (say|answer|respond)",
+  "(i )?(do|does|did) ?(not|nt| t) (know|answer|respond|apply|(wish|want) to (answer|say))",
+  "don t know", "(cant|cannot) (say|choose|remember|recall)", "unknown", "unanswered", "blank",
+  "no (answer|response|reply|data|information)", "non ?(response|interview)",
+  "(question |item )?not (asked|answered|applicable|ascertained|available|in universe)",
+  "not (interviewed|known|recorded|reported|stated)", "inap(plicable)?",
+  "((legitimate|legit|logical|valid|invalid) )?skip(ped)?",
+  "(dk|na|nan|null|niu|iap|rf)( (dk|na|ref|rf|refused))*", "dk ref", "-+", "[?]+",
+  "keine angabe", "wei(ss|\u00df) nicht", "verweigert", "ne sait pas", "refus", "no sabe",
+  "no contesta"
 )
 
+is_nonresponse_label <- function(label) {
+  pattern <- paste0("^(", paste(nonresponse_phrases, collapse = "|"), ")$")
+  vapply(label_phrases(label), function(phrases) {
+    # "Yes, don't know" is an answer with a doubtful detail.
+    any(grepl(pattern, phrases, perl = TRUE)) && !phrases[1] %in% c("yes", "no")
+  }, NA)
+}
+
 #' Warn of likely missing codes; they stay in the data
+#'
+#' @param type An outcome's type, or "time".
 #' @noRd
 warn_likely_codes <- function(column, type) {
-  likely <- grepl(nonresponse_pattern, text_key(column$label))
-  if (column$kind != "date" && !anyNA(column$number) && type != "binary") {
-    uses <- tabulate(column$index, length(column$number))
-    by_number <- likely_number_codes(column$number, uses, type %in% c("ordinal", "nominal"))
-    # A category with a label of its own is judged by that label.
-    if (column$kind == "labelled" && type %in% c("ordinal", "nominal")) {
-      by_number <- by_number & is.na(column$label)
-    }
-    likely <- likely | by_number
-  }
+  if (column$kind %in% c("date", "logical")) return(invisible())
+  worded <- !is.na(column$label) & (column$kind == "labelled" | is.na(column$number))
+  likely <- likely_coded_values(column, type, worded)
+  likely[worded] <- likely[worded] | is_nonresponse_label(column$label[worded])
   if (any(likely)) {
     warn_input(c(
       "Column {.val {column$name}} has what may be a code for a missing answer:
@@ -28,33 +44,146 @@ warn_likely_codes <- function(column, type) {
   }
 }
 
-#' Which distinct `values`, seen `uses` times, look like missing codes
-#'
-#' A usual code is suspect when it lies well outside the other values, or when it is far more
-#' common than its neighbours.
+#' Which distinct values are suspect for their numbers, or for the codes that start their labels
 #' @noRd
-likely_number_codes <- function(values, uses, categorical) {
-  nines <- 10^(2:8) - 1
-  long <- c(outer(nines, 0:3, "-"), nines / 9 * 7, nines / 9 * 8, 99.9, 999.9, 99.99, 999.99)
-  usual <- values %in% c(long, -long, -(1:9), if (categorical) 7:9)
-  if (all(usual) || !any(usual)) return(rep(FALSE, length(values)))
-  low <- min(values[!usual])
-  high <- max(values[!usual])
-  margin <- if (categorical) 1 else (high - low) / 2
-  # The end of a run of consecutive categories, such as 1 to 9, is no code.
-  while (categorical && (high + 1) %in% values) high <- high + 1
-  outside <- values > high + margin | (values < low - margin & values < -9)
-  centred_scale <- min(values) == -max(values)
-  negative <- values < 0 & low >= 0 & !centred_scale
-  spike <- if (categorical) FALSE else is_spike(values, uses, usual)
-  usual & (outside | negative | spike)
+likely_coded_values <- function(column, type, worded) {
+  number <- column$number
+  bare <- !is.na(number)
+  number[!bare] <- leading_codes(column$label[!bare])
+  if (anyNA(number)) return(bare & (has_code_shape(number) | number %in% -(1:9)))
+  values <- sort(unique(number))
+  index <- column$index
+  # A covariate's value is repeated in all of a person's rows, and counts once.
+  if (!is.null(column[["person"]])) index <- index[!duplicated(index + 1i * column$person)]
+  uses <- tabulate(match(number, values)[index], length(values))
+  named <- values %in% number[worded]
+  likely <- likely_number_codes(values, uses, type, named)[match(number, values)]
+  # Codebooks give high codes to these real answers too.
+  catch_all <- worded & type == "nominal" & number > 0
+  catch_all[catch_all] <- grepl("\\b(others?|none|else)\\b", text_key(column$label[catch_all]))
+  likely & !catch_all
 }
 
-is_spike <- function(values, uses, usual) {
-  spike <- usual & abs(values) > 9 & uses >= 5
+#' Which of the sorted, distinct `values`, seen `uses` times, look like missing codes
+#'
+#' @param named Whether each value has a label.
+#' @noRd
+likely_number_codes <- function(values, uses, type, named = FALSE) {
+  categorical <- type %in% categorical_types
+  # Single digits are codes only beside a short scale, and a label speaks for them.
+  digit <- type != "time" & values %in% c(-(6:9), if (categorical) 7, 8:9)
+  shaped <- has_code_shape(values) | (digit & (values < 0 | (!named & categorical)))
+  likely <- shaped & lies_outside(values, shaped, categorical)
+  if (!categorical) likely <- likely | is_spike(values, uses, shaped)
+  # Times are repeated by design, at any distance from each other.
+  if (type != "time") {
+    rest <- which(!likely)
+    most <- if (type == "nominal") 1 else 8
+    likely[rest] <- lies_far(values[rest], uses[rest], digit[rest], most)
+  }
+  rest <- which(!likely)
+  if (!has_real_negatives(values[rest], uses[rest], type)) likely <- likely | values < 0
+  likely
+}
+
+#' Whether numbers have the shape of the usual codes: 99, 9997, 77, -888, 99.9, at any length
+#' @noRd
+has_code_shape <- function(values) {
+  shaped <- !is.na(values) & abs(values) > 9
+  text <- number_text(abs(values[shaped]))
+  shaped[shaped] <- grepl("^(9+[6-9]|77+|88+|99+[.]9*[6-9])$", text) &
+    !grepl("^99[.][6-8]$", text)
+  shaped
+}
+
+#' Whether values lie clear of the range of those that are not `shaped` like codes
+#' @noRd
+lies_outside <- function(values, shaped, categorical) {
+  rest <- values[!shaped]
+  if (length(rest) == 0) return(logical(length(values)))
+  ends <- range(rest)
+  if (categorical) {
+    margin <- if (length(rest) > 1) min(diff(rest)) else 1
+    # The end of an even run of categories, such as 1 to 9, is no code.
+    for (value in values[values > ends[2]]) if (value <= ends[2] + margin) ends[2] <- value
+    for (value in rev(values[values < ends[1]])) if (value >= ends[1] - margin) ends[1] <- value
+  } else {
+    margin <- max(diff(ends), abs(ends)) / 2
+  }
+  values > ends[2] + margin | values < ends[1] - margin
+}
+
+#' Whether `shaped` values are far more common than their neighbours
+#' @noRd
+is_spike <- function(values, uses, shaped) {
+  spike <- shaped & uses >= 5 & !all(shaped)
   spike[spike] <- vapply(which(spike), function(k) {
-    near <- uses[!usual & abs(values - values[k]) <= 0.1 * abs(values[k])]
-    uses[k] > max(5 * near, sum(near) / 2)
+    near <- uses[-k][!shaped[-k] & abs(values[-k] - values[k]) <= max(0.1 * abs(values[k]), 2)]
+    uses[k] > max(5 * near, sum(near) / 2, 0)
   }, TRUE)
   spike
+}
+
+#' Whether values are among the `most` repeated ones at either end that lie far from all the rest
+#'
+#' The gap must dwarf the rest's range and its widest gap, which a long tail's or a heap's does
+#' not. Zero is an answer wherever it lies. A `digit` that is a usual code needs a smaller gap.
+#' @noRd
+lies_far <- function(values, uses, digit, most) {
+  count <- length(values)
+  far <- logical(count)
+  repeated <- uses >= 2 & values != 0
+  run <- function(x) 0:min(most, match(FALSE, c(x, FALSE)) - 1)
+  for (low in run(repeated)) {
+    for (high in run(rev(repeated))) {
+      if (low + high == 0 || count - low - high < max(3, low + high)) next
+      rest <- (low + 1):(count - high)
+      ends <- range(rest)
+      span <- diff(values[ends])
+      widest <- max(diff(values[rest]))
+      needed <- if (all(digit[-rest])) max(span, 2 * widest) else max(2 * span, 8 * widest)
+      gaps <- c(
+        if (low > 0) values[ends[1]] - values[low],
+        if (high > 0) values[ends[2] + 1] - values[ends[2]]
+      )
+      if (all(gaps > needed)) far[-rest] <- TRUE
+    }
+  }
+  far
+}
+
+#' Whether a column's negative values, if any, belong with its others
+#'
+#' Codes are a few whole numbers. Real values are many or fractional, balance the positive ones as
+#' on a scale from -2 to 2, or continue the thinning tail of the distribution.
+#' @noRd
+has_real_negatives <- function(values, uses, type) {
+  below <- rev(which(values < 0))
+  negative <- values[below]
+  others <- values[values >= 0]
+  if (length(below) == 0 || length(others) == 0 || length(below) > 9) return(TRUE)
+  if (any(negative != round(negative) & !grepl("^-9[.]9+$", number_text(negative)))) return(TRUE)
+  # Losses among whole amounts are seen once each, and codes are small or repeated.
+  amounts <- mean(others == round(others)) > 0.5
+  if (amounts && any(uses[below] == 1 & negative < -9 & !has_code_shape(negative))) return(TRUE)
+  step <- if (length(others) > 1) stats::median(diff(others)) else 1
+  gaps <- -diff(c(others[1], negative))
+  reach <- -min(negative) / max(others)
+  even <- all(gaps <= step * (1 + 1e-9)) || all(-negative %in% others)
+  if (type == "time") return(even || all(negative < -9))
+  balanced <- even && reach >= 0.75 && length(below) >= 0.75 * sum(others > 0)
+  balanced || continues_tail(uses[below], uses[values >= 0], gaps / step, reach)
+}
+
+#' Whether counts `below` zero, going down by `gaps` steps, carry on from those `above` it
+#' @noRd
+continues_tail <- function(below, above, gaps, reach) {
+  edge <- utils::head(above, 3)
+  # Where the lowest values are rare already, a few more at some distance are no surprise.
+  thin <- length(above) > 10 && sum(edge) < 0.02 * sum(above)
+  if (thin) return(all(below <= max(edge) + 2) && all(gaps <= length(above) / 5))
+  before <- c(above[1], below[-length(below)])
+  unbroken <- below[1] >= above[1] / 6 && all(gaps[below > 2] <= 1 + 1e-9)
+  falling <- all(below <= before + 2 * sqrt(before)) && below[length(below)] <= below[1] / 2
+  unbroken && falling && (reach >= 0.5 || length(below) >= 3)
 }

@@ -97,6 +97,7 @@ read_survey <- function(data, outcomes, id, time, covariates, design, weights, m
   if (from_design) design <- data
   if (!is.null(design)) design <- read_design(design, survey$id, unlist(roles), from_design)
   data <- detach_table(if (from_design) design$variables else data)
+  check_long_table(data, roles, weights)
   for (role in c("id", "time", "outcomes")) require_columns(data, roles[[role]], role)
   if (!is.null(design)) data <- borrow_covariates(data, design, survey$id, roles$covariates)
   require_columns(data, roles$covariates, "covariates")
@@ -139,12 +140,6 @@ find_interviews <- function(survey, keep_weights = FALSE) {
   rows <- number_people(drop_duplicate_rows(data, rows, survey$time))
   warn_similar_ids(rows$keys, survey$id)
   c(rows, list(time_scale = times$scale))
-}
-
-#' Times are checked for codes only as whole numbers: -1 or 99 may well be a time otherwise
-#' @noRd
-warn_likely_times <- function(column) {
-  if (all(column$number == round(column$number))) warn_likely_codes(column, "continuous")
 }
 
 check_people <- function(keys, id_name) {

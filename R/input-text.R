@@ -41,8 +41,9 @@ label_phrases <- function(label) {
   key <- text_key(label)
   text <- gsub("['`\u00b4\u2019]", "", key, perl = TRUE)
   text <- gsub("\\b(n(?=[./]a\\b)|d(?=[./]k\\b))[./]", "\\1", text, perl = TRUE)
-  # Codes with a letter, as in "b) No" and "[A1] Yes".
-  text <- sub("^[[(]?[a-z][0-9]*( ?[]).:=_]| -)(?=.*\\p{L}{2})", "", text, perl = TRUE)
+  # Codes with a letter, as in "b) No", "[A1] Yes" and Stata's ".r Refused".
+  lettered <- "^([[(]?[a-z][0-9]*( ?[]).:=_]| -)|[.][a-z] )(?=.*\\p{L}{2})"
+  text <- sub(lettered, "", text, perl = TRUE)
   phrases <- strsplit(text, "[][(){}<>/,;:=|\u2013\u2014]| - | or ", perl = TRUE)
   unname(Map(function(phrases, key) {
     phrases <- trimws(gsub("[^\\p{L}]+", " ", phrases, perl = TRUE))
@@ -60,6 +61,28 @@ label_words <- function(label) {
 #' @noRd
 leading_codes <- function(label) {
   parse_numbers(sub("^[[({<]? ?(-?[0-9]+) ?([])}>.:=_]| -) *[^0-9 ].*$", "\\1", label))
+}
+
+#' Where each number or band of numbers ("<1", "2-4", "5+", "10 or more") lies, or else `NA`
+#' @noRd
+band_positions <- function(label) {
+  key <- text_key(label)
+  number <- "([0-9]+(?:[.][0-9]+)?)"
+  position <- parse_numbers(key)
+  # An open band lies just beyond its bound, and so sorts apart from it.
+  shifts <- c(
+    "(?:<=?|\\x{2264}|under|below|up to|(?:less|fewer) than) ?%s" = -1e-6,
+    "%s (?:or|and) (?:less|fewer|under|below)" = -1e-6,
+    "%s ?(?:-|\\x{2013}|to) ?[0-9.]+" = 1e-6,
+    "(?:>=?|\\x{2265}|over|above|at least|more than) ?%s" = 2e-6,
+    "%s ?(?:[+]|plus|(?:or|and) (?:more|over|above|up|older))" = 2e-6
+  )
+  for (form in names(shifts)) {
+    pattern <- paste0("(*UTF)^", sprintf(form, number), "$")
+    found <- grepl(pattern, key, perl = TRUE)
+    position[found] <- as.numeric(sub(pattern, "\\1", key[found], perl = TRUE)) + shifts[[form]]
+  }
+  position
 }
 
 #' Numbers in plain decimal or scientific notation; anything else is `NA`

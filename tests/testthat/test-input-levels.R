@@ -11,6 +11,34 @@ test_that("the level that counts as 1 follows meaning, then the stated order", {
   expect_message(loud_panel(changed_survey(smokes = smokes + 1)), "\"2\" counts as 1")
 })
 
+test_that("no code or bracket turns yes into the lower level", {
+  pairs <- list(
+    c("[2] No", "[1] Yes"), c("2=No", "1=Yes"), c("2 - no", "1 - yes"), c("2.No", "1.Yes"),
+    c("b) No", "a) Yes"), c("(2) (2) No", "(1) (1) Yes"), c("5_NO", "1_YES"), c("No (2)", "Yes (1)"),
+    c("{2} No, never", "{1} Yes, once"), c("2 Not married", "1 Married"), c("2: N", "1: Y"),
+    c("[2] Not at all", "[1] Yes"), c("[A2] False", "[A1] True"), c("2. Non-smoker", "1. Smoker")
+  )
+  for (pair in pairs) {
+    coded <- structure(1:2, labels = stats::setNames(2:1, pair))
+    for (x in list(pair, factor(pair, rev(pair)), coded)) {
+      expect_identical(levels_as(x, "binary"), pair)
+    }
+  }
+  expect_identical(levels_as(ordered(pairs[[1]]), "binary"), pairs[[1]])
+})
+
+test_that("top-coded and banded answers are refused as numbers, and ordered as ordinal", {
+  bands <- c("<1", "1", "2-4", "5 to 9", "10", "more than 10")
+  expect_identical(suppressMessages(levels_as(rev(bands), "ordinal")), bands)
+  data <- changed_survey(drinks = ifelse(drinks >= 3, "3+", drinks))
+  expect_refusal(loud_panel(data), "top-coded", "ordinal")
+  panel <- quiet_panel(data, c(drinks = "ordinal"))
+  expect_identical(panel$outcomes$drinks$levels, c("0", "1", "2", "3+"))
+  expect_refusal(loud_panel(changed_survey(bmi = paste(bmi, "kg"))), "units")
+  expect_refusal(loud_panel(changed_survey(bmi = job)), "categories", "nominal")
+  expect_refusal(loud_panel(changed_survey(bmi = replace(bmi, 1, "-9 Refused"))), "missing_codes")
+})
+
 test_that("a third value of a binary outcome is named", {
   expect_refusal(loud_panel(changed_survey(smokes = replace(smokes, 8, 9))), "smokes", "9 in row 8")
 })
