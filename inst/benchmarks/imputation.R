@@ -1,19 +1,18 @@
 # Imputation against mice on the thinned NLSY97, and the coverage of pooled intervals.
 #
-#   Rscript imputation.R [--parts=error,coverage] [--seeds=1:3] [--rows=case2,case3] [--m=20]
-#                        [--cores=2] [--out=benchmark-results]
+#   Rscript imputation.R [--parts=error,coverage] [--seeds=1:3] [--surveys=case2,case3] [--m=20]
 #
-# `rows` are the simulated surveys for coverage. Needs mice, nnet, MASS and mitools. Each fit
-# leaves a small file in the output folder and is not run again. For a quick trial, add
-# the settings --n=900 --iter=40 --warmup=40 --m=2.
+# `surveys` are the simulated ones for coverage. Needs mice, nnet, MASS and mitools. Each fit leaves
+# a small file in the output folder and is not run again. docs/benchmarks.md has the other settings.
 
 library(mixedsurvey)
-source(system.file("benchmarks", "common.R", package = "mixedsurvey", mustWork = TRUE))
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+source(file.path(dirname(script), "common.R"), chdir = TRUE)
 
-settings <- read_settings(c(trial_settings, list(
-  parts = c(if (has_nlsy()) "error", "coverage"), rows = c("case2", "case3"), seeds = 1:3, m = 20,
-  cores = 2, out = "benchmark-results"
-)))
+settings <- benchmark_settings(
+  parts = c("error", "coverage"), surveys = c("case2", "case3"), seeds = 1:3, m = 20
+)
+check_among(settings$parts, c("error", "coverage"), "parts")
 
 # Hides a share of the answers, at random given the observed ones: each interview keeps one random
 # outcome, and the chance of losing the others depends on that answer, the time and the group.
@@ -70,44 +69,46 @@ imputation_errors <- function(completed, whole, hidden) {
   }, numeric(1))
 }
 
-compare_with_mice <- function(name, seed) {
-  whole <- trial_data(settings, name, seed, truth = FALSE)
-  hidden <- hide_answers(whole, seed)
-  ours <- imputation_errors(our_imputations(hidden, seed), whole, hidden)
-  mice <- imputation_errors(mice_imputations(hidden, seed), whole, hidden)
+# mice knows no rule of who is asked, so neither method is given one.
+compare_with_mice <- function(task) {
+  whole <- replace(task$survey, "applies", NULL)
+  hidden <- hide_answers(whole, task$seed)
+  ours <- imputation_errors(our_imputations(hidden, task$seed), whole, hidden)
+  mice <- imputation_errors(mice_imputations(hidden, task$seed), whole, hidden)
   data.frame(outcome = names(ours), mixedsurvey = ours, mice, ratio = ours / mice)
 }
 
-# Rubin's rules over svymean(), for each mean and share by group and time with 100 interviews.
-pooled_coverage <- function(name, seed) {
-  survey <- trial_data(settings, name, seed)
-  whole <- baseline_marginals(survey, grouped = TRUE)
-  analyses <- lapply(our_imputations(hide_answers(survey, seed), seed), function(data) {
-    survey$data <- data
-    matching_rows(whole, baseline_marginals(survey, grouped = TRUE), survey)
+# Rubin's rules over the weighted mean, for each mean and share by group and time with 100
+# interviews.
+pooled_coverage <- function(task) {
+  survey <- task$survey
+  rows <- baseline_rows(task, "marginals")
+  rows <- rows[rows$n >= 100, ]
+  completed <- our_imputations(hide_answers(survey, task$seed), task$seed)
+  analyses <- lapply(completed, function(data) {
+    means <- direct_rows(data, survey, question_of(survey, "marginals"), survey$design)
+    matching_rows(rows, means, survey$by)
   })
   pooled <- mitools::MIcombine(
-    lapply(analyses, `[[`, "direct"), lapply(analyses, function(rows) diag(rows$se^2, nrow(rows))),
+    lapply(analyses, `[[`, "value"), lapply(analyses, function(means) diag(means$v, nrow(means))),
     df.complete = survey::degf(survey$design)
   )
   margin <- stats::qt(0.975, pooled$df) * sqrt(diag(stats::vcov(pooled)))
-  covered <- whole$direct_lower <= whole$value & whole$value <= whole$direct_upper
   data.frame(
-    rows = nrow(whole),
-    pooled_coverage = mean(abs(stats::coef(pooled) - whole$value) <= margin),
-    coverage_before_hiding = mean(covered)
+    rows = nrow(rows),
+    pooled_coverage = mean(abs(stats::coef(pooled) - rows$reference) <= margin),
+    coverage_before_hiding = mean(is_within(rows, rows$direct, rows$direct_se))
   )
 }
 
-report <- function(title, part, rows, assess, keys = NULL) {
+report <- function(title, part, surveys, assess, keys = NULL) {
   if (part %in% settings$parts) {
-    runs <- expand.grid(seed = settings$seeds, data = rows, stringsAsFactors = FALSE)
-    results <- Map(function(data, seed) {
-      remember(settings, c("imputation", part, data, seed, settings$m), assess(data, seed))
-    }, runs$data, runs$seed)
-    print_table(title, average_runs(stack_runs(runs, results), c("data", keys)))
+    name <- paste("imputation", part, settings$m, sep = "-")
+    run_tasks(settings, name, assess, surveys)
+    scores <- saved_scores(settings, name, surveys)
+    print_table(title, average_runs(scores, c("data", "version", keys)))
   }
 }
 
 report("Error on the hidden answers", "error", "nlsy", compare_with_mice, keys = "outcome")
-report("Coverage of pooled 95% intervals", "coverage", settings$rows, pooled_coverage)
+report("Coverage of pooled 95% intervals", "coverage", settings$surveys, pooled_coverage)

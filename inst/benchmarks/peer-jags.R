@@ -96,7 +96,9 @@ jags_gammas <- function(draw, inputs, survey, rows, n = 4000) {
     names(answers) <- names(survey$outcomes)
     cbind(answers, age, sex = levels(survey$data$sex)[covariates[, 1]], weight = 1)
   })
-  window_gammas(do.call(rbind, population), survey, rows)
+  population <- do.call(rbind, population)
+  population$id <- seq_len(nrow(population))
+  matching_rows(rows, direct_rows(population, survey, question_of(survey, "gammas")), "sex")$value
 }
 
 # One chain on each core. The time leaves out compiling the model, which grows with the square of

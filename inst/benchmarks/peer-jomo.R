@@ -30,16 +30,19 @@ jomo_imputations <- function(survey, burn, between, m) {
 }
 
 # jomo's default is 5,000 sweeps in all. A shorter run gives the time of that by proportion.
-jomo_performance <- function(survey, sweeps, m = 5) {
+jomo_performance <- function(task, sweeps, m = 5) {
+  survey <- task$survey
+  rows <- baseline_rows(task, "gammas")
   set.seed(1)
   step <- max(sweeps %/% m, 2)
   completed <- timed(jomo_imputations(survey, step, step, m))
-  rows <- survey$baseline
-  gammas <- vapply(completed$value, window_gammas, numeric(nrow(rows)), survey, rows)
-  error <- function(estimate) mean(abs(estimate - rows$gamma), na.rm = TRUE)
+  gammas <- do.call(cbind, lapply(completed$value, function(data) {
+    matching_rows(rows, direct_rows(data, survey, question_of(survey, "gammas")), survey$by)$value
+  }))
   data.frame(
     data = survey$name, people = nrow(survey$design), sweeps = as.integer(step * m),
     seconds = completed$seconds, seconds_for_default_sweeps = completed$seconds * 5000 / (step * m),
-    mae = error(rowMeans(gammas, na.rm = TRUE)), mae_direct = error(rows$direct)
+    error = net_error(rows, rowMeans(gammas, na.rm = TRUE)),
+    direct_error = net_error(rows, rows$direct)
   )
 }

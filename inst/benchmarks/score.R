@@ -160,3 +160,15 @@ convergence <- function(result, least_n = 100) {
     median_ess = stats::median(ess, na.rm = TRUE)
   )
 }
+
+# What a task's fit cost, its own verdict, and the convergence of the model's own rows.
+fit_performance <- function(task) {
+  own <- function(question) convergence(answer(task, question, calibrate = FALSE)$value)
+  gammas <- own("gammas")
+  fit <- task$fitted$value
+  data.frame(
+    task$fitted[c("seconds", "cores", "peak_MB")], sweeps = fit$run$warmup + fit$run$iter,
+    says_converged = isTRUE(fit$convergence$converged), gammas_converged = gammas$converged,
+    marginals_converged = own("marginals")$converged, median_ess = gammas$median_ess
+  )
+}

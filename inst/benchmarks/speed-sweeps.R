@@ -2,6 +2,7 @@
 
 internal <- asNamespace("mixedsurvey")
 
+# The milliseconds of a sweep, as the step "all", and of each of its steps.
 sweep_cost <- function(survey, method, cores, settings) {
   panel <- quietly(with_survey(survey, internal$build_panel))
   model <- internal$encode_model(panel, method, mixedsurvey::model_options())
@@ -16,18 +17,11 @@ sweep_cost <- function(survey, method, cores, settings) {
   after <- timed(run_until(settings$settle + settings$sweeps))
   steps <- after$value
   steps[names(before)] <- steps[names(before)] - before
-  milliseconds <- 1000 * after$seconds / settings$sweeps
-  list(
-    total = data.frame(
-      method, cores = as.integer(cores), interviews = length(panel$time),
-      ms_per_sweep = milliseconds,
-      microseconds_per_interview = 1000 * milliseconds / length(panel$time),
-      peak_MB = peak_megabytes()
-    ),
-    operations = if (method == "extended") people_operations(model$record),
-    steps = data.frame(
-      step = names(steps), ms_per_sweep = 1000 * steps / settings$sweeps, share = steps / sum(steps)
-    )
+  data.frame(
+    sampler = method, threads = as.integer(cores), step = c("all", names(steps)),
+    ms = 1000 * unname(c(after$seconds, steps)) / settings$sweeps, interviews = length(panel$time),
+    peak_MB = peak_megabytes(),
+    operations = if (method == "extended") people_operations(model$record) else NA_real_
   )
 }
 
@@ -51,12 +45,12 @@ people_operations <- function(record) {
 
 # The cohort with sets of six outcomes: its own five and a continuous one, from other seeds.
 wide_cohort <- function(n, sets) {
-  survey <- benchmark_data("cohort", 1, n, truth = FALSE)
+  survey <- mixedsurvey::simulate_cohort(n, 1, truth = FALSE)
   types <- c(survey$outcomes, score = "continuous")
   survey$outcomes <- NULL
   set.seed(1)
   for (set in seq_len(sets)) {
-    answers <- benchmark_data("cohort", set, n, truth = FALSE)$data
+    answers <- mixedsurvey::simulate_cohort(n, set, truth = FALSE)$data
     answers$score <- log1p(answers$partners_opposite) + stats::rnorm(nrow(answers))
     names <- paste0(names(types), set)
     survey$data[names] <- answers[names(types)]
@@ -65,46 +59,45 @@ wide_cohort <- function(n, sets) {
   survey
 }
 
-report_sweeps <- function(settings, measure) {
+cohort_sweeps <- function(task) {
+  survey <- task$survey
+  runs <- expand.grid(
+    cores = unique(c(task$settings$cores, 1)), method = c("paper", "extended"),
+    stringsAsFactors = FALSE
+  )
+  do.call(rbind, Map(function(cores, method) {
+    isolated(sweep_cost(survey, method, cores, task$settings))
+  }, runs$cores, runs$method))
+}
+
+scaled_sweeps <- function(task) {
+  settings <- task$settings
   n <- min(12288, settings$n)
-  cohort <- function(n) benchmark_data("cohort", 1, n, truth = FALSE)
-  cost <- function(data, survey, method = "extended", cores = settings$cores) {
-    key <- c("sweeps", make.names(data), method, cores, settings$settle, settings$sweeps)
-    result <- measure(key, sweep_cost(survey, method, cores, settings))
-    result$total <- cbind(data, result$total)
-    result
+  cost <- function(name, survey) {
+    whole <- isolated(sweep_cost(survey, "extended", settings$cores, settings))[1L, ]
+    data.frame(survey = name, whole[c("interviews", "ms", "peak_MB")])
   }
-  costs <- list(
-    paper = cost("cohort", cohort(n), "paper"),
-    paper_alone = cost("cohort", cohort(n), "paper", cores = 1),
-    default = cost("cohort", cohort(n)),
-    alone = cost("cohort", cohort(n), cores = 1),
-    tenfold = cost("ten times the people", cohort(10 * n)),
-    six = cost("6 outcomes", wide_cohort(n, 1)),
-    thirty = cost("30 outcomes", wide_cohort(n, 5))
+  rbind(
+    cost("The cohort", task$survey),
+    cost("Ten times the people", benchmark_survey("cohort_tenfold", 1, n)),
+    cost("6 outcomes", wide_cohort(n, 1)),
+    cost("30 outcomes", wide_cohort(n, 5)),
+    if (has_survey("nlsy")) cost("All of NLSY97", benchmark_survey("nlsy_whole", 1, settings$n))
   )
-  if (has_nlsy() && length(settings$n) == 0) {
-    costs$nlsy <- cost("all of NLSY97", whole_nlsy())
-  }
-  totals <- do.call(rbind, lapply(costs, `[[`, "total"))
-  ratio <- function(top, bottom, column = "ms_per_sweep") {
-    totals[top, column] / totals[bottom, column]
-  }
-  ratios <- c(
-    "Speed-up from threads, paper" = ratio("paper_alone", "paper"),
-    "Speed-up from threads, extended" = ratio("alone", "default"),
-    "Time with ten times the people" = ratio("tenfold", "default"),
-    "Time with 30 outcomes against 6" = ratio("thirty", "six"),
-    "Time per interview, NLSY97 against the cohort" =
-      ratio("nlsy", "default", "microseconds_per_interview")
-  )
-  print_table("One chain's sweeps", totals)
-  print_table("Scaling", data.frame(comparison = names(ratios), ratio = ratios))
-  print_table("Steps of the paper's sweep", costs$paper$steps)
-  print_table("Steps of the default sweep", costs$default$steps)
-  people <- costs$alone$steps$ms_per_sweep[costs$alone$steps$step == "people"]
-  bare <- costs$alone$operations / settings$peak / 1e6
+}
+
+report_sweeps <- function(sweeps, settings) {
+  print_table("One chain's sweeps of the cohort", sweeps[
+    sweeps$step == "all", c("version", "sampler", "threads", "ms", "vs_this_version", "peak_MB")
+  ])
+  own <- sweeps[sweeps$version == settings$version & sweeps$step != "all", ]
+  steps <- own[own$threads == settings$cores, c("sampler", "step", "ms")]
+  steps$share <- percent(stats::ave(steps$ms, steps$sampler, FUN = proportions))
+  print_table("Steps of a sweep", steps)
+  people <- own[own$sampler == "extended" & own$threads == 1L & own$step == "people", ]
+  bare <- people$operations / settings$peak / 1e6
   print_table("The step `people` on one thread, against its bare arithmetic", data.frame(
-    operations = costs$alone$operations, bare_ms = bare, ms = people, ratio = people / bare
+    operations = people$operations, bare_ms = bare, ms = people$ms,
+    share_of_peak_rate = percent(bare / people$ms)
   ))
 }

@@ -1,101 +1,103 @@
-# Time and memory of the sampler, and its efficiency against the paper's, JAGS and jomo.
+# Time and memory of fits, queries and sweeps.
 #
-#   Rscript speed.R [--parts=sweeps,fit] [--cores=2] [--out=benchmark-results]
+#   Rscript speed.R [--parts=fits,sweeps] [--library=another/version] [--seeds=101]
 #
-# Parts:
-#   sweeps  time per sweep and per step, threads, scaling and peak memory, from `--sweeps=30`
-#           sweeps after `--settle=50`. `--peak=83` is the billions of single-precision
-#           multiply-adds that a core can do in a second: two vectors of 16 a cycle, at 2.6 GHz
-#   fit     a default fit of the cohort: time, convergence, associations() and saved size
-#   paper   effective draws per second against method = "paper", with `--paper_n=4000` people
-#   jags    the same against JAGS (needs rjags): `--jags_n=100 --jags_h=10 --jags_sweeps=200`
-#   jomo    jomo's time and error (needs jomo): `--jomo_sweeps=50`, on the thinned NLSY97 and a
-#           cohort of `--jomo_n=3000`. Its sweeps grow about as the square of the number of people.
+# Parts, of which the first two run by default:
+#   fits     default fits of the cohort and the thinned NLSY97, or of --surveys, and their gammas
+#   sweeps   one chain's time per sweep and per step on the cohort, from `--sweeps=30` sweeps after
+#            `--settle=50`. `--peak=83` is the billions of single-precision multiply-adds that a
+#            core can do in a second: two vectors of 16 a cycle, at 2.6 GHz
+#   scaling  the time per sweep with more people and more outcomes
+#   tenfold  a default fit of ten times the cohort's people
+#   whole    a default fit of all of NLSY97, with predict() and 20 imputations
 #
-# Each measurement leaves a small file in the output folder and is not run again. Peak memory
-# needs Linux. For a quick trial add --n=300 --iter=40 --warmup=40.
+# With --library, the version installed there is measured next, and shown beside this one. Fits are
+# shared with accuracy.R through the output folder, and keep the time that they took then. Peak
+# memory needs Linux. docs/benchmarks.md has the other settings.
 
 library(mixedsurvey)
-for (file in c("common.R", "speed-sweeps.R", "peer-jags.R", "peer-jomo.R")) {
-  source(system.file("benchmarks", file, package = "mixedsurvey", mustWork = TRUE))
-}
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+for (file in c("common.R", "speed-sweeps.R")) source(file.path(dirname(script), file), chdir = TRUE)
 
-settings <- read_settings(c(trial_settings, list(
-  parts = c("sweeps", "fit", "paper", "jags", "jomo"), cores = 2, out = "benchmark-results",
-  sweeps = 30, settle = 50, peak = 83, paper_n = 4000, jags_n = 100, jags_h = 10,
-  jags_sweeps = 200, jomo_n = 3000, jomo_sweeps = 50
-)))
+settings <- benchmark_settings(
+  parts = c("fits", "sweeps"), surveys = c("cohort", "nlsy"), seeds = 101, sweeps = 30, settle = 50,
+  peak = 83
+)
 
-measure <- function(key, code) {
-  remember(settings, c("speed", key), isolated(code))
-}
-
-default_fit <- function() {
-  survey <- trial_data(settings, "cohort", 1, truth = FALSE)
-  fitted <- timed(fit_survey(survey, settings, seed = 1))
-  fit_megabytes <- peak_megabytes()
-  gammas <- timed(quietly(associations(fitted$value, by = "sex", cores = settings$cores)))
+fit_costs <- function(task) {
+  performance <- fit_performance(task)
   path <- tempfile()
   on.exit(unlink(path))
-  saveRDS(fitted$value, path)
-  data.frame(
-    fit_seconds = fitted$seconds, convergence(gammas$value), peak_MB = fit_megabytes,
-    associations_seconds = gammas$seconds, saved_MB = file.size(path) / 1e6
+  saveRDS(task$fitted$value, path)
+  cbind(
+    performance, associations_seconds = answer(task, "gammas")$seconds,
+    saved_MB = file.size(path) / 1e6
   )
 }
 
-small_cohort <- function(n) {
-  benchmark_data("cohort", 1, n, truth = FALSE)
+personal_costs <- function(task) {
+  fit <- task$fitted$value
+  cost <- function(query, fun) {
+    isolated(data.frame(
+      query, seconds = timed(quietly(fun(fit, seed = 1, cores = settings$cores)))$seconds,
+      peak_MB = peak_megabytes()
+    ))
+  }
+  rbind(cost("`predict()`", stats::predict), cost("`imputations()`", imputations))
 }
 
-efficiency <- function(n, method, least_n, times = NULL) {
-  fitted <- timed(fit_survey(small_cohort(n), settings, method = method, seed = 1))
-  gammas <- quietly(associations(fitted$value, by = "sex", times = times, cores = settings$cores))
-  data.frame(seconds = fitted$seconds, convergence(gammas, least_n)[-1])
+fitted_surveys <- unique(unlist(list(
+  fits = settings$surveys, tenfold = c("cohort", "cohort_tenfold"), whole = "nlsy_whole"
+)[settings$parts]))
+check_among(settings$parts, c("fits", "sweeps", "scaling", "tenfold", "whole"), "parts")
+part_survey <- function(part, survey) survey[part %in% settings$parts]
+sweep_key <- function(part) paste(part, settings$settle, settings$sweeps, settings$cores, sep = "-")
+
+# A fit is made in a process of its own, so that its memory counts towards no query.
+run_tasks(settings, "fit", function(task) data.frame(task$fitted["seconds"]), fitted_surveys)
+run_tasks(settings, "costs", fit_costs, fitted_surveys)
+run_tasks(settings, "personal", personal_costs, part_survey("whole", "nlsy_whole"))
+run_tasks(settings, sweep_key("sweeps"), cohort_sweeps, part_survey("sweeps", "cohort"))
+run_tasks(settings, sweep_key("scaling"), scaled_sweeps, part_survey("scaling", "cohort"))
+run_other_version(settings)
+
+# Each row's `column` over this version's, among the rows that agree in `keys`.
+vs_this_version <- function(table, column, keys) {
+  key <- do.call(paste, table[keys])
+  own <- table$version == settings$version
+  table[[column]] / table[[column]][own][match(key, key[own])]
 }
 
-report_efficiency <- function(title, ours, theirs, name) {
-  table <- cbind(sampler = c("extended", name), rbind(ours, theirs))
-  table$ESS_per_second <- table$median_ess / table$seconds
-  table$ratio <- table$ESS_per_second / table$ESS_per_second[2]
-  print_table(title, table)
-}
-
-against_paper <- function(n = min(settings$paper_n, settings$n)) {
-  run <- function(method) measure(c("paper", n, method), efficiency(n, method, least_n = 100))
-  title <- paste("Effective draws of gamma against the paper's sampler,", n, "people")
-  report_efficiency(title, run("extended"), run("paper"), "paper")
-}
-
-# Fewer than the paper's 60 components only make JAGS faster, and chains that disagree still get
-# an ESS of two or more however short they are. Both favour JAGS.
-against_jags <- function(n = min(settings$jags_n, settings$n), ages = c(15, 21, 28)) {
-  survey <- small_cohort(n)
-  rows <- with_survey(survey, direct_associations, by = "sex", times = ages)
-  rows <- rows[rows$n > 0, ]
-  theirs <- measure(
-    c("jags", n, settings$jags_h, settings$jags_sweeps),
-    jags_efficiency(survey, rows, settings$jags_h, settings$jags_sweeps, settings$cores)
+keys <- c("data", "version", "method")
+fits <- average_runs(saved_scores(settings, "costs", fitted_surveys), c(keys, "cores"))
+if (!is.null(fits)) {
+  print_table("Default fits", data.frame(
+    fits[c(keys, "cores", "surveys", "sweeps", "seconds")],
+    vs_this_version = vs_this_version(fits, "seconds", c("data", "method", "cores")),
+    gammas_converged = percent(fits$gammas_converged),
+    marginals_converged = percent(fits$marginals_converged),
+    fits[c("peak_MB", "saved_MB", "associations_seconds")],
+    associations_vs_this_version = vs_this_version(fits, "associations_seconds", "data")
+  ))
+  sizes <- merge(
+    fits[fits$data == "cohort_tenfold", ], fits[fits$data == "cohort", ], c(keys[-1], "cores")
   )
-  ours <- measure(c("jags", n, "extended"), efficiency(n, "extended", least_n = 1, times = ages))
-  title <- paste("Effective draws of gamma against JAGS,", n, "people")
-  report_efficiency(title, ours, theirs, paste("JAGS, H =", settings$jags_h))
+  print_table("Ten times the people", data.frame(
+    sizes[keys[-1]], time_vs_cohort = sizes$seconds.x / sizes$seconds.y,
+    sweeps_vs_cohort = sizes$sweeps.x / sizes$sweeps.y
+  ))
 }
 
-against_jomo <- function(sweeps = settings$jomo_sweeps) {
-  runs <- lapply(c(if (has_nlsy()) "nlsy", "cohort"), function(name) {
-    n <- min(if (name == "nlsy") 3000 else settings$jomo_n, settings$n)
-    measure(c("jomo", name, n, sweeps), jomo_performance(benchmark_data(name, 1, n), sweeps))
-  })
-  print_table("jomo, then the direct gamma", do.call(rbind, runs))
+personal <- saved_scores(settings, "personal", part_survey("whole", "nlsy_whole"))
+print_table("Predictions and imputations", average_runs(personal, c(keys, "query")))
+
+sweeps <- saved_scores(settings, sweep_key("sweeps"), part_survey("sweeps", "cohort"))
+if (!is.null(sweeps)) {
+  sweep_keys <- c("sampler", "threads", "step")
+  sweeps <- average_runs(sweeps, c("version", sweep_keys))
+  sweeps$vs_this_version <- vs_this_version(sweeps, "ms", sweep_keys)
+  report_sweeps(sweeps, settings)
 }
 
-for (part in settings$parts) {
-  switch(match.arg(part, c("sweeps", "fit", "paper", "jags", "jomo")),
-    sweeps = report_sweeps(settings, measure),
-    fit = print_table("A default fit of the cohort", measure("fit", default_fit())),
-    paper = against_paper(),
-    jags = against_jags(),
-    jomo = against_jomo()
-  )
-}
+scaling <- saved_scores(settings, sweep_key("scaling"), part_survey("scaling", "cohort"))
+print_table("Sweeps of larger surveys", average_runs(scaling, c("version", "survey")))

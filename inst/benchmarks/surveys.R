@@ -16,6 +16,9 @@ survey_makers <- list(
   case3 = function(...) mixedsurvey::simulate_paper_case(3, ...),
   cohort = function(...) mixedsurvey::simulate_cohort(...),
   cohort_schools = function(...) mixedsurvey::simulate_cohort(..., school_effect = 0.8),
+  cohort_small = function(seed, n = 3000) {
+    replace(mixedsurvey::simulate_cohort(n, seed, truth = FALSE), "by", NULL)
+  },
   cohort_tenfold = function(seed, n = 12288) {
     mixedsurvey::simulate_cohort(10 * n, seed, truth = FALSE)
   },

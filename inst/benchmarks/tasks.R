@@ -67,6 +67,8 @@ run_tasks <- function(settings, part, assess, surveys = settings$surveys, seeds 
   absent <- Filter(Negate(has_survey), surveys)
   if (length(absent) > 0) message("Skipping ", toString(absent), ", whose data is not here.")
   tasks <- task_grid(setdiff(surveys, absent), seeds)
+  # Every task would load it again, and its first query would be timed with that.
+  loadNamespace("survey")
   run <- function(k) {
     task <- new_task(tasks$data[k], tasks$seed[k], settings = settings)
     is.data.frame(remember_own(task, "scores", part, assess(task)))

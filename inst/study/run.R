@@ -16,7 +16,7 @@
 # file --plan. Each then uses `cores` threads. For a quick trial add --n=300 --iter=40 --warmup=40.
 
 library(mixedsurvey)
-source(system.file("benchmarks", "common.R", package = "mixedsurvey", mustWork = TRUE), chdir = TRUE)
+source(system.file("benchmarks/common.R", package = "mixedsurvey", mustWork = TRUE), chdir = TRUE)
 for (helper in c("errors.R", "report.R")) {
   source(system.file("study", helper, package = "mixedsurvey", mustWork = TRUE))
 }
