@@ -76,6 +76,8 @@ as_log_odds <- function(rows) {
 # baseline_rows() with the result's `estimate`, `lower`, `upper` and `model` beside them. Their
 # keys are `group`, `time` and `quantity` for every question, so that they can be stacked.
 scored_rows <- function(task, name, result = answer(task, name)$value) {
+  # Fitting first keeps the baselines out of the fit's peak memory.
+  force(result)
   rows <- baseline_rows(task, name)
   question <- question_of(task$survey, name)
   found <- matching_rows(rows, result, question$by)

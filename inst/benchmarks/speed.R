@@ -53,8 +53,6 @@ check_among(settings$parts, c("fits", "sweeps", "scaling", "tenfold", "whole"), 
 part_survey <- function(part, survey) survey[part %in% settings$parts]
 sweep_key <- function(part) paste(part, settings$settle, settings$sweeps, settings$cores, sep = "-")
 
-# A fit is made in a process of its own, so that its memory counts towards no query.
-run_tasks(settings, "fit", function(task) data.frame(task$fitted["seconds"]), fitted_surveys)
 run_tasks(settings, "costs", fit_costs, fitted_surveys)
 run_tasks(settings, "personal", personal_costs, part_survey("whole", "nlsy_whole"))
 run_tasks(settings, sweep_key("sweeps"), cohort_sweeps, part_survey("sweeps", "cohort"))
