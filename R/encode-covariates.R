@@ -88,19 +88,3 @@ covariate_parent <- function(k, values, levels, weights) {
   }, 0)
   if (any(gains > 0)) candidates[which.max(gains)] else NA
 }
-
-# The cells of subpopulations(), as boxes on the model's scale.
-cell_record <- function(model, panel, groups) {
-  named <- match(names(groups$cells), names(panel$covariates))
-  side <- function(column) {
-    bounds <- Map(function(coding, cells) {
-      bound <- if (is.matrix(cells)) cells[, column] else cells
-      ifelse(is.infinite(bound), bound, encode_covariate(coding, bound))
-    }, model$coding$covariates[named], groups$cells)
-    do.call(rbind, bounds)
-  }
-  list(
-    groups = nrow(groups$labels), cell_groups = groups$cell_group - 1, cell_covariates = named - 1,
-    cell_lower = side(1), cell_upper = side(2)
-  )
-}

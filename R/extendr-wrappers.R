@@ -10,6 +10,6 @@ rust_run_take <- function(run) .Call(wrap__rust_run_take, run)
 
 rust_run_timings <- function(run) .Call(wrap__rust_run_timings, run)
 
-rust_query_open <- function(model, request, about_people) .Call(wrap__rust_query_open, model, request, about_people)
+rust_query_open <- function(model, request, kind) .Call(wrap__rust_query_open, model, request, kind)
 
 rust_query_answer <- function(query, draws, first, threads) .Call(wrap__rust_query_answer, query, draws, first, threads)

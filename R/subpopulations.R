@@ -34,7 +34,7 @@ subpopulations <- function(panel, by = NULL, subset = NULL, reserved = NULL) {
   cell_group <- match_rows(grid$points, labels)
   kept <- cell_inside & !is.na(cell_group)
   list(
-    labels = labels,
+    labels = labels, condition = condition,
     person_group = person_group,
     cells = lapply(grid$cells, function(x) if (is.matrix(x)) x[kept, , drop = FALSE] else x[kept]),
     cell_group = cell_group[kept]

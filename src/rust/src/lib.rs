@@ -8,7 +8,9 @@ mod convert;
 use std::time::Duration;
 
 use extendr_api::prelude::*;
-use mixedsurvey_core::engine::{self, on_threads, Query, Run, Schedule};
+use mixedsurvey_core::engine::{
+    self, on_threads, PeopleKind, PopulationKind, Query, Run, Schedule,
+};
 use mixedsurvey_core::registry;
 
 use convert::{guarded, record, taken, Outcome};
@@ -91,13 +93,16 @@ fn rust_run_timings(run: Robj) -> Robj {
 }
 
 #[extendr]
-fn rust_query_open(model: List, request: List, about_people: bool) -> Robj {
+fn rust_query_open(model: List, request: List, kind: &str) -> Robj {
     guarded(|| {
         let (family, request) = (registry::open(&record(&model)?)?, record(&request)?);
-        let query = if about_people {
-            family.people(&request)
-        } else {
-            family.population(&request)
+        let query = match kind {
+            "means" => family.population(PopulationKind::Means, &request),
+            "moments" => family.population(PopulationKind::Moments, &request),
+            "tables" => family.population(PopulationKind::Tables, &request),
+            "answers" => family.people(PeopleKind::Answers, &request),
+            "expected" => family.people(PeopleKind::Expected, &request),
+            _ => return Err(format!("there is no query of the kind `{kind}`").into()),
         }?;
         Ok(ExternalPtr::new(OpenQuery {
             query,

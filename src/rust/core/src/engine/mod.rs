@@ -15,6 +15,26 @@ pub use run::{Run, Schedule, Taken};
 /// Seconds spent, by the name of the update.
 pub type Timings = BTreeMap<&'static str, f64>;
 
+/// What is asked of the population.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum PopulationKind {
+    /// The mean of each variable.
+    Means,
+    /// Moments of each pair of variables.
+    Moments,
+    /// The tables that those are made from.
+    Tables,
+}
+
+/// What is asked of given people.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum PeopleKind {
+    /// A draw of their missing answers and covariates.
+    Answers,
+    /// Their expected answers.
+    Expected,
+}
+
 /// A model together with its data.
 pub trait Family: Send + Sync {
     /// A chain that is still to be started or restored.
@@ -23,11 +43,11 @@ pub trait Family: Send + Sync {
     /// The number of values in a stored draw.
     fn draw_length(&self) -> usize;
 
-    /// Gammas, means or shares of subpopulations.
-    fn population(&self, request: &Record) -> Result<Box<dyn Query>>;
+    /// Tables of subpopulations, or their moments.
+    fn population(&self, kind: PopulationKind, request: &Record) -> Result<Box<dyn Query>>;
 
     /// Missing or expected answers of the people in the request.
-    fn people(&self, request: &Record) -> Result<Box<dyn Query>>;
+    fn people(&self, kind: PeopleKind, request: &Record) -> Result<Box<dyn Query>>;
 }
 
 /// A Markov chain. All its randomness comes from the keys that it is given.

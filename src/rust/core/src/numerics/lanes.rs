@@ -56,3 +56,16 @@ pub fn flat(vectors: &[Lanes]) -> &[f64] {
 pub fn flat_mut(vectors: &mut [Lanes]) -> &mut [f64] {
     bytemuck::cast_slice_mut(vectors)
 }
+
+impl super::Wide {
+    /// The sum of the lanes.
+    #[inline(always)]
+    pub fn total(mut self) -> f32 {
+        for half in [8, 4, 2, 1] {
+            for lane in 0..half {
+                self.0[lane] += self.0[lane + half];
+            }
+        }
+        self.0[0]
+    }
+}

@@ -1,5 +1,6 @@
-//! Who is in a subpopulation: its clusters and covariates, spread evenly over tiles of points.
+//! Who is in a region: its clusters and covariates, spread evenly over tiles of points.
 
+use super::effort::{knob, ALLOCATION_POWER, NEGLIGIBLE_SHARE};
 use super::points::uniform;
 use crate::data::{Covariate, Covariates};
 use crate::error::{ensure, Result};
@@ -7,24 +8,22 @@ use crate::numerics::normal::{cdf, quantile};
 use crate::numerics::Table;
 use crate::record::Record;
 
-/// Clusters with less than this share of a group are left out.
-const NEGLIGIBLE_SHARE: f64 = 1e-6;
-
-/// Tiles go to clusters by this power of their share, which favours the small ones.
-const ALLOCATION_POWER: f64 = 0.75;
-
 /// A box of covariate space: for each covariate that it constrains, the index and the bounds.
 /// Both bounds of a categorical covariate are its level.
 pub type Cell = Vec<(usize, f64, f64)>;
 
-/// Reads the cells of each group.
-pub fn groups(record: &Record, covariates: &Covariates) -> Result<Vec<Vec<Cell>>> {
-    let mut groups = vec![Vec::new(); record.count("groups")?];
-    let cell_groups = record.indices("cell_groups", groups.len())?;
+/// Reads the cells of each of `count` regions.
+pub fn cells_by_region(
+    record: &Record,
+    covariates: &Covariates,
+    count: usize,
+) -> Result<Vec<Vec<Cell>>> {
+    let mut regions = vec![Vec::new(); count];
+    let cell_regions = record.indices("cell_regions", regions.len())?;
     let named = record.indices("cell_covariates", covariates.list.len())?;
-    let lower = record.exactly("cell_lower", cell_groups.len() * named.len())?;
+    let lower = record.exactly("cell_lower", cell_regions.len() * named.len())?;
     let upper = record.exactly("cell_upper", lower.len())?;
-    for (cell, &group) in cell_groups.iter().enumerate() {
+    for (cell, &region) in cell_regions.iter().enumerate() {
         let places = (cell * named.len()..).zip(&named);
         let cell: Cell = places
             .map(|(at, &covariate)| (covariate, lower[at], upper[at]))
@@ -33,9 +32,9 @@ pub fn groups(record: &Record, covariates: &Covariates) -> Result<Vec<Vec<Cell>>
             covariates.list[at].is_continuous() || covariates.list[at].admits(level)
         };
         ensure(cell.iter().all(fits), "cell_lower")?;
-        groups[group].extend(with_ancestors(cell, covariates));
+        regions[region].extend(with_ancestors(cell, covariates));
     }
-    Ok(groups)
+    Ok(regions)
 }
 
 /// Splits a cell by the levels of every covariate that its own depend on.
@@ -57,10 +56,19 @@ fn with_ancestors(cell: Cell, covariates: &Covariates) -> Vec<Cell> {
 #[derive(Debug, Clone)]
 pub struct Component {
     pub cluster: usize,
-    pub covariates: Vec<f64>,
+    /// Their row of the design.
+    pub design: Vec<f64>,
     pub tiles: usize,
-    /// The share of the group in each of those tiles.
+    /// The share of the region in each of those tiles.
     pub weight: f64,
+}
+
+/// The people of a region.
+#[derive(Debug, Clone)]
+pub struct Composition {
+    /// Their share of the whole population.
+    pub share: f64,
+    pub components: Vec<Component>,
 }
 
 /// A mixture over the covariates: a weight and a row of covariate models for each cluster.
@@ -71,9 +79,9 @@ pub struct Mixture<'a> {
 }
 
 impl Mixture<'_> {
-    /// Divides a group among about `tiles` tiles: by cluster with exact weights, and within a
+    /// Divides a region among about `tiles` tiles: by cluster with exact weights, and within a
     /// cluster by systematic sampling of the covariates.
-    pub fn components(&self, cells: &[Cell], tiles: usize, seed: u32) -> Vec<Component> {
+    pub fn composition(&self, cells: &[Cell], tiles: usize, seed: u32) -> Composition {
         let clusters = self.weights.len();
         let chances = Table::from_fn(clusters, cells.len(), |cluster, cell| {
             self.chance(cluster, &cells[cell])
@@ -85,32 +93,39 @@ impl Mixture<'_> {
             .filter(|(_, share)| *share > NEGLIGIBLE_SHARE)
             .collect();
         shares.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let claims: f64 = shares
-            .iter()
-            .map(|(_, share)| share.powf(ALLOCATION_POWER))
-            .sum();
+        let power = knob("Q_POWER", ALLOCATION_POWER);
+        let claims: f64 = shares.iter().map(|(_, share)| share.powf(power)).sum();
         let mut components: Vec<Component> = Vec::new();
+        let mut design = vec![0.0; self.covariates.width()];
+        let two = knob("Q_TWO", 1.0) > 0.0;
         for (cluster, share) in shares {
-            let count = (tiles as f64 * share.powf(ALLOCATION_POWER) / claims)
-                .round()
-                .max(1.0) as usize;
+            let claim = (tiles as f64 * share.powf(power) / claims).max(1.0);
+            let count = if two {
+                1 << claim.log2().round() as u32
+            } else {
+                claim.round() as usize
+            };
             for tile in 0..count {
-                let covariates =
+                let values =
                     self.covariates_of(cluster, cells, &chances[cluster], (tile, count), seed);
+                self.covariates.encode(&values, &mut design);
                 match components.last_mut() {
-                    Some(last) if last.cluster == cluster && last.covariates == covariates => {
+                    Some(last) if last.cluster == cluster && last.design == design => {
                         last.tiles += 1
                     }
                     _ => components.push(Component {
                         cluster,
-                        covariates,
+                        design: design.clone(),
                         tiles: 1,
                         weight: share / count as f64,
                     }),
                 }
             }
         }
-        components
+        Composition {
+            share: total,
+            components,
+        }
     }
 
     fn own(&self, cluster: usize, at: usize, values: &[f64]) -> (&Covariate, &[f64]) {
@@ -140,7 +155,8 @@ impl Mixture<'_> {
         seed: u32,
     ) -> Vec<f64> {
         let mut stratum = Stratum {
-            place: (tile as f64 + 0.5) / count as f64,
+            place: (tile as f64 + uniform(cluster, self.covariates.list.len(), !seed))
+                / count as f64,
             tiles: count as f64,
         };
         let cell = &cells[stratum.choose(chances.iter().copied())];

@@ -1,142 +1,120 @@
-//! Category probabilities at a tile of points, for independent normal latent columns.
+//! Bins' probabilities at tiles of points, for independent normal latent columns.
 
-use super::points::{PointTile, Tile, TILE};
-use super::report::Report;
-use crate::data::outcomes::locate;
-use crate::data::{Link, Outcomes};
-use crate::numerics::normal::{cdf_single, quantile};
-use crate::numerics::{Lanes, Table};
+use super::items::{Item, Items};
+use super::quick_normal::{cdf, quantile};
+use crate::data::Outcomes;
+use crate::numerics::{Table, Wide};
 
-/// The outcomes' links, for one draw of their cut-points.
+/// The items' links for one draw of their cut-points, and the latent columns at some tiles.
 pub struct Probit<'a> {
-    outcomes: &'a Outcomes,
-    report: &'a Report,
-    /// The latent values at each outcome's edges.
-    cuts: Vec<Vec<f64>>,
-    /// Each column's mean at each point, less its mean at the origin, in units of its noise.
-    offsets: Vec<Tile>,
+    items: &'a Items,
+    /// The latent values at each item's edges.
+    cuts: Vec<Vec<f32>>,
+    /// A row per tile, holding each column's mean in units of its noise.
+    pub means: Table<Wide>,
+    /// In the same layout, the inverse of the noise's SD.
+    pub inverse_sd: Table<f32>,
+    /// A row per tile, holding the points' uniform coordinates.
+    pub uniforms: Table<Wide>,
+    /// Working space: a utility for each tile.
+    utilities: Vec<Wide>,
 }
 
 #[inline(always)]
-fn tile(mut value: impl FnMut(usize) -> f32) -> Tile {
-    let mut out = [0.0; TILE];
-    for (point, out) in out.iter_mut().enumerate() {
-        *out = value(point);
-    }
-    out
+fn wide_cdf(z: Wide) -> Wide {
+    z.map(
+        #[inline(always)]
+        |z| cdf(z),
+    )
 }
 
 impl<'a> Probit<'a> {
-    pub fn new(outcomes: &'a Outcomes, report: &'a Report, knots: &[Vec<f64>]) -> Self {
-        let cuts = |at: usize| {
-            let edges = report.bins[at].edges.iter();
-            edges
-                .map(|&edge| outcomes.list[at].link.ceiling(edge, &knots[at]))
-                .collect()
+    /// There is room for `tiles` tiles, and in each for a multiple of four columns.
+    pub fn new(outcomes: &Outcomes, items: &'a Items, knots: &[Vec<f64>], tiles: usize) -> Self {
+        let cuts = |item: &Item| {
+            let link = &outcomes.list[item.outcome].link;
+            let cut = |&edge: &f64| link.ceiling(edge, &knots[item.outcome]) as f32;
+            item.edges.iter().map(cut).collect()
         };
+        let columns = items.columns.len().next_multiple_of(4);
         Self {
-            outcomes,
-            report,
-            cuts: (0..outcomes.list.len()).map(cuts).collect(),
-            offsets: vec![[0.0; TILE]; outcomes.columns],
+            items,
+            cuts: items.list.iter().map(cuts).collect(),
+            means: Table::zeros(tiles, columns),
+            inverse_sd: Table::zeros(tiles, columns),
+            uniforms: Table::zeros(tiles, items.uniforms),
+            utilities: vec![Wide::ZERO; tiles],
         }
     }
 
-    /// Writes every bin's probability. A row of `normal` holds a pack's mean, its loadings on
-    /// the points' coordinates, and last the inverse of its noise SD.
+    /// Writes a row for each feature but the constant, and in it the first `tiles` entries.
     #[inline(always)]
-    pub fn fill(&mut self, normal: &Table<Lanes>, points: &PointTile, features: &mut [Tile]) {
-        let last = normal.width() - 1;
-        let entry = |column: usize, at: usize| normal[locate(column).0][at][locate(column).1];
-        for (column, offset) in self.offsets.iter_mut().enumerate() {
-            let mut sum = [0.0; TILE];
-            for (at, z) in (1..last).zip(&points.normals) {
-                let loading = (entry(column, at) * entry(column, last)) as f32;
-                sum = tile(
-                    #[inline(always)]
-                    |point| z[point].mul_add(loading, sum[point]),
-                );
+    pub fn fill(&mut self, tiles: usize, features: &mut Table<Wide>) {
+        let width = features.width();
+        for (at, item) in self.items.list.iter().enumerate() {
+            let out = &mut features.values[item.features.start * width..item.features.end * width];
+            match item.uniform {
+                Some(uniform) => self.nominal(item, uniform, tiles, (out, width)),
+                None => self.ordered(item.columns.start, &self.cuts[at], tiles, (out, width)),
             }
-            *offset = sum;
-        }
-        for ((outcome, bins), cuts) in self
-            .outcomes
-            .list
-            .iter()
-            .zip(&self.report.bins)
-            .zip(&self.cuts)
-        {
-            let (out, first) = (&mut features[bins.features.clone()], outcome.columns.start);
-            if let Link::Nominal { .. } = outcome.link {
-                let means = &mut self.offsets[outcome.columns.clone()];
-                for (column, mean) in (first..).zip(means.iter_mut()) {
-                    let centre = (entry(column, 0) * entry(column, last)) as f32;
-                    *mean = tile(
-                        #[inline(always)]
-                        |point| mean[point] + centre,
-                    );
-                }
-                nominal(
-                    means,
-                    |a, b| (entry(first + a, last) / entry(first + b, last)) as f32,
-                    &points.uniform,
-                    out,
-                );
-                continue;
-            }
-            let (offset, mut below) = (self.offsets[first], [0.0; TILE]);
-            for (out, cut) in out.iter_mut().zip(cuts) {
-                let cut = ((cut - entry(first, 0)) * entry(first, last)) as f32;
-                let up_to = tile(
-                    #[inline(always)]
-                    |point| cdf_single(cut - offset[point]),
-                );
-                *out = tile(
-                    #[inline(always)]
-                    |point| up_to[point] - below[point],
-                );
-                below = up_to;
-            }
-            out[cuts.len()] = tile(
-                #[inline(always)]
-                |point| 1.0 - below[point],
-            );
         }
     }
-}
 
-/// A level wins if its utility is positive and above the rest. The utility is taken at one
-/// quantile of its positive part, which makes the product unbiased over the points.
-///
-/// `means` are in units of each column's noise, and `ratio(a, b)` turns `b`'s units into `a`'s.
-#[inline(always)]
-fn nominal(means: &[Tile], ratio: impl Fn(usize, usize) -> f32, uniform: &Tile, out: &mut [Tile]) {
-    let mut none = [1.0; TILE];
-    for (level, mean) in means.iter().enumerate() {
-        let mut wins = tile(
-            #[inline(always)]
-            |point| cdf_single(mean[point]),
-        );
-        none = tile(
-            #[inline(always)]
-            |point| none[point] * (1.0 - wins[point]),
-        );
-        let utility = tile(
-            #[inline(always)]
-            |point| mean[point] - quantile(f64::from(uniform[point] * wins[point])) as f32,
-        );
-        for (rival, other) in means
-            .iter()
-            .enumerate()
-            .filter(|&(rival, _)| rival != level)
-        {
-            let ratio = ratio(rival, level);
-            wins = tile(
-                #[inline(always)]
-                |point| wins[point] * cdf_single(utility[point].mul_add(ratio, -other[point])),
-            );
+    /// Takes differences of upper tails, which keeps the digits of rare high answers.
+    #[inline(always)]
+    fn ordered(
+        &self,
+        column: usize,
+        cuts: &[f32],
+        tiles: usize,
+        (out, width): (&mut [Wide], usize),
+    ) {
+        for tile in 0..tiles {
+            let (mean, inverse_sd) = (self.means[tile][column], self.inverse_sd[tile][column]);
+            let (mut from, mut at) = (Wide::ONE, tile);
+            for &cut in cuts {
+                let above = wide_cdf(mean - cut * inverse_sd);
+                out[at] = from - above;
+                (from, at) = (above, at + width);
+            }
+            out[at] = from;
         }
-        out[level] = wins;
     }
-    out[means.len()] = none;
+
+    /// A level wins if its utility is positive and above the rest. The utility is taken at one
+    /// quantile of its positive part, which makes the product unbiased over the points.
+    #[inline(always)]
+    fn nominal(
+        &mut self,
+        item: &Item,
+        uniform: usize,
+        tiles: usize,
+        (out, width): (&mut [Wide], usize),
+    ) {
+        let (levels, none) = out.split_at_mut(item.columns.len() * width);
+        let (none, utilities) = (&mut none[..tiles], &mut self.utilities[..tiles]);
+        none.fill(Wide::ONE);
+        for (column, wins) in item.columns.clone().zip(levels.chunks_exact_mut(width)) {
+            let wins = &mut wins[..tiles];
+            for tile in 0..tiles {
+                wins[tile] = wide_cdf(self.means[tile][column]);
+                none[tile] *= Wide::ONE - wins[tile];
+            }
+            for tile in 0..tiles {
+                let noise = (self.uniforms[tile][uniform] * wins[tile]).map(
+                    #[inline(always)]
+                    |p| quantile(p),
+                );
+                let sd = self.inverse_sd[tile][column].recip();
+                utilities[tile] = (self.means[tile][column] - noise) * sd;
+            }
+            for rival in item.columns.clone().filter(|&rival| rival != column) {
+                for tile in 0..tiles {
+                    let mut lead = -self.means[tile][rival];
+                    lead.add_product(utilities[tile], self.inverse_sd[tile][rival]);
+                    wins[tile] *= wide_cdf(lead);
+                }
+            }
+        }
+    }
 }

@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
-use mixedsurvey_core::engine::{answer_all, on_threads, Run, Schedule, Taken};
+use mixedsurvey_core::engine::{answer_all, on_threads, PopulationKind, Run, Schedule, Taken};
 use mixedsurvey_core::models::comparison::covariance::CovarianceRegression;
 use mixedsurvey_core::models::comparison::latent_trait::LatentTrait;
 use mixedsurvey_core::numerics::random::stream;
 use mixedsurvey_core::numerics::Table;
-use mixedsurvey_core::population::gamma::gamma;
+use mixedsurvey_core::population::items::Bin;
+use mixedsurvey_core::population::moments::{Margins, Moment};
 use mixedsurvey_core::record::pack_draw;
 use mixedsurvey_core::registry::open;
 use mixedsurvey_core::Record;
@@ -24,30 +25,59 @@ fn pairs() -> impl Iterator<Item = [usize; 2]> {
 /// The gammas of the binned outcomes, for everybody at each time, one draw after another.
 fn gammas(record: &Record, draws: &[f32]) -> Table<f64> {
     let mut request = Record::default();
-    for (name, value) in [
-        ("seed", 1.),
-        ("points", 2048.),
-        ("groups", 1.),
-        ("cell_groups", 0.),
+    for (value, names) in [
+        (
+            0.0,
+            &[
+                "cell_regions",
+                "box_regions",
+                "box_groups",
+                "box_strata",
+                "box_domains",
+            ][..],
+        ),
+        (1.0, &["seed", "groups", "strata", "domains"]),
+        (2.0, &["sides"]),
+        (2048.0, &["region_points"]),
     ] {
-        request.set(name, [value]);
+        names.iter().for_each(|name| request.set(name, [value]));
     }
-    for name in ["cell_covariates", "cell_lower", "cell_upper"] {
+    for name in ["cell_covariates", "cell_lower", "cell_upper", "box_items"] {
         request.set(name, []);
     }
     request.set("times", TIMES);
+    request.set("earlier_times", TIMES);
+    request.set("box_times", TIMES.map(|_| 1.0));
+    request.set(
+        "moments",
+        [Moment::Excess, Moment::Untied].map(|own| f64::from(own as u8)),
+    );
     for (at, edges) in EDGES.into_iter().enumerate() {
+        request.extend("item_outcomes", [at as f64]);
+        request.extend("item_earlier", [0.0]);
         request.set(&format!("edges.{at}"), edges);
-        request.set(&format!("ties.{at}"), vec![1.0; edges.len() + 1]);
+        let levels = record
+            .count(&format!("levels.{at}"))
+            .unwrap_or(edges.len() + 1);
+        for field in ["means", "ties", "triples"] {
+            request.set(&format!("{field}.{at}"), vec![1.0; levels]);
+        }
     }
-    for outcome in pairs().flatten() {
-        request.extend("pair_outcomes", [outcome as f64]);
-        request.extend("pair_levels", [if outcome == 4 { 0.0 } else { f64::NAN }]);
+    for pair in pairs() {
+        request.extend("quantity_domains", [0.0]);
+        for (side, outcome) in pair.into_iter().enumerate() {
+            let bin = if outcome == 4 { 0.0 } else { f64::NAN };
+            request.extend(&format!("variable_items.{side}"), [outcome as f64]);
+            request.extend(&format!("variable_bins.{side}"), [bin]);
+        }
     }
     let family = open(record).unwrap();
-    let query = family.population(&request).unwrap();
+    let query = family
+        .population(PopulationKind::Moments, &request)
+        .unwrap();
     let values = answer_all(query.as_ref(), draws, family.draw_length(), 0).unwrap();
-    Table::from_values(values, TIMES.len() * pairs().count())
+    let gammas = values.chunks(2).map(|own| own[0] / own[1]);
+    Table::from_values(gammas.collect(), TIMES.len() * pairs().count())
 }
 
 /// A survey drawn from the model, and its true gammas.
@@ -77,7 +107,9 @@ fn direct_gammas(record: &Record) -> Vec<f64> {
                 table[bin(a, y[a])][bin(b, y[b])] += 1.0;
             }
         }
-        gamma(&table, &[1.0; 4], &[1.0; 4])
+        let bins = [Bin::only(0.0); 4];
+        let [excess, untied, ..] = Margins::default().moments(&mut table, &bins, &bins, &[]);
+        excess / untied
     };
     let cells = (0..TIMES.len()).flat_map(|time| pairs().map(move |pair| (time, pair)));
     cells.map(|(time, pair)| own(time, pair)).collect()

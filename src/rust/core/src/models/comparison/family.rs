@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::query::SampleQuery;
 use super::{Model, State, Survey, Sweep};
-use crate::engine::{Chain, Family, Query, Timings};
+use crate::engine::{Chain, Family, PeopleKind, PopulationKind, Query, Timings};
 use crate::error::{Error, Result};
 use crate::numerics::random::Key;
 use crate::record::{Record, Visitor};
@@ -34,12 +34,12 @@ impl<M: Model> Family for Comparison<M> {
         length
     }
 
-    fn population(&self, request: &Record) -> Result<Box<dyn Query>> {
-        Ok(Box::new(SampleQuery::new(self.0.clone(), request)?))
+    fn population(&self, kind: PopulationKind, request: &Record) -> Result<Box<dyn Query>> {
+        Ok(Box::new(SampleQuery::new(self.0.clone(), kind, request)?))
     }
 
     /// These models answer no questions about single people.
-    fn people(&self, _: &Record) -> Result<Box<dyn Query>> {
+    fn people(&self, _: PeopleKind, _: &Record) -> Result<Box<dyn Query>> {
         Err(Error::Malformed("method".into()))
     }
 }

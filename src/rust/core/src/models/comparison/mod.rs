@@ -12,10 +12,12 @@ pub mod state;
 pub mod survey;
 
 use crate::error::Result;
-use crate::population::report::Report;
+use crate::population::composition::Composition;
+use crate::population::integrate::Probabilities;
+use crate::population::items::Items;
+use crate::population::question::Question;
 use crate::record::{Record, Visitor};
 pub use people::People;
-pub use query::Probabilities;
 pub use state::{State, Step, Sweep};
 pub use survey::Survey;
 
@@ -48,9 +50,13 @@ pub trait Model: Sized + Send + Sync + 'static {
     /// Summaries that do not depend on unidentified signs and scales.
     fn monitor(state: &mut State<Self>, sweep: &Sweep<Self>) -> Vec<(&'static str, f64)>;
 
+    /// The number of normal coordinates given which these items are independent.
+    fn dimensions(&self, items: &Items) -> usize;
+
     fn probabilities<'a>(
         &'a self,
         parameters: &'a Self::Parameters,
-        report: &'a Report,
+        question: &'a Question,
+        compositions: &[Composition],
     ) -> Box<dyn Probabilities + 'a>;
 }

@@ -7,7 +7,7 @@ use super::query::population::PopulationQuery;
 use super::sampler::start::start_chain;
 use super::sampler::{steps, State, Sweep};
 use crate::data::Panel;
-use crate::engine::{Chain, Family, Query, Timings};
+use crate::engine::{Chain, Family, PeopleKind, PopulationKind, Query, Timings};
 use crate::error::Result;
 use crate::models::mixture::{Method, Model, Parameters};
 use crate::numerics::random::Key;
@@ -41,16 +41,18 @@ impl Family for MixtureFamily {
         Parameters::draw_length(&self.model)
     }
 
-    fn population(&self, request: &Record) -> Result<Box<dyn Query>> {
+    fn population(&self, kind: PopulationKind, request: &Record) -> Result<Box<dyn Query>> {
         Ok(Box::new(PopulationQuery::new(
             Model::clone(&self.model),
+            kind,
             request,
         )?))
     }
 
-    fn people(&self, request: &Record) -> Result<Box<dyn Query>> {
+    fn people(&self, kind: PeopleKind, request: &Record) -> Result<Box<dyn Query>> {
         Ok(Box::new(PeopleQuery::new(
             Model::clone(&self.model),
+            kind,
             request,
         )?))
     }

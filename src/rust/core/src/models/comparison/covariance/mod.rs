@@ -11,14 +11,17 @@ pub mod priors;
 pub mod probabilities;
 
 use super::kernels::{bilinear, inverse};
-use super::{Model, People, Probabilities, Step, Survey};
+use super::{Model, People, Step, Survey};
 use crate::data::Link;
 use crate::error::Result;
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::lanes::flat_mut;
 use crate::numerics::random::normal;
 use crate::numerics::Table;
-use crate::population::report::Report;
+use crate::population::composition::Composition;
+use crate::population::integrate::Probabilities;
+use crate::population::items::Items;
+use crate::population::question::Question;
 use crate::record::{Record, Visitor};
 use block::Block;
 use priors::{Cubic, Priors};
@@ -153,11 +156,16 @@ impl Model for CovarianceRegression {
         shares
     }
 
+    fn dimensions(&self, items: &Items) -> usize {
+        probabilities::dimensions(self, items)
+    }
+
     fn probabilities<'a>(
         &'a self,
         parameters: &'a Parameters,
-        report: &'a Report,
+        question: &'a Question,
+        compositions: &[Composition],
     ) -> Box<dyn Probabilities + 'a> {
-        Box::new(probabilities::Normal::new(self, parameters, report))
+        Box::new(probabilities::new(self, parameters, question, compositions))
     }
 }

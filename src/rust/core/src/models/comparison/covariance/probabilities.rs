@@ -1,69 +1,86 @@
-//! Category probabilities under one draw. `Psi` is split into independent noise and factors, given
+//! Bins' probabilities under one draw. `Psi` is split into independent noise and factors, given
 //! which, and `eta`, the outcomes are independent.
 
 use faer::{Mat, Side};
 
 use super::{CovarianceRegression, Parameters};
-use crate::data::outcomes::locate;
 use crate::models::comparison::kernels::inner;
-use crate::models::comparison::Probabilities;
-use crate::numerics::{Lanes, Table};
-use crate::population::points::{PointTile, Tile};
-use crate::population::probit::Probit;
-use crate::population::report::Report;
-use crate::vectorized;
+use crate::numerics::Table;
+use crate::population::composition::Composition;
+use crate::population::factors::{FactorModel, FactorProbabilities, Linear};
+use crate::population::integrate::Probabilities;
+use crate::population::items::{Items, Occasion};
+use crate::population::question::Question;
 
-pub struct Normal<'a> {
+/// The coordinates are `eta`, then the factors of `Psi` at each occasion.
+pub fn dimensions(model: &CovarianceRegression, items: &Items) -> usize {
+    1 + (model.survey.outcomes.columns - 1) * (1 + usize::from(items.has_lag()))
+}
+
+struct Latent<'a> {
     model: &'a CovarianceRegression,
     parameters: &'a Parameters,
-    probit: Probit<'a>,
-    /// As [`Probit::fill`] takes it. The first coordinate is `eta`.
-    normal: Table<Lanes>,
+    question: &'a Question,
+    /// A row per column: the SD of its noise, then its loadings on the factors of `Psi`.
+    split: Table<f64>,
 }
 
-impl<'a> Normal<'a> {
-    /// In units of each column's partial SD, the least eigenvalue is the independent part.
-    pub fn new(
-        model: &'a CovarianceRegression,
-        parameters: &'a Parameters,
-        report: &'a Report,
-    ) -> Self {
-        let (outcomes, noise) = (&model.survey.outcomes, parameters.noise_covariance());
-        let size = outcomes.columns;
-        let unit = |column: usize| parameters.precision.get(column, column).sqrt().recip();
-        let scaled = Mat::from_fn(size, size, |a, b| noise.get(a, b) / (unit(a) * unit(b)));
-        let mut normal = Table::filled(outcomes.packs(), size + 2, Lanes::splat(f64::NAN));
-        if let Ok(eigen) = scaled.self_adjoint_eigen(Side::Lower) {
+/// In units of each column's partial SD, the least eigenvalue is the independent part.
+pub fn new<'a>(
+    model: &'a CovarianceRegression,
+    parameters: &'a Parameters,
+    question: &'a Question,
+    compositions: &[Composition],
+) -> impl Probabilities + 'a {
+    let (outcomes, noise) = (&model.survey.outcomes, parameters.noise_covariance());
+    let size = outcomes.columns;
+    let unit = |column: usize| parameters.precision.get(column, column).sqrt().recip();
+    let scaled = Mat::from_fn(size, size, |a, b| noise.get(a, b) / (unit(a) * unit(b)));
+    let split = match scaled.self_adjoint_eigen(Side::Lower) {
+        Ok(eigen) => Table::from_fn(size, size, |column, axis| {
             let values = eigen.S().column_vector();
-            for column in 0..size {
-                let (pack, lane) = locate(column);
-                for axis in 1..size {
-                    let sd = unit(column) * (values[axis] - values[0]).sqrt();
-                    normal[pack][size + 1 - axis][lane] = sd * eigen.U()[(column, axis)];
-                }
-                normal[pack][size + 1][lane] = 1.0 / (unit(column) * values[0].sqrt());
+            match axis {
+                0 => unit(column) * values[0].sqrt(),
+                _ => unit(column) * (values[axis] - values[0]).sqrt() * eigen.U()[(column, axis)],
             }
-        }
-        Self {
-            model,
-            parameters,
-            probit: Probit::new(outcomes, report, &parameters.knots),
-            normal,
-        }
-    }
+        }),
+        Err(_) => Table::filled(size, size, f64::NAN),
+    };
+    let latent = Latent {
+        model,
+        parameters,
+        question,
+        split,
+    };
+    let (dimensions, links) = (
+        dimensions(model, &question.items),
+        (outcomes, &parameters.knots[..]),
+    );
+    FactorProbabilities::new(latent, dimensions, links, question, compositions)
 }
 
-impl Probabilities for Normal<'_> {
-    fn place(&mut self, design: &[f64], time: f64) {
-        let z = self.model.cubic.regressors(design, time);
-        for column in 0..self.model.survey.outcomes.columns {
-            let (pack, lane) = locate(column);
-            self.normal[pack][0][lane] = inner(self.parameters.means(column), &z);
-            self.normal[pack][1][lane] = inner(self.parameters.loadings(column), &z);
+impl FactorModel for Latent<'_> {
+    fn write(&mut self, _: usize, time: usize, out: &mut Linear) {
+        let width = self.model.survey.covariates.width();
+        for (at, &(column, occasion)) in self.question.items.columns.iter().enumerate() {
+            let time = self.question.times_of(occasion)[time];
+            let powers = self.model.cubic.regressors(&[], time);
+            let rows = [
+                self.parameters.means(column),
+                self.parameters.loadings(column),
+            ];
+            for (factor, row) in rows.into_iter().enumerate() {
+                out.set(at, 0, factor, row[0] + inner(&row[width..], &powers));
+                for (term, &value) in row[..width].iter().enumerate().skip(1) {
+                    out.set(at, term, factor, value);
+                }
+            }
+            let (sd, loadings) = (self.split[column][0], &self.split[column][1..]);
+            let first = 2 + usize::from(occasion == Occasion::Earlier) * loadings.len();
+            for (factor, &loading) in (first..).zip(loadings) {
+                out.set(at, 0, factor, loading);
+            }
+            out.set_noise(at, sd * sd);
         }
-    }
-
-    fn fill(&mut self, points: &PointTile, features: &mut [Tile]) {
-        vectorized!(self.probit.fill(&self.normal, points, features));
     }
 }

@@ -19,12 +19,15 @@ pub mod traits;
 
 use rand::Rng;
 
-use super::{Model, People, Probabilities, Step, Survey};
+use super::{Model, People, Step, Survey};
 use crate::data::Link;
 use crate::error::{ensure, Result};
 use crate::numerics::random::normal;
 use crate::numerics::Table;
-use crate::population::report::Report;
+use crate::population::composition::Composition;
+use crate::population::integrate::Probabilities;
+use crate::population::items::Items;
+use crate::population::question::Question;
 use crate::record::{Record, Visitor};
 use block::Block;
 
@@ -158,11 +161,16 @@ impl Model for LatentTrait {
         ]
     }
 
+    fn dimensions(&self, items: &Items) -> usize {
+        probabilities::dimensions(items)
+    }
+
     fn probabilities<'a>(
         &'a self,
         parameters: &'a Parameters,
-        report: &'a Report,
+        question: &'a Question,
+        _: &[Composition],
     ) -> Box<dyn Probabilities + 'a> {
-        Box::new(probabilities::Predictors::new(self, parameters, report))
+        Box::new(probabilities::Predictors::new(self, parameters, question))
     }
 }

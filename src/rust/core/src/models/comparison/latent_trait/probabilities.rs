@@ -1,81 +1,111 @@
-//! Category probabilities under one draw. A point's coordinates are the trait and the effects.
+//! Bins' probabilities under one draw. A point's coordinates are the trait and the effects.
 
 use super::likelihood::{bounded_exp, logistic};
 use super::{LatentTrait, Parameters};
-use crate::data::Link;
+use crate::data::{Link, Outcome};
 use crate::models::comparison::kernels::inner;
-use crate::models::comparison::Probabilities;
 use crate::numerics::normal::cdf;
-use crate::numerics::{Lanes, LANES};
-use crate::population::points::{PointTile, Tile, TILE};
-use crate::population::report::Report;
+use crate::numerics::{Lanes, Table, Wide, LANES, WIDE};
+use crate::population::integrate::{Probabilities, Tile};
+use crate::population::items::{Item, Items, Occasion};
+use crate::population::question::Question;
 use crate::vectorized;
 
 /// Above this count, Wilson and Hilferty's approximation is within 2e-4 of the Poisson's.
 const SUMMED_COUNTS: f64 = 40.0;
 
+/// The trait, with a lag what else makes the earlier trait, and an effect for each column.
+pub fn dimensions(items: &Items) -> usize {
+    let occasions = 1 + usize::from(items.has_lag());
+    occasions + items.columns.len() / occasions
+}
+
+/// One of the question's latent columns, at one time.
+#[derive(Debug, Clone, Copy, Default)]
+struct Column {
+    /// Its number in the model.
+    index: usize,
+    /// On the trait's mean.
+    loading: f64,
+    /// On the first two coordinates.
+    on_traits: [f64; 2],
+    /// The coordinate of its effect.
+    effect: usize,
+    /// The part of its effect's SD that is on that coordinate. The rest counts with the noise.
+    effect_sd: f64,
+}
+
 pub struct Predictors<'a> {
     model: &'a LatentTrait,
     parameters: &'a Parameters,
-    report: &'a Report,
-    /// Each column's mean and loading.
-    columns: Vec<(f64, f64)>,
+    question: &'a Question,
+    columns: Vec<Column>,
+    /// Each column's predictor at the points in hand.
+    predictors: Vec<Lanes>,
 }
 
 impl<'a> Predictors<'a> {
-    pub fn new(model: &'a LatentTrait, parameters: &'a Parameters, report: &'a Report) -> Self {
+    pub fn new(model: &'a LatentTrait, parameters: &'a Parameters, question: &'a Question) -> Self {
+        let (lagged, outcomes) = (question.items.has_lag(), &model.survey.outcomes.list);
+        let column = |&(index, _): &(usize, Occasion)| {
+            let is_normal = |own: &Outcome| {
+                own.columns.contains(&index) && matches!(own.link, Link::Identity)
+            };
+            let as_noise = !lagged && outcomes.iter().any(is_normal);
+            Column {
+                index,
+                effect: 1 + usize::from(lagged) + index,
+                effect_sd: if as_noise { 0.0 } else { parameters.effect_sd[index] },
+                ..Column::default()
+            }
+        };
+        let columns: Vec<Column> = question.items.columns.iter().map(column).collect();
         Self {
             model,
             parameters,
-            report,
-            columns: vec![(0.0, 0.0); model.survey.outcomes.columns],
+            question,
+            predictors: vec![Lanes::ZERO; columns.len()],
+            columns,
         }
     }
 
-    /// A column's predictor at eight points, with an effect of standard deviation `sd`.
+    /// Fills `predictors` for eight points of a tile.
     #[inline(always)]
-    fn predictor(&self, column: usize, sd: f64, points: &PointTile, first: usize) -> Lanes {
-        let (mean, loading) = self.columns[column];
-        let coordinate = |at: usize| Lanes::from_fn(|k| f64::from(points.normals[at][first + k]));
-        coordinate(0) * loading + coordinate(1 + column) * sd + mean
+    fn predict(&mut self, tile: &Tile, first: usize) {
+        let (design, normals) = (&tile.component.design, &tile.points.normals);
+        let coordinate = |at: usize| Lanes::from_fn(|k| f64::from(normals[at][first + k]));
+        let trait_mean = inner(&self.parameters.trait_means, design);
+        for (predictor, own) in self.predictors.iter_mut().zip(&self.columns) {
+            let mean = inner(&self.parameters.coefficients[own.index], design);
+            *predictor = coordinate(0) * own.on_traits[0]
+                + coordinate(1) * own.on_traits[1]
+                + coordinate(own.effect) * own.effect_sd
+                + (mean + own.loading * trait_mean);
+        }
     }
 
-    /// Fills one outcome's bins at eight points.
+    /// Shows the probability of each of an item's bins at the points in hand.
     #[inline(always)]
-    fn fill_outcome(&self, index: usize, points: &PointTile, first: usize, out: &mut [Tile]) {
-        let (outcome, sd) = (
-            &self.model.survey.outcomes.list[index],
-            &self.parameters.effect_sd,
-        );
-        let (column, edges) = (outcome.columns.start, &self.report.bins[index].edges);
-        let mut store = |bin: usize, chance: Lanes| {
-            for lane in 0..LANES {
-                out[bin][first + lane] = chance[lane] as f32;
-            }
-        };
-        if let Link::Nominal { levels } = outcome.link {
-            let mut odds = vec![Lanes::ONE; levels];
+    fn each_bin(&self, item: &Item, mut store: impl FnMut(usize, Lanes)) {
+        let link = &self.model.survey.outcomes.list[item.outcome].link;
+        let predictors = &self.predictors[item.columns.clone()];
+        if let Link::Nominal { .. } = link {
             let mut total = Lanes::ONE;
-            for (odds, column) in odds.iter_mut().zip(outcome.columns.clone()) {
-                *odds = self
-                    .predictor(column, sd[column], points, first)
-                    .map(bounded_exp);
-                total += *odds;
+            for predictor in predictors {
+                total += predictor.map(bounded_exp);
             }
-            for (level, &odds) in odds.iter().enumerate() {
-                store(level, odds / total);
+            for (level, predictor) in predictors.iter().enumerate() {
+                store(level, predictor.map(bounded_exp) / total);
             }
-            return;
+            return store(predictors.len(), Lanes::ONE / total);
         }
-        // A continuous outcome's effect is counted with its noise.
-        let continuous = matches!(outcome.link, Link::Identity);
-        let own_sd = if continuous { 0.0 } else { sd[column] };
-        let zeta = self.predictor(column, own_sd, points, first);
-        let noise = (sd[column].powi(2) + self.parameters.noise_variance[index]).sqrt();
+        let (zeta, column) = (predictors[0], self.columns[item.columns.start]);
+        let effect = self.parameters.effect_sd[column.index] - column.effect_sd;
+        let noise = (effect * effect + self.parameters.noise_variance[item.outcome]).sqrt();
         let (mut below, mut poisson) = (Lanes::ZERO, None);
-        for (bin, &edge) in edges.iter().enumerate() {
-            let room = -zeta + outcome.link.ceiling(edge, &self.parameters.knots[index]);
-            let up_to = match outcome.link {
+        for (bin, &edge) in item.edges.iter().enumerate() {
+            let room = -zeta + link.ceiling(edge, &self.parameters.knots[item.outcome]);
+            let up_to = match link {
                 Link::Identity => (room / noise).map(cdf),
                 Link::Ordered(_) => room.map(logistic),
                 _ => {
@@ -92,30 +122,45 @@ impl<'a> Predictors<'a> {
             store(bin, up_to - below);
             below = up_to;
         }
-        store(edges.len(), Lanes::ONE - below);
+        store(item.edges.len(), Lanes::ONE - below);
     }
 }
 
 impl Probabilities for Predictors<'_> {
     /// The model has loadings only at the panel's times. Any other takes those of the nearest.
-    fn place(&mut self, design: &[f64], time: f64) {
-        let (parameters, times) = (self.parameters, &self.model.survey.panel.times);
-        let nearest = times
-            .windows(2)
-            .filter(|t| t[0] + t[1] < 2.0 * time)
-            .count();
-        let trait_mean = inner(&parameters.trait_means, design);
-        for (column, own) in self.columns.iter_mut().enumerate() {
-            let loading = parameters.loadings[column][nearest];
-            let mean = inner(&parameters.coefficients[column], design) + loading * trait_mean;
-            *own = (mean, loading);
+    fn move_to(&mut self, time: usize) {
+        let (question, times) = (self.question, &self.model.survey.panel.times);
+        let lag = question.times[time] - question.earlier_times[time];
+        let kept = (-self.parameters.kappa * lag * lag).exp();
+        for (own, &(_, occasion)) in self.columns.iter_mut().zip(&question.items.columns) {
+            let time = question.times_of(occasion)[time];
+            let nearest = times
+                .windows(2)
+                .filter(|t| t[0] + t[1] < 2.0 * time)
+                .count();
+            own.loading = self.parameters.loadings[own.index][nearest];
+            let shares = match occasion {
+                Occasion::Current => [1.0, 0.0],
+                Occasion::Earlier => [kept, (1.0 - kept * kept).sqrt()],
+            };
+            own.on_traits = shares.map(|share| share * own.loading);
         }
     }
 
-    fn fill(&mut self, points: &PointTile, features: &mut [Tile]) {
-        vectorized!(for (index, bins) in self.report.bins.iter().enumerate() {
-            for first in (0..TILE).step_by(LANES) {
-                self.fill_outcome(index, points, first, &mut features[bins.features.clone()]);
+    fn fill(&mut self, tiles: &[Tile], features: &mut Table<Wide>) {
+        vectorized!(for (at, tile) in tiles.iter().enumerate() {
+            for first in (0..WIDE).step_by(LANES) {
+                self.predict(tile, first);
+                for item in &self.question.items.list {
+                    self.each_bin(
+                        item,
+                        #[inline(always)]
+                        |bin, chance| {
+                            let out = &mut features[item.features.start + bin][at].0;
+                            out[first..first + LANES].copy_from_slice(&chance.single().0);
+                        },
+                    );
+                }
             }
         });
     }

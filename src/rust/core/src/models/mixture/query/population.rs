@@ -1,176 +1,194 @@
-//! Gammas, means and shares of subpopulations under one draw of the mixture.
+//! A question about the population, under one draw of the mixture.
 
-use faer::{Mat, Side};
-
-use crate::engine::Query;
+use crate::data::outcomes::locate;
+use crate::engine::{PopulationKind, Query};
 use crate::error::Result;
-use crate::models::mixture::block::Run;
+use crate::models::mixture::priors::drift_correlation;
 use crate::models::mixture::surface::Surface;
 use crate::models::mixture::{Model, Parameters, Predictor, Timeline};
-use crate::numerics::cholesky::Symmetric;
 use crate::numerics::{Lanes, Table};
-use crate::population::composition::{groups, Cell, Component, Mixture};
-use crate::population::points::{point_tiles, PointTile};
-use crate::population::probit::Probit;
-use crate::population::report::Report;
-use crate::population::tally::Tally;
+use crate::population::composition::Mixture;
+use crate::population::factors::{FactorModel, FactorProbabilities, Linear};
+use crate::population::integrate::integrate;
+use crate::population::items::Occasion;
+use crate::population::points::Points;
+use crate::population::question::{Question, Region};
 use crate::record::{unpack_draw, Record};
 use crate::vectorized;
 
 pub struct PopulationQuery {
     model: Model,
+    question: Question,
+    /// The question's times, and after them the earlier ones if it has a lag.
     timeline: Timeline,
-    report: Report,
-    groups: Vec<Vec<Cell>>,
-    /// Every draw uses the same points, so their error cannot widen an interval.
-    points: Vec<PointTile>,
-    seed: u32,
+    /// The packs that hold a column of the question, at each occasion.
+    packs: Vec<(usize, Occasion)>,
+    /// The coordinates are `(eta*, eta~, e)`; with a lag, what else makes `e` at the earlier
+    /// time, and each column's own effect. Without one, that effect is part of the noise.
+    dimensions: usize,
+    points: Points,
 }
 
 impl PopulationQuery {
-    pub fn new(model: Model, request: &Record) -> Result<Self> {
-        let seed = request.count("seed")? as u32;
+    pub fn new(model: Model, kind: PopulationKind, request: &Record) -> Result<Self> {
+        let question = Question::from_record(kind, request, &model.outcomes, &model.covariates)?;
+        let (mut times, mut dimensions) = (question.times.clone(), model.sizes.factors() - 1);
+        if question.items.has_lag() {
+            times.extend(&question.earlier_times);
+            dimensions += model.sizes.interview_factors + model.outcomes.columns;
+        }
+        let mut packs = Vec::new();
+        for &(column, occasion) in &question.items.columns {
+            if !packs.contains(&(locate(column).0, occasion)) {
+                packs.push((locate(column).0, occasion));
+            }
+        }
         Ok(Self {
-            timeline: Timeline::new(request.numbers("times")?, model.sizes.basis),
-            report: Report::from_record(request, &model.outcomes)?,
-            groups: groups(request, &model.covariates)?,
-            points: point_tiles(request.count("points")?, model.sizes.factors() - 1, seed)?,
-            seed,
+            timeline: Timeline::new(&times, model.sizes.basis),
+            points: Points::for_question(&question, dimensions),
             model,
+            question,
+            packs,
+            dimensions,
         })
-    }
-
-    /// Appends one group's quantities at every time.
-    #[inline(always)]
-    fn tabulate(&self, predictor: &Predictor, components: &[Component], out: &mut Vec<f64>) {
-        let (model, packs) = (&self.model, self.model.outcomes.packs());
-        let mut probit = Probit::new(&model.outcomes, &self.report, &predictor.parameters.knots);
-        let mut tally = Tally::new(&self.report);
-        let mut members: Vec<Member> = Vec::with_capacity(components.len());
-        for component in components {
-            members.push(Member::new(predictor, component));
-        }
-        let mut rotated = Table::zeros(packs, model.sizes.factors() + 1);
-        for time in 0..self.timeline.times.len() {
-            let mut spread = Symmetric::zeros(model.sizes.factors() - 1);
-            for (member, component) in members.iter_mut().zip(components) {
-                member.move_to(predictor, component, time, &mut spread);
-            }
-            let axes = principal_axes(&spread);
-            let mut next = 0;
-            for (member, component) in members.iter().zip(components) {
-                rotated.values.copy_from_slice(&member.normal.values);
-                for pack in 0..packs {
-                    for axis in 0..spread.size() {
-                        rotated[pack][1 + axis] =
-                            Lanes::combine(&member.normal[pack][1..], &axes[axis]);
-                    }
-                }
-
-                for tile in next..next + component.tiles {
-                    let points = &self.points[tile % self.points.len()];
-                    probit.fill(&rotated, points, &mut tally.features);
-                    tally.add(component.weight);
-                }
-                next += component.tiles;
-            }
-            tally.finish(out);
-        }
     }
 }
 
 impl Query for PopulationQuery {
-    /// The quantities, within times, within groups.
     fn answer(&self, draw: &[f32], _: u64) -> Vec<f64> {
-        let mut parameters = Parameters::new(&self.model);
+        let (model, question) = (&self.model, &self.question);
+        let mut parameters = Parameters::new(model);
         unpack_draw(draw, |visit| parameters.visit_draw(visit));
-        let predictor = Predictor::new(&self.model, &self.timeline, &parameters);
         let mixture = Mixture {
-            covariates: &self.model.covariates,
+            covariates: &model.covariates,
             weights: &parameters.population_weights,
             models: &parameters.covariate_models,
         };
-        let mut out = Vec::new();
-        for cells in &self.groups {
-            let components = mixture.components(cells, self.points.len(), self.seed);
-            vectorized!(self.tabulate(&predictor, &components, &mut out));
-        }
-        out
+        let compose = |own: &Region| mixture.composition(&own.cells, own.tiles, question.seed);
+        let compositions: Vec<_> = question.regions.iter().map(compose).collect();
+        let predictor = Predictor::new(model, &self.timeline, &parameters);
+        let mut probabilities = FactorProbabilities::new(
+            vectorized!(Latent::new(self, &predictor)),
+            self.dimensions,
+            (&model.outcomes, &parameters.knots),
+            question,
+            &compositions,
+        );
+        integrate(question, &compositions, &self.points, &mut probabilities)
     }
 }
 
-/// A component's normal distribution at one time, and what does not change with time.
-struct Member {
-    surfaces: Vec<Surface>,
-    terms: Vec<(Lanes, Lanes)>,
-    /// As [`Probit::fill`] takes it. People's own effects are part of the noise.
-    normal: Table<Lanes>,
+/// The latent columns under one draw.
+struct Latent<'a> {
+    query: &'a PopulationQuery,
+    predictor: &'a Predictor<'a>,
+    /// For each of the query's packs, the surface's coefficient on each design column.
+    surfaces: Table<Surface>,
+    /// Working space: a row per design column, holding its coefficients on `(1, eta*, eta~, e)`.
+    values: Table<Lanes>,
 }
 
-impl Member {
+impl<'a> Latent<'a> {
     #[inline(always)]
-    fn new(predictor: &Predictor, component: &Component) -> Self {
-        let (model, packs) = (predictor.model, &predictor.parameters.packs);
-        let mut run = Run::default();
-        run.set_covariates(model, &component.covariates);
-        let mut member = Self {
-            surfaces: vec![Surface::new(model); packs.len()],
-            terms: Vec::new(),
-            normal: Table::zeros(packs.len(), model.sizes.factors() + 1),
-        };
-        for (at, pack) in packs.iter().enumerate() {
-            member.surfaces[at].select(model, &pack.coefficients, &run.design);
-            member
-                .terms
-                .push(predictor.covariate_terms(at, component.cluster, &run));
-            let variance = pack.noise_variance[component.cluster]
-                + predictor.effect_scale(at) * predictor.effect_scale(at);
-            member.normal[at][model.sizes.factors()] = Lanes::ONE / variance.map(f64::sqrt);
+    fn new(query: &'a PopulationQuery, predictor: &'a Predictor<'a>) -> Self {
+        let (model, count) = (&query.model, query.question.times.len());
+        let (width, centre) = (model.covariates.width(), &model.covariates.centre);
+        let mut surfaces = Table::filled(query.packs.len(), width, Surface::new(model));
+        for (at, &(pack, occasion)) in query.packs.iter().enumerate() {
+            let times: Vec<usize> = (0..count).map(|time| query.place(time, occasion)).collect();
+            for (term, surface) in surfaces[at].iter_mut().enumerate() {
+                // The surface is linear in the design less its centre.
+                let mut design = if term == 0 {
+                    vec![0.0; width]
+                } else {
+                    centre.clone()
+                };
+                design[term] += 1.0;
+                surface.select(
+                    model,
+                    &predictor.parameters.packs[pack].coefficients,
+                    &design,
+                );
+                surface.evaluate(&query.timeline, &times);
+            }
         }
-        member
+        Self {
+            query,
+            predictor,
+            surfaces,
+            values: Table::zeros(width, model.sizes.factors()),
+        }
     }
 
-    /// Also adds the component's share of how much each pair of factors moves the outcomes.
+    /// Fills `values` for the query's pack number `at`, with the person factors about their means.
     #[inline(always)]
-    fn move_to(
-        &mut self,
-        predictor: &Predictor,
-        component: &Component,
-        time: usize,
-        spread: &mut Symmetric<Lanes>,
-    ) {
-        for (pack, surface) in self.surfaces.iter_mut().enumerate() {
-            surface.evaluate(predictor.timeline, &[time]);
-            let (values, inverse_sd) = self.normal[pack].split_at_mut(surface.values.width());
-            values.copy_from_slice(&surface.values[0]);
-            predictor.add_cluster(
-                predictor.model.sizes,
-                (pack, component.cluster),
-                self.terms[pack],
-                time,
-                values,
+    fn evaluate(&mut self, at: usize, cluster: usize, time: usize) {
+        let (predictor, (pack, occasion)) = (self.predictor, self.query.packs[at]);
+        for (term, surface) in self.surfaces[at].iter().enumerate() {
+            let values = &mut self.values[term];
+            values.copy_from_slice(&surface.values[time]);
+            let own = (
+                predictor.cluster(pack, cluster)[term],
+                predictor.trait_coefficient(pack, cluster, term),
             );
-            let shift = Lanes::combine(
-                &values[1..],
-                &predictor.parameters.factor_means[component.cluster],
-            );
+            if term == 0 {
+                let time = self.query.place(time, occasion);
+                predictor.add_cluster(predictor.model.sizes, (pack, cluster), own, time, values);
+            } else {
+                values[0] += own.0;
+                values[1] += own.1;
+            }
+            let shift = Lanes::combine(&values[1..], &predictor.parameters.factor_means[cluster]);
             values[0] += shift;
-            let used = Lanes::mask(predictor.model.outcomes.lane_bits(pack));
-            let share = component.weight * component.tiles as f64;
-            spread.add_outer(&values[1..], used * inverse_sd[0] * inverse_sd[0] * share);
         }
     }
 }
 
-/// A rotation of the factors, an axis a row, that puts the most important first.
-fn principal_axes(spread: &Symmetric<Lanes>) -> Table<f64> {
-    let size = spread.size();
-    let matrix = Mat::from_fn(size, size, |row, column| spread.get(row, column).sum());
-    let vectors = match matrix.self_adjoint_eigen(Side::Lower) {
-        Ok(eigen) => eigen.U().to_owned(),
-        Err(_) => Mat::identity(size, size),
-    };
-    Table::from_fn(size, size, |axis, factor| {
-        vectors[(factor, size - 1 - axis)]
-    })
+impl PopulationQuery {
+    /// The place in the timeline of one of the question's times.
+    #[inline(always)]
+    fn place(&self, time: usize, occasion: Occasion) -> usize {
+        time + usize::from(occasion == Occasion::Earlier) * self.question.times.len()
+    }
+}
+
+impl FactorModel for Latent<'_> {
+    #[inline(always)]
+    fn write(&mut self, cluster: usize, time: usize, out: &mut Linear) {
+        let (query, sizes) = (self.query, self.query.model.sizes);
+        let (factors, first) = (sizes.factors(), 1 + sizes.person_factors());
+        let kept =
+            drift_correlation(query.question.times[time] - query.question.earlier_times[time]);
+        let renewed = (1.0 - kept * kept).sqrt();
+        for (at, &(pack, occasion)) in query.packs.iter().enumerate() {
+            self.evaluate(at, cluster, time);
+            for (column, &(own, when)) in query.question.items.columns.iter().enumerate() {
+                if (locate(own).0, when) != (pack, occasion) {
+                    continue;
+                }
+                let lane = locate(own).1;
+                for term in 0..query.model.covariates.width() {
+                    for (factor, value) in self.values[term].iter().enumerate() {
+                        let (value, new) = (value[lane], factor + sizes.interview_factors);
+                        if occasion == Occasion::Current || factor < first {
+                            out.set(column, term, factor, value);
+                        } else if factor < first + sizes.drifting_factors {
+                            out.set(column, term, factor, kept * value);
+                            out.set(column, term, new, renewed * value);
+                        } else {
+                            out.set(column, term, new, value);
+                        }
+                    }
+                }
+                let effect = self.predictor.effect_scale(pack)[lane];
+                let mut noise = self.predictor.parameters.packs[pack].noise_variance[cluster][lane];
+                if query.question.items.has_lag() {
+                    out.set(column, 0, factors + sizes.interview_factors + own, effect);
+                } else {
+                    noise += effect * effect;
+                }
+                out.set_noise(column, noise);
+            }
+        }
+    }
 }
