@@ -1,26 +1,41 @@
 #' Associations between outcomes over time
 #'
-#' Estimates Goodman and Kruskal's gamma for every pair of outcomes at each time, in the
-#' population or in subpopulations defined by the covariates. Gamma runs from -1 to 1. Among
-#' pairs of people who differ on both answers, it is the share who are in the same order on
-#' both, minus the share who are in opposite orders. Each level of a nominal outcome enters as
-#' its own indicator, named `outcome:level`.
+#' Estimates the association of every pair of outcomes at each time, in the population or in
+#' subpopulations. Each level of a nominal outcome enters as its own indicator, named
+#' `outcome:level`. A pair of questions describes the people to whom both apply.
+#'
+#' @section Measures:
+#' Two people are *concordant* if they are in the same order on both answers, and *discordant* if
+#' they are in opposite orders.
+#' * `"gamma"`, Goodman and Kruskal's: concordant less discordant pairs, over their sum.
+#' * `"odds_ratio"`: concordant over discordant pairs (Agresti 1980). For two binary answers it is
+#'   the usual odds ratio. It is averaged, compared and plotted on the log scale.
+#' * `"kendall"`, tau-b: concordant less discordant pairs, over the geometric mean of the pairs that
+#'   differ on each answer.
+#' * `"spearman"`, rho: the correlation of the mid-ranks.
+#'
+#' With `adjust`, people are compared only within a stratum, and strata are pooled in proportion to
+#' their size. The odds ratio of two binary answers is then Mantel and Haenszel's.
+#'
+#' @section The correction:
+#' With `method = "extended"`, the model's estimates are compared with the survey's own, weighted
+#' for the design and for nonresponse. Where they differ by more than sampling error explains, a
+#' smooth discrepancy is learned and added, which moves the estimates towards the survey's and
+#' widens the intervals. So an estimate is right if the model is, and tends to the design-based
+#' one if it is not. Both assume that taking part and answering depend only on what was observed.
+#' The column `model` has the estimate before the correction, and the print says how far it moved.
+#' See `vignette("model", package = "mixedsurvey")`.
 #'
 #' @section Intervals:
-#' Intervals are equal-tailed posterior intervals. With `method = "extended"` the draws are
-#' first spread about their mean to match the variance under the survey design, and the limits
-#' allow for the design's degrees of freedom.
+#' Intervals are equal-tailed posterior intervals. With `method = "extended"` the draws have the
+#' covariance of the survey design, and the limits allow for its degrees of freedom in each group,
+#' as [survey::degf()] counts them. A group with none has no limits.
 #'
 #' Rows with `n = 0` are extrapolation: no interview at that time, in that group, has the
 #' answers. They rest on the model alone, and plots mark them.
 #'
-#' @section Calibration:
-#' With `method = "extended"`, the model's gammas are compared with the weighted pairs of
-#' interviews. If they misfit, a smooth discrepancy is learned and added, which moves the estimates
-#' towards the direct ones and widens the intervals. This leans on the interviews in which both
-#' questions were answered. If nonresponse or attrition depends strongly on other answers, and the
-#' weights do not adjust for it, use `calibrate = FALSE`. See
-#' `vignette("model", package = "mixedsurvey")`.
+#' A row that the data cannot define is `NA`, and the print says why: an answer is constant in the
+#' group, or decides who is asked the other question.
 #'
 #' @section Convergence:
 #' A warning is given when more than 5% of the observed rows have an R-hat above 1.05 or an
@@ -28,9 +43,10 @@
 #'
 #' @param fit A fit from [fit_mixed_survey()], [fit_covariance_regression()] or
 #'   [fit_latent_trait()].
-#' @param by Covariates whose combinations define groups: names, or a one-sided formula. A
-#'   numeric covariate can have up to 20 values. Combinations that nobody has are left out.
-#' @param subset A condition on the covariates that defines a subpopulation, such as
+#' @param by Covariates or outcomes whose combinations define groups: names, or a one-sided formula.
+#'   A numeric covariate or a count can have up to 20 values. Combinations that nobody has are left
+#'   out. An outcome is taken at the row's time, so its groups change over time.
+#' @param subset A condition on covariates and outcomes that defines a subpopulation, such as
 #'   `sex == "female" & income > 20000`. It can also be a quoted call or a one-sided formula.
 #' @param times The times to report, in the units of the time column. The default is every
 #'   observed time if there are at most 40, and otherwise about 25 round values; each interview
@@ -40,29 +56,49 @@
 #'   calls repeat. R's random stream is never used.
 #' @param cores The number of threads; by default `getOption("mc.cores", 2)`. It does not
 #'   change the result.
-#' @param calibrate Whether to calibrate the default method's gammas. `FALSE` gives those of the
-#'   model alone.
+#' @param calibrate Whether to apply the correction. `FALSE` gives the model alone.
+#' @param measure The measure of association: see Measures.
+#' @param adjust Covariates or outcomes to hold fixed, given like `by`.
+#' @param lag A span of time, in the units of the time column. `var1` is then taken at `time - lag`
+#'   and `var2` at `time`, for all ordered pairs, and for each variable with itself. Outcomes in
+#'   `by`, `subset` and `adjust` are taken at the earlier time.
+#' @param pairs Which pairs to compute: names of outcomes, for all pairs of them, or a list of two
+#'   names each. The default is all.
+#' @param nonresponse The population to describe. With `"adjust"` it is the people of that time, had
+#'   taking part and answering not depended on their observed answers. With `"ignore"` it is those
+#'   who took part and answered, as in [direct_associations()]. Weights for each interview are taken
+#'   to adjust for absence already.
+#' @param band With `"simultaneous"`, the limits hold at all the times of a curve together.
 #' @return A data frame with a row per group, time and pair:
 #'   * the `by` columns, and `time`;
 #'   * `var1` and `var2`, in the order of the fit's outcomes;
 #'   * `estimate`, the posterior mean, and the interval's `lower` and `upper` limits;
-#'   * `rhat` and `ess`, the rank-normalised R-hat and the bulk effective sample size;
-#'   * `n`, the number of interviews with both answers.
+#'   * `rhat` and `ess`, the rank-normalised R-hat and the bulk effective sample size of the
+#'     model's own draws;
+#'   * `n`, the number of interviews with both answers, or with a lag of pairs of interviews;
+#'   * `model`, the model's own estimate.
 #'
-#'   It carries its [draws][result-draws], and has a [plot][plot.mixedsurvey_result] method.
-#' @seealso [marginals()], [differences()], and [direct_associations()] for estimates without
-#'   the model.
+#'   It carries its [draws][result-draws], and has [plot][plot.mixedsurvey_result] and
+#'   [tidy][tidy.mixedsurvey_table] methods. Its rows can be subset and reordered. Bound to another
+#'   result, or with its values changed by dplyr, it becomes a plain data frame.
+#' @references Agresti, A. (1980). Generalized odds ratios for ordinal data. *Biometrics* 36, 59-67.
+#' @seealso [marginals()], [differences()], [test_change()], and [direct_associations()] for
+#'   estimates without the model.
 #' @example man/examples/small-fit.R
 #' @examples
 #' gammas <- associations(fit, by = "sex", times = c(20, 25))
 #' gammas
+#' associations(fit, measure = "odds_ratio", adjust = "sex", times = c(20, 25))
 #' draws <- coda::as.mcmc.list(subset(gammas, time == 20))
-#' coda::effectiveSize(draws)
 #' @export
 associations <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.95, seed = NULL,
-                         cores = NULL, calibrate = TRUE) {
+                         cores = NULL, calibrate = TRUE, measure = "gamma", adjust = NULL,
+                         lag = NULL, pairs = NULL, nonresponse = c("adjust", "ignore"),
+                         band = c("pointwise", "simultaneous")) {
   fit <- usable_fit(fit)
-  check_flag(calibrate, "calibrate")
-  check_has_pairs(fit$panel)
-  population_result(fit, "gamma", by, rlang::enquo(subset), times, level, seed, cores, calibrate)
+  request <- result_request(fit, level, seed, cores, calibrate, nonresponse, band)
+  question <- new_question(
+    fit$panel, check_measure(measure), by, rlang::enquo(subset), times, adjust, lag, pairs
+  )
+  answer_question(fit, question, request)
 }

@@ -1,8 +1,12 @@
 #' Compare the model's estimates with the direct ones
 #'
-#' Sets every gamma, mean and share from the model beside its design-based estimate, and marks
-#' the rows where they differ by more than sampling error explains. The gammas are those of the
-#' model alone, before the calibration by which [associations()] makes up for misfit.
+#' Sets every association, mean and share from the model beside its design-based estimate, and marks
+#' the rows where they differ by more than sampling error explains. The model's estimates are its
+#' own, before the correction by which [associations()] and [marginals()] make up for misfit.
+#'
+#' The model describes everyone, so the direct estimates are weighted for dropout, gaps and
+#' unanswered items, and both describe only the people to whom the questions apply. With a `lag`,
+#' the check shows whether the model fits the dependence across time.
 #'
 #' A row's `z` is the direct estimate minus the model's, over the direct estimate's standard
 #' error. Where the model's value implies a larger standard error, as when a rare answer happens
@@ -18,12 +22,15 @@
 #' First make sure that the fit has converged. Then look at the plot: a large survey detects
 #' differences that are too small to matter. If they do matter, check the outcome's declared
 #' type, add covariates that explain the difference, or allow more clusters and factors in
-#' [model_options()]. For a marked gamma, report the calibrated estimate of [associations()].
+#' [model_options()]. For a marked row, report the corrected estimate of [associations()] or
+#' [marginals()], and do not rely on imputations or predictions of it.
 #'
 #' @inheritParams associations
 #' @param level The level of the intervals, and of the test over all rows together.
-#' @return A data frame of class `mixedsurvey_check`, gammas first and then marginals:
-#' * the `by` columns, `time`, and `quantity`, which is `"gamma"` or `"marginal"`;
+#' @param nonresponse `"ignore"` leaves the direct estimates unadjusted, so that selective
+#'   nonresponse shows as misfit.
+#' @return A data frame of class `mixedsurvey_check`, associations first and then marginals:
+#' * the `by` columns, `time`, and `quantity`, which is the `measure` or `"marginal"`;
 #' * `var1` and `var2`; a marginal has its variable in `var1`, and `NA` in `var2`;
 #' * the model's `estimate`, `lower` and `upper`;
 #' * `direct`, `direct_lower` and `direct_upper`, and the number of interviews `n`;
@@ -34,21 +41,26 @@
 #' check_fit(fit, times = c(15, 21, 28))
 #' @export
 check_fit <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.95, seed = NULL,
-                      cores = NULL) {
+                      cores = NULL, measure = "gamma", adjust = NULL, lag = NULL, pairs = NULL,
+                      nonresponse = c("adjust", "ignore")) {
   fit <- usable_fit(fit)
+  panel <- fit$panel
   subset <- rlang::enquo(subset)
+  request <- result_request(fit, level, seed, cores, FALSE, "adjust", "pointwise")
+  has_pairs <- length(panel$outcomes) > 1L || check_lag(panel, lag) > 0
   reserved <- c("quantity", "direct", "direct_lower", "direct_upper", "z", "p_adjusted", "misfit")
-  groups <- subpopulations(fit$panel, by, subset, reserved)
-  coded_times <- resolve_times(fit$panel, times)
-  compare <- function(what) {
-    model <- population_result(fit, what, by, subset, times, level, seed, cores)
-    compare_with_direct(as.data.frame(model), fit$panel, groups, coded_times, what, level)
-  }
-  kinds <- c(if (length(fit$panel$outcomes) > 1L) "gamma", "marginal")
-  new_check(do.call(rbind, warn_once(lapply(kinds, compare))), fit$panel$time_name, level)
+  questions <- lapply(c(check_measure(measure)[has_pairs], "marginal"), function(measure) {
+    new_question(panel, measure, by, subset, times, adjust, lag, pairs, reserved)
+  })
+  response <- if (check_nonresponse(nonresponse) == "adjust") response_weights(panel)
+  rows <- warn_once(lapply(questions, function(question) {
+    model <- as.data.frame(answer_question(fit, question, request))
+    compare_with_direct(model, panel, question, request$level, response)
+  }))
+  new_check(do.call(rbind, rows), c(about_question(panel, questions[[1]]), request["level"]))
 }
 
-# One warning about convergence serves for both the gammas and the marginals.
+# One warning about convergence serves for both the associations and the marginals.
 warn_once <- function(code) {
   warned <- FALSE
   withCallingHandlers(code, mixedsurvey_warning_convergence = function(condition) {
@@ -59,52 +71,62 @@ warn_once <- function(code) {
 
 least_tested <- list(interviews = 30L, support = 5)
 
-# `model` has the rows of result_rows(), with an estimate and its limits. `p_adjusted` is left
-# for new_check() to adjust.
-compare_with_direct <- function(model, panel, groups, times, what, level) {
-  direct <- direct_estimates(panel, groups, times, what, level)
-  error <- error_under_model(panel, what, model, direct)
-  tested <- model$n >= least_tested$interviews & error$support >= least_tested$support
-  z <- ifelse(tested & error$se > 0, (direct$estimate - model$estimate) / error$se, NA_real_)
+# `model` has the question's rows, with an estimate and its limits. `p_adjusted` is left for
+# new_check() to adjust.
+compare_with_direct <- function(model, panel, question, level, response = NULL) {
+  direct <- direct_estimates(panel, question, level, response)
+  expected <- expected_ratios(question, model$estimate, direct$offset)
+  error <- error_under_model(question, expected, direct)
+  tested <- direct$n >= least_tested$interviews & error$support >= least_tested$support &
+    direct$df >= 1 & error$se > 0
+  z <- ifelse(tested, (direct$ratio - expected) / error$se, NA_real_)
+  keys <- question_keys(panel, question)
+  variables <- names(keys) %in% quantity_columns
   list2DF(c(
-    model[c(names(groups$labels), "time")],
+    keys[!variables],
     list(
-      quantity = rep(what, nrow(model)),
-      var1 = model[[if (what == "gamma") "var1" else "variable"]],
-      var2 = if (what == "gamma") model[["var2"]] else rep(NA_character_, nrow(model))
+      quantity = rep(question$measure, nrow(keys)), var1 = keys[variables][[1]],
+      var2 = keys[["var2"]] %||% rep(NA_character_, nrow(keys))
     ),
     model[c("estimate", "lower", "upper")],
     list(
       direct = direct$estimate, direct_lower = direct$lower, direct_upper = direct$upper,
-      n = model$n, z = z,
-      p_adjusted = 2 * stats::pt(-abs(z), pmax(pmin(error$support, design_df(panel)), 1))
+      n = direct$n, z = z,
+      p_adjusted = 2 * stats::pt(-abs(z), pmax(pmin(error$support, direct$df), 1))
     )
   ))
 }
 
-# A standard error shrinks as its estimate nears a bound, which would make chance look like
-# misfit. So it is raised to what it would be at the model's value.
-error_under_model <- function(panel, what, model, direct) {
-  scale <- rep_len(result_quantities(panel, what)$scale, nrow(model))
-  slope <- function(estimate) direct_scale(panel, what, estimate)$slope
-  growth <- slope(model$estimate) / slope(direct$estimate)
-  growth[scale == "count"] <- (model$estimate / direct$estimate)[scale == "count"]
-  growth <- pmax(growth, 1)
-  se <- direct$se * ifelse(scale == "gamma", growth, sqrt(growth))
-  # An answer that nobody gave has no standard error of its own, but the model may expect many.
-  unseen <- scale == "share" & direct$support == 0
-  variance <- slope(model$estimate)
-  se[unseen] <- sqrt(variance / model$n)[unseen]
-  list(se = se, support = ifelse(unseen, model$n * variance, direct$support))
+# The model's ratios at the mean time of each row's interviews.
+expected_ratios <- function(question, estimates, offsets) {
+  measure <- measure_of(question$measure)
+  scale <- rep_len(question$scale, length(estimates))
+  linked <- if (measure$log) log(estimates) else on_scales(estimates, scale, "to")
+  for (rows in split(seq_along(linked), rep_len(seq_len(quantity_count(question)), length(linked)))) {
+    linked[rows] <- linked[rows] + time_drift(question$times, linked[rows], offsets[rows])
+  }
+  on_scales(linked, scale, "from")
 }
 
-new_check <- function(rows, time_name, level) {
+# A standard error shrinks as its estimate nears a bound, which would make chance look like
+# misfit. So it is raised to what it would be at the model's value.
+error_under_model <- function(question, expected, direct) {
+  scale <- rep_len(question$scale, length(expected))
+  slope <- on_scales(expected, scale, "slope")
+  growth <- pmax(slope / on_scales(direct$ratio, scale, "slope"), 1)
+  # An association's standard error goes with its link's slope, and a mean's variance does.
+  se <- direct$ratio_se * if (length(question$variables) == 2) growth else sqrt(growth)
+  # An answer that nobody gave has no standard error of its own, but the model may expect many.
+  unseen <- scale == "logit" & direct$support == 0
+  se[unseen] <- sqrt(slope / direct$n)[unseen]
+  list(se = se, support = ifelse(unseen, direct$n * slope, direct$support))
+}
+
+new_check <- function(rows, about) {
   rows$p_adjusted <- stats::p.adjust(rows$p_adjusted, "holm")
-  rows$misfit <- !is.na(rows$p_adjusted) & rows$p_adjusted < 1 - level
-  structure(
-    rows,
-    class = c("mixedsurvey_check", "data.frame"), time_name = time_name, level = level
-  )
+  rows$misfit <- !is.na(rows$p_adjusted) & rows$p_adjusted < 1 - about$level
+  is_key <- seq_along(rows) <= match("var2", names(rows))
+  new_table(rows[is_key], rows[!is_key], about, "mixedsurvey_check")
 }
 
 #' @export
@@ -114,12 +136,14 @@ print.mixedsurvey_check <- function(x, digits = 3, rows = 10, ...) {
     print(table, digits = digits, ...)
     return(invisible(x))
   }
-  cat("The model's estimates against the direct ones\n")
+  cat("The model's own estimates against the direct ones ", describe_question(attr(x, "about")), "\n",
+    sep = ""
+  )
   for (kind in unique(table$quantity)) {
     part <- table[table$quantity == kind, ]
     cat(sprintf(
-      "  %ss: misfit in %d of %d rows tested; %d too thin to test\n",
-      kind, sum(part$misfit), sum(!is.na(part$z)), sum(is.na(part$z))
+      "  %s: misfit in %d of %d rows tested; %d too thin to test\n",
+      measure_of(kind)$title, sum(part$misfit), sum(!is.na(part$z)), sum(is.na(part$z))
     ))
   }
   worst <- utils::head(order(!table$misfit, -abs(table$z), na.last = NA), rows)

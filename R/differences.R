@@ -1,7 +1,9 @@
 #' Differences between groups or between times
 #'
 #' Subtracts rows of a result from each other, draw by draw, so that the intervals allow for
-#' the dependence between them. The design's effect is computed for each difference itself.
+#' the dependence between them, that of the design included. Odds ratios are subtracted on the log
+#' scale, and so give a ratio of odds ratios. Differences of shares between groups that an answer
+#' defines are risk differences.
 #'
 #' @param x The value of [associations()] or [marginals()], or some of its rows.
 #' @param between What to compare: one or more of the result's `by` columns (names or a
@@ -13,17 +15,21 @@
 #' @param times Two times, `c(from, to)`, for the change from one to the other in each group.
 #' @param level The probability that each interval holds; by default that of `x`.
 #' @param ... Not used.
+#' @inheritParams associations
 #' @return A data frame like `x`, in which `contrast` (such as `"male - female"`) replaces the
 #'   compared groups. Between times, `time` is the time from which the reference is subtracted.
-#'   `prob_positive` is the posterior probability that the difference is above zero. `n` is the
-#'   smaller of the two rows' counts, so 0 marks a difference that involves extrapolation.
+#'   `prob_positive` is the posterior probability that the difference is above zero (a ratio
+#'   above one). `n` is the smaller of the two rows' counts, so 0 marks a difference that involves
+#'   extrapolation. The limits use the fewer of the two groups' degrees of freedom.
+#' @seealso [test_change()] tests a difference at all times together.
 #' @example man/examples/small-fit.R
 #' @examples
 #' gammas <- associations(fit, by = "sex", times = c(20, 25))
 #' differences(gammas, reference = "male")
 #' differences(gammas, times = c(20, 25))
 #' @export
-differences <- function(x, between = NULL, reference = NULL, times = NULL, level = NULL, ...) {
+differences <- function(x, between = NULL, reference = NULL, times = NULL, level = NULL, ...,
+                        band = c("pointwise", "simultaneous")) {
   check_no_dots(...)
   if (!inherits(x, c("mixedsurvey_associations", "mixedsurvey_marginals"))) {
     abort_argument(x, "x", "the value of associations() or marginals()")
@@ -32,25 +38,28 @@ differences <- function(x, between = NULL, reference = NULL, times = NULL, level
   draws <- attr(x, "draws")
   about <- attr(x, "about")
   about$level <- check_level(level %||% about$level)
+  about$band <- check_band(band)
   keys <- draws$keys[stored, , drop = FALSE]
   about$between <- compared_columns(keys, between, times, about$time_name)
   compared <- distinct_rows(keys[about$between])
   contrasts <- choose_contrasts(compared, reference, times)
-  pairs <- contrast_rows(keys, compared, contrasts)
+  sign <- if (measure_of(about$measure)$log) "/" else "-"
+  pairs <- contrast_rows(keys, compared, contrasts, sign)
   about$reference <- row_labels(compared)[contrasts[1, 2]]
 
   rows <- as.list(keys[pairs$plus, setdiff(names(keys), setdiff(about$between, "time"))])
   rows <- append(rows, list(contrast = pairs$contrast), match("time", names(rows)) - 1)
-  plus <- stored[pairs$plus]
-  minus <- stored[pairs$minus]
-  rows$n <- pmin(draws$n[plus], draws$n[minus])
-  draws$values <- draws$values[, , plus, drop = FALSE] - draws$values[, , minus, drop = FALSE]
-  draws$scale <- rep("mean", length(plus))
-  if (!is.null(draws$correction)) {
-    draws$inflation <- inflation_factors(draws$correction, plus, minus)
-  }
-  draws[c("correction", "direct")] <- NULL
-  new_result(list2DF(rows), draws, about, "mixedsurvey_differences")
+  draws <- subtract_draws(draws, stored[pairs$plus], stored[pairs$minus])
+  new_result(c(list(keys = list2DF(rows)), draws), about, "mixedsurvey_differences")
+}
+
+subtract_draws <- function(draws, plus, minus) {
+  subtract <- function(x) x[, , plus, drop = FALSE] - x[, , minus, drop = FALSE]
+  least <- function(x) pmin(x[plus], x[minus], na.rm = TRUE)
+  c(
+    lapply(draws[c("values", "own")], subtract), lapply(draws[c("df", "n", "undefined")], least),
+    list(scale = rep("identity", length(plus))), draws[c("run", "advice")]
+  )
 }
 
 abort_contrast <- function(message, .envir = parent.frame()) {
@@ -130,11 +139,11 @@ reference_row <- function(reference, columns, labels) {
 }
 
 # The rows of `keys` on each side of each contrast that agree on every other column.
-contrast_rows <- function(keys, compared, contrasts) {
+contrast_rows <- function(keys, compared, contrasts, sign) {
   side <- match_rows(keys, compared)
   within <- match_rows(keys, keys[setdiff(names(keys), names(compared))])
   labels <- row_labels(compared)
-  names <- paste(labels[contrasts[, 1]], "-", labels[contrasts[, 2]])
+  names <- paste(labels[contrasts[, 1]], sign, labels[contrasts[, 2]])
   pairs <- do.call(rbind, lapply(seq_along(names), function(k) {
     plus <- which(side == contrasts[k, 1])
     others <- which(side == contrasts[k, 2])

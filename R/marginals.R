@@ -2,21 +2,33 @@
 #'
 #' Estimates the mean of each continuous and count outcome, the share of each binary outcome's
 #' second level (the one that counts as 1), and the share of every level of each ordinal and
-#' nominal outcome, named `outcome:level`. For the population's covariates, use
-#' [simulate()][simulate.mixedsurvey_fit].
+#' nominal outcome, named `outcome:level`. Each describes the people to whom the question applies.
+#' For the population's covariates, use [simulate()][simulate.mixedsurvey_fit].
+#'
+#' With an outcome in `by` or `subset` these are conditional means and prevalences, and with a `lag`
+#' as well they are transition probabilities.
 #'
 #' @inheritParams associations
+#' @param adjust Covariates or outcomes to hold fixed, given like `by`. Each group's mean is
+#'   standardised to the whole population's shares of their strata at that time.
+#' @param lag A span of time, in the units of the time column. Outcomes in `by`, `subset` and
+#'   `adjust` are then taken at `time - lag`, and the means and shares at `time`.
+#' @inheritSection associations The correction
 #' @inheritSection associations Intervals
 #' @inheritSection associations Convergence
 #' @return A data frame like that of [associations()], with `variable` in place of `var1` and
 #'   `var2`. `n` counts the interviews in which the outcome was answered.
-#' @seealso [differences()], [check_fit()]
+#' @seealso [differences()], [test_change()], [check_fit()]
 #' @example man/examples/small-fit.R
 #' @examples
 #' marginals(fit, subset = sex == "female", times = c(20, 25))
+#' marginals(fit, by = "attracted_same", adjust = "sex", times = 25)
 #' @export
 marginals <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.95, seed = NULL,
-                      cores = NULL) {
+                      cores = NULL, calibrate = TRUE, adjust = NULL, lag = NULL,
+                      nonresponse = c("adjust", "ignore"), band = c("pointwise", "simultaneous")) {
   fit <- usable_fit(fit)
-  population_result(fit, "marginal", by, rlang::enquo(subset), times, level, seed, cores)
+  request <- result_request(fit, level, seed, cores, calibrate, nonresponse, band)
+  question <- new_question(fit$panel, "marginal", by, rlang::enquo(subset), times, adjust, lag)
+  answer_question(fit, question, request)
 }

@@ -4,12 +4,8 @@ quantity_columns <- c("var1", "var2", "variable")
 
 # For each row of `x`, its place among the stored draws.
 stored_rows <- function(x) {
-  draws <- attr(x, "draws")
-  rows <- NA
-  if (!is.null(draws) && all(names(draws$keys) %in% names(x))) {
-    rows <- match_rows(x, draws$keys)
-  }
-  if (anyNA(rows) || !is_rounding_of(x[["estimate"]], draws$estimate[rows])) {
+  rows <- if (is.null(attr(x, "draws"))) NA else own_rows(x)
+  if (anyNA(rows)) {
     abort_input(c(
       "Some rows of {.arg x} cannot be matched to their posterior draws.",
       i = "Rows can be subset and reordered, but not edited or joined with another result.",
@@ -22,33 +18,39 @@ stored_rows <- function(x) {
   rows
 }
 
-# Rows bound on from another result can share a key with a stored row, but not its estimate.
-is_rounding_of <- function(shown, stored) {
-  agrees <- function(rounded) isTRUE(all.equal(shown, rounded, 1e-12, check.attributes = FALSE))
-  rounds <- function(digits) agrees(round(stored, digits)) || agrees(signif(stored, digits))
-  !is.numeric(shown) || agrees(stored) || any(vapply(1:12, rounds, NA))
-}
-
-# An array [draw, chain, row of x], named after the rows.
+# An array [draw, chain, row of x] on the reported scale, named after the rows.
 result_draws <- function(x) {
   rows <- stored_rows(x)
   draws <- attr(x, "draws")
-  values <- corrected_draws(draws, rows)
-  keys <- lapply(draws$keys[rows, , drop = FALSE], as.character)
-  keys <- unname(keys[order(!names(keys) %in% quantity_columns)])
   about <- attr(x, "about")
-  prefix <- if (is.null(about$between)) about$what else "difference"
-  names <- paste0(prefix, "[", do.call(paste, c(keys, sep = ",")), "]")
-  dimnames(values) <- list(NULL, NULL, make.unique(names))
+  values <- to_reported_scale(measure_of(about$measure), draws$values[, , rows, drop = FALSE])
+  keys <- lapply(draws$keys[order(!names(draws$keys) %in% quantity_columns)], index_names)
+  indices <- do.call(paste, c(lapply(unname(keys), `[`, rows), sep = ","))
+  prefix <- if (is.null(about$between)) about$measure else "difference"
+  dimnames(values) <- list(NULL, NULL, make.unique(paste0(prefix, "[", indices, "]")))
   values
+}
+
+# Labels as indices in a draw's name, where commas and brackets have meanings of their own.
+index_names <- function(labels) {
+  labels <- as.character(labels)
+  distinct <- unique(labels)
+  indices <- chartr(",[]", ";()", distinct)
+  make.unique(replace(indices, !nzchar(indices), "(blank)"))[match(labels, distinct)]
 }
 
 #' Posterior draws of a result
 #'
 #' Converts the value of [associations()], [marginals()] or [differences()] to the formats of
 #' the coda and posterior packages. There is one column per row of the result, in row order,
-#' also after rows have been subset or reordered. The draws include the design's effect on
-#' their spread, and their means are the `estimate` column.
+#' also after rows have been subset or reordered. The draws include the correction and the
+#' design's effect on their spread, and their means are the `estimate` column (for odds ratios,
+#' their geometric means). In their names, a label's commas become semicolons and its square
+#' brackets round ones.
+#'
+#' The correction adds independent noise to each draw, so coda and posterior will find them
+#' better mixed than the chains are. Judge convergence by the result's `rhat` and `ess`. Draws of
+#' different pairs or outcomes are dependent through the model only: each is corrected by itself.
 #'
 #' @param x A result, or some of its rows.
 #' @param ... Not used.

@@ -1,76 +1,59 @@
-# Posterior summaries of a result's rows, and the design's effect on their spread.
+# Posterior means and intervals of a result's rows.
 
-# The scale on which draws are stretched, so that they stay inside their range.
-scale_link <- function(scale) {
-  edge <- 1e-9
-  switch(scale,
-    gamma = list(to = function(x) atanh(pmin(pmax(x, edge - 1), 1 - edge)), from = tanh),
-    share = list(
-      to = function(x) stats::qlogis(pmin(pmax(x, edge), 1 - edge)), from = stats::plogis
-    ),
-    count = list(to = function(x) log(pmax(x, edge)), from = exp),
-    mean = list(to = identity, from = identity)
+# The `estimate`, `lower` and `upper` of each row, on the summary scale. A design with few degrees
+# of freedom moves the limits away from the median by the ratio of the t quantile to the normal one.
+summarise_rows <- function(draws, level, band = "pointwise") {
+  tail <- (1 - level) / 2
+  points <- apply(draws$values, 3, function(x) {
+    stats::quantile(x[is.finite(x)], c(tail, 0.5, 1 - tail), names = FALSE)
+  })
+  linked <- function(side) on_scales(points[side, ], draws$scale, "to")
+  widening <- t_quantile(stats::qnorm(tail), draws$df) / stats::qnorm(tail)
+  limits <- lapply(c(1, 3), function(side) linked(2) + widening * (linked(side) - linked(2)))
+  if (band == "simultaneous") {
+    wide <- simultaneous_limits(draws, level)
+    limits <- list(pmin(limits[[1]], wide$lower), pmax(limits[[2]], wide$upper))
+  }
+  list(
+    estimate = colMeans(draws$values, na.rm = TRUE, dims = 2),
+    lower = pmin(on_scales(limits[[1]], draws$scale, "from"), points[1, ]),
+    upper = pmax(on_scales(limits[[2]], draws$scale, "from"), points[3, ])
   )
 }
 
-# Multiplies the variance of draws on the link scale by `inflation`, and keeps their mean.
-stretch_draws <- function(x, inflation, link) {
-  known <- is.finite(x)
-  linked <- link$to(x[known])
-  if (!is.finite(inflation) || inflation == 1 || length(unique(linked)) < 2) {
-    return(x)
-  }
-  target <- mean(link$from(linked))
-  deviation <- sqrt(inflation) * (linked - mean(linked))
-  reach <- max(abs(deviation))
-  gap <- function(shift) mean(link$from(link$to(target) + reach * shift + deviation)) - target
-  if (!isTRUE(gap(-1) < 0 && gap(1) > 0)) {
-    return(x)
-  }
-  shift <- stats::uniroot(gap, c(-1, 1), tol = 1e-10)$root
-  x[known] <- link$from(link$to(target) + reach * shift + deviation)
-  x
+# The quantile of t that matches a normal one. Without a degree of freedom there is none.
+t_quantile <- function(z, df) {
+  -sign(z) * stats::qt(stats::pnorm(-abs(z)), ifelse(df < 1, NA_real_, df))
 }
 
-# The draws that a result reports for some of its rows: [draw, chain, row].
-corrected_draws <- function(draws, rows) {
-  values <- draws$values[, , rows, drop = FALSE]
-  if (is.null(draws$inflation)) {
-    return(values)
-  }
-  for (k in seq_along(rows)) {
-    link <- scale_link(draws$scale[rows[k]])
-    values[, , k] <- stretch_draws(values[, , k], draws$inflation[rows[k]], link)
-  }
-  values
+# The rows of each curve: those that differ only in time.
+curve_rows <- function(keys) {
+  unname(split(seq_len(nrow(keys)), match_rows(keys, keys[names(keys) != "time"])))
 }
 
-# The mean and equal-tailed limits of each row. A design with few degrees of freedom moves the
-# limits away from the median by the ratio of the t quantile to the normal one.
-summarise_rows <- function(values, scale, level, df) {
-  tail <- (1 - level) / 2
-  widening <- stats::qt(tail, max(df, 1)) / stats::qnorm(tail)
-  summaries <- vapply(seq_along(scale), function(row) {
-    x <- values[, , row]
-    x <- x[is.finite(x)]
-    if (length(x) == 0) {
-      return(rep(NA_real_, 3))
-    }
-    points <- stats::quantile(x, c(tail, 1 - tail, 0.5), names = FALSE)
-    if (is.finite(df)) {
-      link <- scale_link(scale[row])
-      linked <- link$to(points)
-      widened <- link$from(linked[3] + widening * (linked[1:2] - linked[3]))
-      points <- range(widened, points)
-    }
-    c(mean(x), points[1:2])
-  }, numeric(3))
-  data.frame(estimate = summaries[1, ], lower = summaries[2, ], upper = summaries[3, ])
+# Some rows' linked draws, as a matrix [draw, row].
+linked_draws <- function(draws, rows) {
+  link <- scale_link(draws$scale[rows[1]])
+  matrix(link$to(draws$values[, , rows]), ncol = length(rows))
+}
+
+# Linked limits that hold each whole curve in a share `level` of the draws: so many SDs each side of
+# the mean at every time (Ruppert, Wand and Carroll 2003, section 6.5).
+simultaneous_limits <- function(draws, level) {
+  centre <- margin <- rep(NA_real_, nrow(draws$keys))
+  for (rows in curve_rows(draws$keys)) {
+    standard <- scale(linked_draws(draws, rows))
+    distance <- replace(abs(standard), !is.finite(standard), 0)
+    greatest <- distance[cbind(seq_len(nrow(distance)), max.col(distance, "first"))]
+    critical <- stats::quantile(greatest, level, names = FALSE)
+    centre[rows] <- attr(standard, "scaled:center")
+    margin[rows] <- attr(standard, "scaled:scale") * t_quantile(critical, draws$df[rows])
+  }
+  list(lower = centre - margin, upper = centre + margin)
 }
 
 # The share of positive draws, moved towards a half as the limits are widened.
 probability_positive <- function(values, df) {
   share <- colMeans(values > 0, na.rm = TRUE, dims = 2)
-  share[is.nan(share)] <- NA
-  if (is.finite(df)) stats::pt(stats::qnorm(share), max(df, 1)) else share
+  stats::pt(stats::qnorm(replace(share, is.nan(share), NA)), ifelse(df < 1, NA_real_, df))
 }

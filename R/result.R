@@ -1,153 +1,87 @@
-# The table that associations() and marginals() share: its rows, and their posterior summaries.
+# From a question to the table that associations() and marginals() return.
 
-# What a result reports in each group and time: its naming columns, the outcomes that each
-# quantity involves, and the scale on which its posterior is nearest to normal.
-result_quantities <- function(panel, what) {
-  if (what == "gamma") {
-    pairs <- pair_table(panel)
-    outcome <- variable_table(panel)$outcome
-    return(list(
-      names = pairs[c("var1", "var2")],
-      outcomes = cbind(outcome[pairs$first], outcome[pairs$second]),
-      scale = rep("gamma", nrow(pairs))
-    ))
-  }
-  variables <- marginal_table(panel)
-  type <- vapply(unname(panel$outcomes), `[[`, "", "type")[variables$outcome]
-  list(
-    names = variables["variable"],
-    outcomes = cbind(variables$outcome),
-    scale = ifelse(type == "continuous", "mean", ifelse(type == "count", "count", "share"))
-  )
-}
-
-# The key columns and `n`, in the order of a flattened [quantity, time, group] array.
-result_rows <- function(panel, groups, times, what) {
-  quantities <- result_quantities(panel, what)
-  counts <- interview_counts(panel, groups, times, quantities$outcomes)
-  index <- arrayInd(seq_along(counts), dim(counts))
-  list2DF(c(
-    lapply(groups$labels, `[`, index[, 3]),
-    list(time = restore_time(panel, times)[index[, 2]]),
-    lapply(quantities$names, `[`, index[, 1]),
-    list(n = as.vector(counts))
-  ))
-}
-
-# The direct estimates of the same rows, without their costly standard errors. A result keeps
-# them for its plot, so that it need not keep anybody's answers.
-direct_points <- function(panel, groups, times, what) {
-  cell <- interview_cells(panel, groups, times)
-  cells <- length(times) * nrow(groups$labels)
-  quantities <- quantity_values(panel, what)
-  c(t(vapply(seq_len(quantities$count), function(k) {
-    values <- quantities$get(k)
-    used <- which(!is.na(cell) & stats::complete.cases(values))
-    weights <- panel$weights[panel$person[used]]
-    cell_scores(values[used, , drop = FALSE], weights, cell[used], cells)$estimate
-  }, numeric(cells))))
-}
-
-# population_draws(), with the default method's gammas calibrated if asked.
-reported_draws <- function(fit, groups, times, seed, cores, what, calibrate, ...) {
-  if (calibrate && what == "gamma" && fit$method == "extended") {
-    return(calibrated_draws(fit, groups, times, seed, cores, ...))
-  }
-  population_draws(fit, groups, times, seed, cores, what, ...)
-}
-
-population_result <- function(fit, what, by, subset, times, level, seed, cores,
-                              calibrate = FALSE) {
+# The whole path of a result. `request` is from result_request().
+answer_question <- function(fit, question, request) {
   panel <- fit$panel
-  level <- check_level(level)
-  seed <- resolve_seed(seed %||% fit$run$seed)
-  cores <- resolve_cores(cores)
-  groups <- subpopulations(panel, by, subset)
-  times <- resolve_times(panel, times)
-  rows <- result_rows(panel, groups, times, what)
-  values <- reported_draws(fit, groups, times, seed, cores, what, calibrate)
-  corrected <- fit$method == "extended"
-  correction <- if (corrected) design_inflation(panel, groups, times, values, what)
-  dim(values) <- c(dim(values)[1:2], nrow(rows))
+  designed <- fit$method == "extended"
+  chains <- length(fit$chains)
+
+  # 1. The model's draws; the correction needs them at the default times too.
+  times <- sort(unique(c(question$times, if (designed) question$grid)))
+  model <- model_draws(fit, at_times(question, times), request$seed, request$cores)
+  own <- row_draws(question, model_at(model, question$times)$ratio, chains)
+
+  # 2. The direct estimates, of the population that is asked for.
+  adjusted <- request$calibrate && request$nonresponse == "adjust"
+  response <- if (adjusted) response_weights(panel)
+  direct <- direct_points(panel, question, response)
+
+  # 3. The correction for misfit, nonresponse and the design.
+  values <- own
+  if (designed) {
+    ratio <- corrected_draws(fit, question, model, response, request$calibrate, request$cores)
+    values <- row_draws(question, ratio, chains)
+  }
+
+  # 4. The table.
+  measure <- measure_of(question$measure)
   draws <- list(
-    values = values,
-    scale = rep_len(result_quantities(panel, what)$scale, nrow(rows)),
-    inflation = if (corrected) inflation_factors(correction, seq_len(nrow(rows))),
-    correction = correction,
-    df = if (corrected) design_df(panel) else Inf,
-    direct = direct_points(panel, groups, times, what),
-    run = fit$run[c("warmup", "thin")],
-    advice = more_sweeps_advice(fit)
+    keys = question_keys(panel, question), values = values, own = own,
+    scale = rep_len(if (measure$log) "identity" else question$scale, nrow(direct)),
+    df = if (designed) row_df(question, group_df(panel, question)) else rep(Inf, nrow(direct)),
+    n = direct$n, direct = direct$estimate, undefined = by_row(question, question$undefined),
+    run = fit$run[c("warmup", "thin")], advice = more_sweeps_advice(fit)
   )
-  about <- list(
-    what = what, level = level, time_name = panel$time_name,
-    subset = subset_condition(panel, subset)$label
+  about <- c(
+    about_question(panel, question), request[c("level", "band", "calibrate", "nonresponse")],
+    list(designed = designed, wave_weights = has_wave_weights(panel))
   )
-  class <- if (what == "gamma") "mixedsurvey_associations" else "mixedsurvey_marginals"
-  new_result(rows, draws, about, class)
+  kind <- if (length(question$variables) == 2) "associations" else "marginals"
+  new_result(draws, about, paste0("mixedsurvey_", kind))
 }
 
-# `rows` holds the key columns and `n`; `draws$values` is an array [draw, chain, row].
-new_result <- function(rows, draws, about, class) {
-  values <- corrected_draws(draws, seq_len(nrow(rows)))
-  draws$keys <- rows[names(rows) != "n"]
-  summaries <- summarise_rows(values, draws$scale, about$level, draws$df)
-  draws$estimate <- summaries$estimate
-  draws$n <- rows$n
-  if (!is.null(about$between)) {
-    summaries$prob_positive <- probability_positive(values, draws$df)
+# The checked arguments that say how a question is to be answered.
+result_request <- function(fit, level, seed, cores, calibrate, nonresponse, band) {
+  request <- list(
+    level = check_level(level), seed = resolve_seed(seed %||% fit$run$seed),
+    cores = resolve_cores(cores), band = check_band(band),
+    calibrate = check_flag(calibrate, "calibrate") && fit$method == "extended",
+    nonresponse = check_nonresponse(nonresponse)
+  )
+  if (!request$calibrate && request$nonresponse == "ignore") {
+    warn_input(c(
+      "{.code nonresponse = \"ignore\"} has no effect: a model alone describes everyone, whether or
+       not they answered.",
+      i = "For those who answered, use {.code method = \"extended\"} and {.code calibrate = TRUE}."
+    ), "mixedsurvey_warning_nonresponse")
+    request$nonresponse <- "adjust"
   }
-  result <- list2DF(c(draws$keys, summaries, draws_convergence(values), rows["n"]))
-  result <- structure(result, class = c(class, "mixedsurvey_result", "data.frame"))
+  request
+}
+
+check_nonresponse <- function(nonresponse) {
+  check_choice(nonresponse, "nonresponse", c("adjust", "ignore"))
+}
+
+check_band <- function(band) {
+  check_choice(band, "band", c("pointwise", "simultaneous"))
+}
+
+# `draws` has the rows' `keys`, and arrays [draw, chain, row] on the measure's summary scale: the
+# reported `values`, and the model's `own`. Convergence is judged on the latter, so that the
+# correction's fresh noise cannot improve it.
+new_result <- function(draws, about, class) {
+  measure <- measure_of(about$measure)
+  reported <- function(x) to_reported_scale(measure, replace(x, is.nan(x), NA_real_))
+  values <- lapply(summarise_rows(draws, about$level, about$band), reported)
+  if (!is.null(about$between)) {
+    values$prob_positive <- probability_positive(draws$values, draws$df)
+  }
+  values <- c(values, draws_convergence(draws$own), list(
+    n = draws$n, model = reported(colMeans(draws$own, na.rm = TRUE, dims = 2))
+  ))
+  result <- new_table(draws$keys, values, about, c(class, "mixedsurvey_result"))
   attr(result, "draws") <- draws
-  attr(result, "about") <- about
   warn_unconverged(result)
   result
-}
-
-#' @export
-`[.mixedsurvey_result` <- function(x, ...) {
-  part <- NextMethod()
-  if (!is.data.frame(part)) {
-    return(part)
-  }
-  if (!all(names(attr(x, "draws")$keys) %in% names(part))) {
-    return(as.data.frame(part))
-  }
-  structure(part, draws = attr(x, "draws"), about = attr(x, "about"))
-}
-
-#' @export
-as.data.frame.mixedsurvey_result <- function(x, ...) {
-  as.data.frame(structure(x, draws = NULL, about = NULL, class = "data.frame"), ...)
-}
-
-result_quantity_name <- function(about) {
-  name <- if (identical(about$what, "gamma")) "gamma" else "mean or share"
-  if (is.null(about$between)) name else paste("difference in", name)
-}
-
-#' @export
-print.mixedsurvey_result <- function(x, digits = 3, rows = if (nrow(x) > 60) 20 else 60, ...) {
-  about <- attr(x, "about")
-  if (!is.null(about)) {
-    cat(
-      "Posterior ", result_quantity_name(about), " by ", about$time_name,
-      if (!is.null(about$subset)) c(" where ", about$subset),
-      ", with ", format(100 * about$level), "% intervals\n",
-      sep = ""
-    )
-  }
-  shown <- utils::head(as.data.frame(x), rows)
-  if (is.numeric(shown[["ess"]])) shown$ess <- round(shown$ess)
-  if (is.double(shown[["time"]])) shown$time <- format(shown$time)
-  print(shown, digits = digits, ...)
-  unobserved <- sum(x[["n"]] == 0, na.rm = TRUE)
-  notes <- c(
-    i = if (nrow(x) > nrow(shown)) "{nrow(x) - nrow(shown)} more rows: use {.fn as.data.frame}.",
-    i = if (unobserved > 0) "{unobserved} row{?s} with n = 0 {?is/are} extrapolation.",
-    convergence_notes(x)
-  )
-  if (length(notes) > 0) cli::cat_line(cli::format_message(notes))
-  invisible(x)
 }

@@ -1,4 +1,4 @@
-# The rows of a result: which variables, which pairs of them, and which times.
+# The rows of a result: which variables, and which pairs of them.
 
 # One row per outcome, or per level for the outcome types in `split`.
 outcome_rows <- function(panel, split) {
@@ -16,7 +16,7 @@ outcome_rows <- function(panel, split) {
   do.call(rbind, rows)
 }
 
-# The ordered variables that gamma is defined on: a nominal level is an indicator.
+# The ordered variables that associations are defined on: a nominal level is an indicator.
 variable_table <- function(panel) {
   outcome_rows(panel, "nominal")
 }
@@ -26,90 +26,56 @@ marginal_table <- function(panel) {
   outcome_rows(panel, c("nominal", "ordinal"))
 }
 
-# All pairs of variables from different outcomes, ordered by the first, then the second.
-pair_table <- function(panel) {
+# The first and second variables of the wanted pairs, ordered by the first and then the second.
+# Without a lag a pair joins different outcomes, in their order. With one, it is any ordered pair.
+pair_variables <- function(panel, pairs = NULL, lagged = FALSE) {
   variables <- variable_table(panel)
-  first <- rep(seq_len(nrow(variables)), each = nrow(variables))
-  second <- rep(seq_len(nrow(variables)), times = nrow(variables))
-  keep <- variables$outcome[first] < variables$outcome[second]
-  data.frame(
-    var1 = variables$variable[first[keep]],
-    var2 = variables$variable[second[keep]],
-    first = first[keep],
-    second = second[keep]
-  )
+  wanted <- wanted_pairs(panel, variables, pairs)
+  if (!lagged) wanted <- (wanted | t(wanted)) & outer(variables$outcome, variables$outcome, "<")
+  if (!any(wanted)) abort_no_pairs(panel)
+  index <- which(t(wanted), arr.ind = TRUE)
+  lapply(list(index[, 2], index[, 1]), function(rows) list2DF(lapply(variables, `[`, rows)))
 }
 
-# With this many distinct times or fewer, each is reported by itself.
-max_discrete_times <- 40L
-
-has_discrete_times <- function(panel) {
-  length(unique(panel$time)) <= max_discrete_times
-}
-
-default_times <- function(panel) {
-  if (has_discrete_times(panel)) {
-    return(sort(unique(panel$time)))
+# The `pairs` argument as a logical matrix [first variable, second variable].
+wanted_pairs <- function(panel, variables, pairs) {
+  outcomes <- names(panel$outcomes)[variables$outcome]
+  named <- function(names) {
+    unknown <- setdiff(names, c(outcomes, variables$variable))
+    if (length(unknown) > 0) {
+      abort_input(c(
+        "{.arg pairs} names {.field {unknown}}, which {?is/are} not among the outcomes.",
+        i = "The outcomes are {.field {unique(outcomes)}}."
+      ), "mixedsurvey_error_unknown_column")
+    }
+    outcomes %in% names | variables$variable %in% names
   }
-  limits <- range(panel$time)
-  times <- pretty(limits, n = 25)
-  times[times >= limits[1] & times <= limits[2]]
-}
-
-# For each interview, the index of the requested time that it counts towards, or NA.
-# Fine-grained times count towards the nearest requested one within half a step. The step is
-# that of default_times(), so a row's interviews do not grow when fewer times are requested.
-time_bins <- function(panel, times) {
-  reach <- if (has_discrete_times(panel)) 0 else min(diff(default_times(panel))) / 2
-  rounding <- sqrt(.Machine$double.eps) * diff(range(panel$time))
-  sorted <- order(times)
-  nearest <- sorted[nearest_index(panel$time, times[sorted])]
-  nearest[abs(panel$time - times[nearest]) > reach + rounding] <- NA_integer_
-  nearest
-}
-
-midpoints <- function(sorted) {
-  sorted[-length(sorted)] + diff(sorted) / 2
-}
-
-# The `times` argument of a result, as sorted and distinct doubles.
-resolve_times <- function(panel, times) {
-  if (is.null(times)) {
-    return(default_times(panel))
+  pairs <- pairs %||% outcomes
+  if (is.character(pairs)) {
+    return(outer(named(pairs), named(pairs), "&"))
   }
-  coded <- if (length(times) > 0 && !anyNA(times)) code_time(panel, times)
-  if (length(coded) == 0 || !all(is.finite(coded))) {
-    abort_input(c(
-      "{.arg times} must hold at least one time, and none that is missing or infinite.",
-      i = "Give values like those of {.field {panel$time_name}}, or leave it out."
-    ), "mixedsurvey_error_times")
+  is_pair <- function(pair) is.character(pair) && length(pair) == 2
+  if (!is.list(pairs) || length(pairs) == 0 || !all(vapply(pairs, is_pair, NA))) {
+    abort_argument(pairs, "pairs", "names of outcomes, or a list of two names each")
   }
-  sort(unique(coded))
+  Reduce(`|`, lapply(pairs, function(pair) outer(named(pair[1]), named(pair[2]), "&")))
 }
 
-# For each interview, its place in a flattened [time, group] table, or NA.
-interview_cells <- function(panel, groups, times) {
-  time_bins(panel, times) + length(times) * (groups$person_group[panel$person] - 1L)
-}
-
-# The interviews in which all the outcomes of a quantity were answered: [quantity, time, group].
-# `outcomes` has a row per quantity and a column per outcome that it involves.
-interview_counts <- function(panel, groups, times, outcomes) {
-  cell <- interview_cells(panel, groups, times)
-  cells <- length(times) * nrow(groups$labels)
-  answered <- !is.na(panel$answers)
-  counts <- vapply(seq_len(nrow(outcomes)), function(row) {
-    complete <- rowSums(answered[, outcomes[row, ], drop = FALSE]) == ncol(outcomes)
-    tabulate(cell[complete], cells)
-  }, integer(cells))
-  array(t(counts), c(nrow(outcomes), length(times), nrow(groups$labels)))
-}
-
-check_has_pairs <- function(panel) {
+abort_no_pairs <- function(panel) {
   if (length(panel$outcomes) < 2L) {
     abort_input(c(
       "Associations need two outcomes, and {.field {names(panel$outcomes)}} is the only one.",
-      i = "Name more columns in {.arg outcomes}, or use {.fn marginals} for its trajectory."
+      i = "Name more columns in {.arg outcomes}, give a {.arg lag}, or use {.fn marginals}."
     ), "mixedsurvey_error_single_outcome")
   }
+  abort_input(c(
+    "{.arg pairs} holds no pair of different outcomes.",
+    i = "Name at least two, or give a {.arg lag} to pair an outcome with its later self."
+  ), "mixedsurvey_error_argument")
+}
+
+# One variable's values at some interviews. `variable` is a row of outcome_rows().
+variable_values <- function(panel, variable, interviews) {
+  values <- panel$answers[interviews, variable$outcome]
+  if (is.na(variable$level)) values else as.double(values == variable$level)
 }

@@ -27,17 +27,14 @@ clustered_panel <- function(survey, design = clustered_design(survey)) {
 # Each simulated gamma and marginal, over its standard error, against the survey's truth.
 errors_against_truth <- function(survey, by = survey$by) {
   panel <- do.call(build_panel, survey[c("data", "outcomes", "id", "time", "covariates", "design")])
-  groups <- subpopulations(panel, by)
-  times <- default_times(panel)
-  compare <- function(what, truth) {
-    rows <- cbind(
-      result_rows(panel, groups, times, what), direct_estimates(panel, groups, times, what)
-    )
+  compare <- function(measure, truth) {
+    question <- new_question(panel, measure, by)
+    rows <- cbind(question_keys(panel, question), direct_estimates(panel, question))
     keys <- setdiff(names(truth), c("gamma", "value"))
     truth <- truth[match_rows(rows, truth[keys]), ncol(truth)]
-    scale <- direct_scale(panel, what, rows$estimate)
-    error <- scale$value - direct_scale(panel, what, truth)$value
-    (error * scale$slope / rows$se)[rows$support >= 30]
+    on_link <- function(x, name) on_scales(x, rep_len(question$scale, nrow(rows)), name)
+    error <- on_link(rows$estimate, "to") - on_link(truth, "to")
+    (error * on_link(rows$estimate, "slope") / rows$se)[rows$support >= 30]
   }
   suffix <- if (is.null(by)) "_overall"
   list(

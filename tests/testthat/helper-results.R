@@ -7,7 +7,8 @@ literal_panel <- function() {
   )
   outcome <- function(name, type, levels = NULL) list(name = name, type = type, levels = levels)
   list(
-    ids = 1:6, time_name = "age", covariates = covariates,
+    ids = 1:6, weights = rep(1, 6), covariates = covariates,
+    time_name = "age", time_scale = list(kind = "number"),
     person = rep(1:6, each = 2), time = rep(c(20, 22), 6),
     answers = cbind(rep(0:1, 6), rep(c(NA, 1, NA, 3), 3), c(NA, rep(1, 11))),
     outcomes = list(
@@ -18,19 +19,27 @@ literal_panel <- function() {
   )
 }
 
-# Gammas of that panel by sex, from independent normal draws around `centre(rows)`.
+# A result for that panel by sex, from independent normal draws around `centre(rows)`.
 literal_result <- function(centre = function(rows) seq(-0.5, 0.5, length.out = nrow(rows)),
-                           chain_shift = 0, by = "sex", times = c(20, 22)) {
-  panel <- c(literal_panel(), list(time_scale = list(kind = "number")))
-  rows <- result_rows(panel, subpopulations(panel, by), times, "gamma")
-  noise <- with_seed(1, stats::rnorm(1000 * nrow(rows), c(0, chain_shift)[gl(2, 500)], 0.05))
+                           chain_shift = 0, by = "sex", times = c(20, 22), measure = "gamma",
+                           level = 0.95, band = "pointwise", seed = 1) {
+  panel <- literal_panel()
+  question <- new_question(panel, measure, by, times = times)
+  rows <- question_keys(panel, question)
+  noise <- with_seed(seed, stats::rnorm(1000 * nrow(rows), c(0, chain_shift)[gl(2, 500)], 0.05))
+  values <- array(noise + rep(centre(rows), each = 1000), c(500, 2, nrow(rows)))
   draws <- list(
-    values = array(noise + rep(centre(rows), each = 1000), c(500, 2, nrow(rows))),
-    scale = rep("gamma", nrow(rows)), df = Inf, direct = centre(rows),
-    run = list(warmup = 10, thin = 2), advice = c(i = "Run longer.")
+    keys = rows, values = values, own = values, df = rep(Inf, nrow(rows)),
+    scale = rep(if (measure_of(measure)$log) "identity" else "correlation", nrow(rows)),
+    n = question_counts(panel, question), direct = centre(rows),
+    undefined = rep(NA_character_, nrow(rows)), run = list(warmup = 10, thin = 2),
+    advice = c(i = "Run longer.")
   )
-  about <- list(what = "gamma", level = 0.95, time_name = "age")
-  new_result(rows, draws, about, "mixedsurvey_associations")
+  about <- c(about_question(panel, question), list(
+    level = level, band = band, calibrate = TRUE, nonresponse = "adjust", designed = TRUE,
+    wave_weights = FALSE
+  ))
+  new_result(draws, about, "mixedsurvey_associations")
 }
 
 # Answers of four types that share a trait, with gaps, and with men weighted three times.

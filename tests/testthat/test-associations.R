@@ -9,8 +9,56 @@ test_that("gammas find the shared trait, and mark what was never asked", {
   expect_equal(x$n == 0, party & x$time == 20)
   expect_equal(unname(colMeans(as.matrix(coda::as.mcmc.list(x)))), x$estimate)
   direct <- direct_associations(typed_fit(), by = "sex")
-  expect_equal(attr(x, "draws")$direct, direct$estimate)
+  expect_equal(attr(gammas(by = ~sex, nonresponse = "ignore"), "draws")$direct, direct$estimate)
   expect_true(all(is.finite(ignoring_convergence(differences(x))$prob_positive)))
+})
+
+test_that("a result says what was done, and keeps the model's own estimate and diagnostics", {
+  x <- gammas(pairs = c("works", "wage"))
+  alone <- gammas(pairs = c("works", "wage"), calibrate = FALSE)
+  expect_equal(alone$estimate, x$model, tolerance = 1e-8)
+  expect_identical(alone[c("rhat", "ess")], x[c("rhat", "ess")])
+  expect_output(print(x), "Population: everyone.*The correction.*moved")
+  expect_output(print(alone), "Not corrected")
+  expect_output(print(gammas(nonresponse = "ignore")), "those who took part and answered")
+  expect_warning(
+    gammas(calibrate = FALSE, nonresponse = "ignore"), class = "mixedsurvey_warning_nonresponse"
+  )
+})
+
+test_that("a row does not depend on which other pairs and times are asked for", {
+  all <- as.data.frame(gammas(by = "sex"))
+  one <- as.data.frame(gammas(by = "sex", times = 21, pairs = c("wage", "health")))
+  expected <- all[all$time == 21 & all$var1 == "wage" & all$var2 == "health", ]
+  expect_equal(one[c("estimate", "lower")], expected[c("estimate", "lower")],
+    tolerance = 1e-4, ignore_attr = TRUE
+  )
+})
+
+test_that("measures, conditions, strata, lags and bands combine", {
+  for (measure in names(association_measures)) {
+    arguments <- list(measure = measure, adjust = "sex", lag = 1, pairs = c("works", "wage"))
+    x <- do.call(gammas, c(arguments, subset = ~ health != "poor", band = "simultaneous"))
+    direct <- do.call(direct_associations, c(list(typed_fit()), arguments, subset = ~ health != "poor"))
+    expect_identical(x$n, direct$n)
+    expect_true(all(x$lower < x$estimate & x$estimate < x$upper))
+    expect_true(all(x$lower < direct$upper & direct$lower < x$upper, na.rm = TRUE))
+  }
+})
+
+test_that("an answer that is constant in a group, or that decides who is asked, is undefined", {
+  data <- within(run_survey(), {
+    wage[works == 0] <- NA
+    smokes <- (sex == "m") * (id %% 4 == 1)
+  })
+  fit <- suppressMessages(run_fit(
+    data = data, outcomes = c(works = "binary", wage = "continuous", smokes = "binary"),
+    applies = list(wage = ~ works == 1)
+  ))
+  x <- ignoring_convergence(associations(fit, by = "sex", cores = 1))
+  expect_identical(is.na(x$upper), x$sex == "f" | x$var2 == "wage")
+  expect_output(print(x), "smokes is constant in the group")
+  expect_output(print(x), "works decides who is asked")
 })
 
 test_that("calls repeat, and leave R's stream alone", {

@@ -1,8 +1,9 @@
 # Checks a stand-in for the model whose estimates are `estimate`, in the rows' order.
 check_estimates <- function(panel, what, estimate, times = 1:6) {
-  groups <- subpopulations(panel, "sex")
-  model <- cbind(result_rows(panel, groups, times, what), estimate, lower = NA, upper = NA)
-  new_check(compare_with_direct(model, panel, groups, times, what, 0.95), "age", 0.95)
+  question <- new_question(panel, what, "sex", times = times)
+  model <- cbind(question_keys(panel, question), estimate, lower = NA, upper = NA)
+  about <- c(about_question(panel, question), level = 0.95)
+  new_check(compare_with_direct(model, panel, question, 0.95), about)
 }
 
 test_that("the true values are rarely marked, and a wrong one is", {
@@ -34,6 +35,15 @@ test_that("an answer that nobody gave is misfit only if the model expects many",
   expect_identical(check$misfit[c(2, 4)], c(TRUE, FALSE))
 })
 
+test_that("a cell that pools nearby times is compared with the model at their mean", {
+  data <- data.frame(id = 1:6000, age = rep_len(16:75, 6000), sex = "f")
+  data$score <- data$age + with_seed(1, rnorm(6000, 0, 0.5))
+  panel <- suppressMessages(build_panel(data, c(score = "continuous"), "id", "age", "sex"))
+  times <- default_times(panel)
+  expect_false(any(check_estimates(panel, "marginal", times, times)$misfit))
+  expect_true(all(check_estimates(panel, "marginal", times + 1, times)$misfit))
+})
+
 test_that("check_fit() joins the model's results and the direct ones", {
   fit <- run_fit()
   check <- ignoring_convergence(check_fit(fit, by = "sex", cores = 1))
@@ -42,6 +52,11 @@ test_that("check_fit() joins the model's results and the direct ones", {
   expect_equal(gammas$estimate, model$estimate)
   expect_equal(gammas$direct, direct_associations(fit, by = "sex")$estimate)
   expect_identical(check$var1[check$quantity == "marginal"], rep(c("works", "wage"), 6))
+  lagged <- ignoring_convergence(check_fit(fit, measure = "odds_ratio", lag = 1, cores = 1))
+  expect_equal(
+    lagged$direct[lagged$quantity == "odds_ratio"],
+    direct_associations(fit, measure = "odds_ratio", lag = 1)$estimate
+  )
   alone <- run_fit(outcomes = c(wage = "continuous"))
   women <- ignoring_convergence(check_fit(alone, subset = sex == "f", cores = 1))
   expect_identical(women$quantity, rep("marginal", 3))

@@ -43,3 +43,13 @@ test_that("impossible comparisons are refused", {
   refused(differences(x[c(1, 28), ]), "No two rows")
   expect_error(differences(differences(x)), class = "mixedsurvey_error_argument")
 })
+
+test_that("odds ratios are averaged on the log scale, and compared by their ratio", {
+  x <- stepped(measure = "odds_ratio")
+  expect_equal(x$estimate, unname(exp(colMeans(log(as.matrix(coda::as.mcmc.list(x)))))))
+  ratios <- differences(x, band = "simultaneous")
+  expect_equal(ratios$estimate, x$estimate[15:28] / x$estimate[1:14])
+  expect_equal(levels(ratios$contrast), "m / f")
+  expect_true(all(ratios$upper > differences(x)$upper))
+  expect_output(print(ratios), "ratio of odds ratios by age, with 95% simultaneous bands")
+})

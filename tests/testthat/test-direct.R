@@ -35,11 +35,88 @@ test_that("direct marginals equal svymean, also with two interviews at one time"
   survey <- clustered_survey(300)
   survey$data$age <- pmin(survey$data$age, 3)
   panel <- suppressMessages(clustered_panel(survey))
-  direct <- direct_estimates(panel, subpopulations(panel), 3, "marginal")
+  direct <- direct_estimates(panel, new_question(panel, "marginal", times = 3))
   design <- survey::svydesign(~cluster, weights = ~weight, data = survey$data)
   expected <- survey::svymean(~ score + agrees, subset(design, age == 3))
   expect_equal(direct$estimate, unname(coef(expected)))
   expect_equal(direct$se, unname(survey::SE(expected)))
+})
+
+test_that("Kendall's tau and Spearman's rho equal cor() of the people that weights stand for", {
+  survey <- clustered_survey(200)
+  survey$data$score <- round(survey$data$score, 1)
+  survey$people$weight <- ceiling(survey$people$weight)
+  cell <- survey$data[survey$data$age == 2, ]
+  copies <- cell[rep(seq_len(nrow(cell)), ceiling(cell$weight)), ]
+  for (measure in c("kendall", "spearman")) {
+    expect_equal(
+      direct_of(survey, times = 2, measure = measure)$estimate,
+      cor(copies$score, copies$agrees, method = measure)
+    )
+  }
+})
+
+binary_survey <- function(n = 400) {
+  survey <- clustered_survey(n)
+  survey$data$score <- as.integer(survey$data$score > 0)
+  survey$outcomes[] <- "binary"
+  survey$long <- survey::svydesign(~cluster, weights = ~weight, data = survey$data)
+  survey
+}
+
+test_that("the odds ratio and its standard error are svyglm()'s", {
+  survey <- binary_survey()
+  model <- survey::svyglm(
+    agrees ~ score, subset(survey$long, age == 2), family = quasibinomial(), epsilon = 1e-12
+  )
+  direct <- direct_of(survey, times = 2, measure = "odds_ratio")
+  expect_equal(direct$estimate, exp(coef(model)[["score"]]), tolerance = 1e-6)
+  expect_equal(direct$se, survey::SE(model)[["score"]], tolerance = 1e-5)
+  expect_equal(direct$upper, direct$estimate * exp(qt(0.975, 59) * direct$se))
+})
+
+test_that("the adjusted odds ratio is Mantel and Haenszel's", {
+  survey <- binary_survey()
+  counts <- xtabs(~ score + agrees + sex, survey$data[survey$data$age == 2, ])
+  direct <- direct_of(survey, NULL, times = 2, measure = "odds_ratio", adjust = ~sex)
+  expect_equal(direct$estimate, unname(mantelhaen.test(counts)$estimate))
+})
+
+test_that("means by an answer equal svyby(), and adjusted ones svystandardize()", {
+  survey <- binary_survey()
+  panel <- clustered_panel(survey)
+  expect_means <- function(design, adjust) {
+    question <- new_question(panel, "marginal", "score", times = 2, adjust = adjust)
+    direct <- direct_estimates(panel, question)
+    expected <- survey::svyby(~agrees, ~score, design, survey::svymean)
+    expect_equal(direct$estimate, c(NA, expected$agrees[1], NA, expected$agrees[2]))
+    expect_equal(direct$se[c(2, 4)], expected$se)
+  }
+  design <- subset(survey$long, age == 2)
+  expect_means(design, NULL)
+  totals <- coef(survey::svytotal(~sex, design))
+  expect_means(survey::svystandardize(design, ~sex, ~score, totals), "sex")
+})
+
+test_that("a lag pairs each person's interviews, in both orders and with themselves", {
+  survey <- clustered_survey(300)
+  direct <- direct_of(survey, lag = 3, times = 5)
+  expect_identical(direct$var1, rep(c("score", "agrees"), each = 2))
+  expect_identical(direct$var2, rep(c("score", "agrees"), 2))
+  both <- merge(subset(survey$data, age == 2), subset(survey$data, age == 5), "id")
+  expect_identical(direct$n, rep(nrow(both), 4))
+  expect_equal(direct$estimate[3], gk_gamma(both$agrees.x, both$score.y, both$weight.x))
+  chosen <- direct_of(survey, lag = 3, times = 5, pairs = list(c("agrees", "score")))
+  expect_equal(chosen$se, direct$se[3])
+})
+
+test_that("a group has the degrees of freedom of its own sampling units", {
+  survey <- clustered_survey()
+  survey$data$place <- cut(survey$data$cluster, c(0, 1, 4, 60), c("one", "three", "rest"))
+  direct <- direct_of(survey, by = "place", times = 2)
+  quantile <- with(direct, (atanh(upper) - atanh(estimate)) * (1 - estimate^2) / se)
+  expect_equal(quantile, c(NA, qt(0.975, c(2, 55))))
+  expect_output(print(direct), "No design-based interval in 1 row")
 })
 
 test_that("empty, tied and ordered cells and lone answers give NA, not false precision", {
@@ -68,6 +145,8 @@ test_that("bad requests are refused", {
   expect_error(direct_associations(survey$data), class = "mixedsurvey_error_argument")
   expect_error(direct_of(survey, level = 95), class = "mixedsurvey_error_argument")
   expect_error(direct_of(survey, grouping = "sex"), class = "mixedsurvey_error_argument")
+  expect_error(direct_of(survey, measure = "tau"), "kendall", class = "mixedsurvey_error_argument")
+  expect_error(direct_of(survey, lag = 10), "spans only 5", class = "mixedsurvey_error_times")
   survey$outcomes <- survey$outcomes[1]
   expect_error(direct_of(survey), class = "mixedsurvey_error_single_outcome")
 })

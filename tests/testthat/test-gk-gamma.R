@@ -54,19 +54,3 @@ test_that("bad input is refused", {
     refused(gk_gamma(1:2, 1:2, weights))
   }
 })
-
-test_that("scores are the derivatives of each cell's gamma in the weights", {
-  with_seed(3, {
-    x <- rpois(60, 2)
-    y <- x + rpois(60, 3)
-    weights <- runif(60)
-  })
-  cell <- rep(c(3L, 1L), 30)
-  result <- gamma_scores(x, y, weights, cell, 3L)
-  slopes <- vapply(seq_along(x), function(i) {
-    nudged <- (weights + 1e-6 * (seq_along(x) == i)) * (cell == cell[i])
-    (count_pairs(x, y, nudged) - result$estimate[cell[i]]) / 1e-6
-  }, numeric(1))
-  expect_equal(result$score, slopes, tolerance = 1e-4)
-  expect_identical(result$estimate[2], NA_real_)
-})

@@ -23,10 +23,20 @@ test_that("columns are named after rows, and chains keep their sweeps", {
 test_that("rows that are not the result's own get no draws", {
   x <- literal_result()
   other <- literal_result(function(rows) numeric(nrow(rows)))
-  expect_error(coda::as.mcmc.list(rbind(x, other)), class = "mixedsurvey_error_draws")
+  mixed <- x
+  mixed[1, ] <- other[1, ]
+  expect_error(coda::as.mcmc.list(mixed), class = "mixedsurvey_error_draws")
   expect_error(coda::as.mcmc.list(x[0, ]), "no rows")
   x$estimate <- round(x$estimate, 2)
   expect_equal(coda::nvar(coda::as.mcmc.list(x)), nrow(x))
   x$time <- x$time + 1
   expect_error(posterior::as_draws(x), class = "mixedsurvey_error_draws")
+})
+
+test_that("any label survives as one index of a draw's name", {
+  x <- literal_result()
+  labels <- c("white, not [other]", "white; not (other)")
+  levels(x$sex) <- levels(attr(x, "draws")$keys$sex) <- labels
+  levels(attr(x, "stored")$keys$sex) <- labels
+  expect_equal(dim(posterior::as_draws_rvars(posterior::as_draws(x))$gamma)[-4], c(4, 4, 2))
 })

@@ -1,18 +1,11 @@
 test_that("rows run through pairs, then times, then groups", {
   x <- literal_result()
   expect_named(
-    x, c("sex", "time", "var1", "var2", "estimate", "lower", "upper", "rhat", "ess", "n")
+    x, c("sex", "time", "var1", "var2", "estimate", "lower", "upper", "rhat", "ess", "n", "model")
   )
   expect_equal(x$time, rep(c(20, 22, 20, 22), each = 7))
   expect_equal(as.character(x$sex), rep(c("f", "m"), each = 14))
   expect_equal(x$n[1:7], c(0, 0, 0, 2, 0, 0, 0))
-})
-
-test_that("a table that loses its keys is a plain data frame", {
-  x <- literal_result()
-  expect_s3_class(x[c("time", "estimate")], "data.frame", exact = TRUE)
-  expect_setequal(names(attributes(as.data.frame(x))), c("names", "row.names", "class"))
-  expect_identical(x[, "estimate"], x$estimate)
 })
 
 test_that("printing points out extrapolation and hidden rows", {

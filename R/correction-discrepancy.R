@@ -1,0 +1,121 @@
+# The discrepancy between the truth and the model: a Gaussian process over times and groups, whose
+# size and shape are learned from the residuals.
+
+discrepancy_prior <- list(
+  # The SD of its smooth part, in units of atanh(gamma), and the prior chance of each.
+  smooth = data.frame(
+    sd = c(0, 0.03, 0.06, 0.12, 0.25, 0.6), chance = c(0.4, 0.2, 0.2, 0.13, 0.05, 0.02)
+  ),
+  # It may also have a wave, or a jump at each time. These are improbable beforehand, so that a
+  # curve bends sharply only where the data insist.
+  local = data.frame(
+    shape = c("wave", "wave", "wave", "wave", "jump", "jump", "jump"),
+    sd = c(0, 0.03, 0.08, 0.25, 0.02, 0.06, 0.25),
+    chance = c(0.8, 0.12, 0.05, 0.01, 0.015, 0.004, 0.001)
+  ),
+  # The length scales, as shares of the range of time.
+  smooth_length = 0.3, wave_length = 0.08,
+  # The share of its variance that groups have in common.
+  common = 0.5
+)
+
+# For each shape, its `covariance` over times within groups, and a `root` with few rows.
+discrepancy_shapes <- function(times, groups) {
+  gaps <- outer(times, times, "-") / max(diff(range(times)), .Machine$double.xmin)
+  decay <- function(length) exp(-(gaps / length)^2 / 2)
+  across <- discrepancy_prior$common + diag(1 - discrepancy_prior$common, groups)
+  shapes <- list(
+    smooth = (1 + decay(discrepancy_prior$smooth_length)) / 2,
+    wave = decay(discrepancy_prior$wave_length), jump = diag(length(times))
+  )
+  lapply(shapes, function(shape) {
+    parts <- eigen(shape, symmetric = TRUE)
+    kept <- parts$values > 1e-5 * parts$values[1]
+    root <- chol(across) %x% (sqrt(parts$values[kept]) * t(parts$vectors[, kept, drop = FALSE]))
+    list(covariance = crossprod(root), root = root)
+  })
+}
+
+# Each candidate's SD for each shape, and its prior chance. The first has no discrepancy.
+discrepancy_candidates <- function(unit) {
+  prior <- discrepancy_prior
+  index <- expand.grid(smooth = seq_len(nrow(prior$smooth)), local = seq_len(nrow(prior$local)))
+  local <- prior$local[index$local, ]
+  list(
+    sd = unit * cbind(
+      smooth = prior$smooth$sd[index$smooth], wave = local$sd * (local$shape == "wave"),
+      jump = local$sd * (local$shape == "jump")
+    ),
+    chance = prior$smooth$chance[index$smooth] * local$chance
+  )
+}
+
+#' The posterior of one quantity's discrepancy
+#'
+#' @param errors For each block, from model_errors().
+#' @return Two functions. `update(residuals)` gives the candidates' `chances` and the posterior mean
+#'   `shift` of each cell. `draw()` takes that value, and gives a matrix [draw, cell].
+#' @noRd
+discrepancy_posterior <- function(blocks, errors, unit) {
+  candidates <- discrepancy_candidates(unit)
+  parts <- Map(block_posterior, blocks, errors, list(candidates$sd))
+  list(
+    update = function(residuals) {
+      fits <- Map(function(part, block) part$fit(residuals[block$cells]), parts, blocks)
+      logs <- log(candidates$chance) + Reduce(`+`, lapply(fits, `[[`, "log_density"))
+      chances <- proportions(exp(logs - max(logs)))
+      means <- do.call(rbind, lapply(fits, `[[`, "means"))
+      list(chances = chances, means = means, shift = drop(means %*% chances))
+    },
+    draw = function(found) {
+      count <- nrow(errors[[1]]$widening)
+      chosen <- findInterval((sample.int(count) - 1 / 2) / count, cumsum(found$chances)) + 1L
+      t(found$means)[chosen, , drop = FALSE] +
+        do.call(cbind, lapply(parts, function(part) part$deviations(chosen)))
+    }
+  )
+}
+
+# For one block: `fit(residuals)` gives each candidate's log density and posterior mean, and
+# `deviations(chosen)` draws about those means, by conditioning prior draws (Matheron's rule).
+block_posterior <- function(block, errors, sd) {
+  live <- errors$live
+  size <- length(block$cells)
+  candidates <- seq_len(nrow(sd))
+  seen <- vapply(block$shapes, function(shape) {
+    c(shape$covariance[live, , drop = FALSE])
+  }, numeric(length(live) * size))
+  kernels <- lapply(candidates, function(j) matrix(seen %*% sd[j, ]^2, length(live), size))
+  roots <- if (length(live) > 0) {
+    lapply(kernels, function(kernel) chol(kernel[, live, drop = FALSE] + errors$covariance))
+  }
+  list(
+    fit = function(residuals) {
+      parts <- vapply(candidates, function(j) {
+        if (length(live) == 0) return(numeric(size + 1))
+        standard <- backsolve(roots[[j]], residuals[live], transpose = TRUE)
+        c(
+          -sum(log(diag(roots[[j]]))) - sum(standard^2) / 2,
+          crossprod(kernels[[j]], backsolve(roots[[j]], standard))
+        )
+      }, numeric(size + 1))
+      list(log_density = parts[1, ], means = parts[-1, , drop = FALSE])
+    },
+    deviations = function(chosen) {
+      drawn <- matrix(0, length(chosen), size)
+      for (j in setdiff(chosen, 1L)) {
+        rows <- which(chosen == j)
+        root <- do.call(rbind, Map(function(shape, sd) {
+          if (sd > 0) sd * shape$root
+        }, block$shapes, sd[j, ]))
+        if (is.null(root)) next
+        prior <- matrix(stats::rnorm(length(rows) * nrow(root)), length(rows)) %*% root
+        drawn[rows, ] <- prior + if (length(live) == 0) 0 else {
+          misses <- errors$noise[rows, , drop = FALSE] - prior[, live, drop = FALSE]
+          misses %*% chol2inv(roots[[j]]) %*% kernels[[j]]
+        }
+      }
+      drawn
+    }
+  )
+}

@@ -1,0 +1,33 @@
+# Choosing and matching values and rows.
+
+observed_values <- function(x) {
+  sort(unique(x))
+}
+
+spread_evenly <- function(x, most) {
+  if (length(x) <= most) x else x[round(seq(1, length(x), length.out = most))]
+}
+
+# The sorted distinct rows of a table. A table with no columns has one.
+distinct_rows <- function(table) {
+  if (ncol(table) == 0) {
+    return(data.frame(row.names = 1L))
+  }
+  table <- table[match_rows(table, table) == seq_len(nrow(table)), , drop = FALSE]
+  table <- table[do.call(order, unname(as.list(table))), , drop = FALSE]
+  rownames(table) <- NULL
+  table
+}
+
+# For each row of `x`, the first row of `table` that agrees with it on all of `table`'s columns.
+match_rows <- function(x, table) {
+  found <- rep(1L, nrow(x))
+  own <- rep(1L, nrow(table))
+  for (name in names(table)) {
+    key <- function(rows, so_far) so_far + as.double(nrow(table)) * match(rows[[name]], table[[name]])
+    keys <- key(table, own)
+    found <- match(key(x, found), keys)
+    own <- match(keys, keys)
+  }
+  found
+}

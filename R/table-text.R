@@ -1,0 +1,70 @@
+# The words that say what a table holds, for its print and its plots.
+
+about_question <- function(panel, question) {
+  list(
+    measure = question$measure, time_name = panel$time_name, labels = panel_labels(panel),
+    subset = question$condition$label, adjust = names(question$strata),
+    lag = if (question$lag > 0) question$lag
+  )
+}
+
+# Such as "gamma", or "ratio of odds ratios".
+quantity_name <- function(about) {
+  measure <- measure_of(about$measure)
+  if (is.null(about$between)) {
+    return(measure$name)
+  }
+  if (measure$log) paste0("ratio of ", measure$name, "s") else paste("difference in", measure$name)
+}
+
+axis_title <- function(about) {
+  reference <- if (identical(about$between, "time")) c("from", about$reference)
+  capitalised(paste(c(quantity_name(about), reference), collapse = " "))
+}
+
+# Such as "where sex == 1, adjusted for race, at a lag of 2, with 95% intervals".
+describe_question <- function(about) {
+  paste(collapse = ", ", c(
+    if (!is.null(about$subset)) paste("where", about$subset),
+    if (length(about$adjust) > 0) paste("adjusted for", paste(about$adjust, collapse = " and ")),
+    if (!is.null(about$lag)) paste("at a lag of", format(about$lag)),
+    paste0(
+      "with ", format(100 * about$level), "% ",
+      if (identical(about$band, "simultaneous")) "simultaneous bands" else "intervals"
+    )
+  ))
+}
+
+table_heading <- function(about, kind) {
+  paste0(
+    kind, " ", quantity_name(about), " by ", about$time_name, if (is.null(about$subset)) ",", " ",
+    describe_question(about)
+  )
+}
+
+# Sentences for a plot's caption.
+result_notes <- function(about) {
+  kind <- if (is.null(about$nonresponse)) "Direct estimates" else "Posterior means"
+  c(paste0(kind, " ", describe_question(about), "."), lag_note(about))
+}
+
+lag_note <- function(about) {
+  if (is.null(about$lag)) {
+    return(NULL)
+  }
+  earlier <- if (!is.null(measure_of(about$measure)$null)) "the first of each pair and "
+  capitalised(paste0(
+    earlier, "any answers that define groups are taken at ", about$time_name, " - ",
+    format(about$lag), "."
+  ))
+}
+
+population_note <- function(about) {
+  if (about$nonresponse == "ignore") {
+    return("Population: those who took part and answered.")
+  }
+  if (about$wave_weights && about$calibrate) {
+    return("Population: that of each wave's weights, adjusted for unanswered items.")
+  }
+  "Population: everyone, adjusted for dropout, gaps and unanswered items."
+}
