@@ -1,6 +1,6 @@
 # Runs each chain on a worker of the user's future plan.
 
-run_chains_on_workers <- function(record, control) {
+run_chains_on_workers <- function(record, control, show) {
   fit <- record$fit
   ids <- unfinished_chains(fit)
   if (length(ids) == 0L) {
@@ -9,7 +9,6 @@ run_chains_on_workers <- function(record, control) {
   threads <- if (!is.null(control$worker_cores)) {
     max(1L, control$cores %/% min(length(ids), future::nbrOfWorkers()))
   }
-  show <- sweep_progress(control$progress, done_sweeps(fit), planned_sweeps(fit), warmup = 0L)
   store <- function(task, chain) {
     record$fit$chains[[ids[task]]] <- chain
     save_record(record)
@@ -33,7 +32,7 @@ run_chain_job <- function(job) {
   fit <- current_fit(job$fit)
   check_memory(fit, chains = 1L)
   record <- new_record(fit, job$path, job$interval)
-  run_chains(record, job$id, job$threads %||% future::availableCores()[[1]], progress = FALSE)
+  run_chains(record, job$id, job$threads %||% future::availableCores()[[1]])
   save_record(record)
   record$fit$chains[[job$id]]
 }

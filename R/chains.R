@@ -4,7 +4,8 @@ batch_seconds <- 0.5
 
 # Advances the chains `ids` of a record to the planned length. However it ends, the record has
 # every completed sweep, unless the sampler itself failed: its state is then not to be trusted.
-run_chains <- function(record, ids, cores, progress) {
+# `show` is told the sweeps of all the chains as they go.
+run_chains <- function(record, ids, cores, show = identity) {
   if (length(ids) == 0L) {
     return(invisible())
   }
@@ -15,13 +16,12 @@ run_chains <- function(record, ids, cores, progress) {
   sampler <- sampler_open(record$fit$model, run$seed, ids, run$warmup, run$thin, states)
   sound <- TRUE
   on.exit(if (sound) collect_chains(record, ids, sampler))
-  show <- sweep_progress(progress, done, until, run$warmup)
   while (any(done < until)) {
     done <- withCallingHandlers(
       sampler_run(sampler, until, batch_seconds, cores),
       mixedsurvey_error = function(error) sound <<- FALSE
     )
-    show(done)
+    show(replace(done_sweeps(record$fit), ids, done))
     if (any(done < until) && is_save_due(record)) {
       collect_chains(record, ids, sampler)
       save_record(record)
@@ -36,23 +36,4 @@ collect_chains <- function(record, ids, sampler) {
   suspendInterrupts({
     record$fit$chains[ids] <- Map(extend_chain, record$fit$chains[ids], sampler_take(sampler))
   })
-}
-
-# A function that shows the sweeps done per chain. The bar closes when `frame` exits. It counts
-# from `start`, so that the time remaining is right for a resumed run too.
-sweep_progress <- function(progress, start, until, warmup, frame = parent.frame()) {
-  if (!progress) {
-    return(function(done) invisible())
-  }
-  stage <- function(done) if (min(done) < warmup) "Warm-up " else "Sampling"
-  bar <- cli::cli_progress_bar(
-    status = stage(start), total = sum(until - start), current = FALSE, .envir = frame,
-    format = "{cli::pb_status} {cli::pb_bar} {cli::pb_percent} | time remaining: {cli::pb_eta}",
-    auto_terminate = FALSE
-  )
-  function(done) {
-    cli::cli_progress_update(
-      set = sum(as.double(done) - start), status = stage(done), id = bar, .envir = frame
-    )
-  }
 }

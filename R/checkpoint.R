@@ -96,24 +96,51 @@ with_chain_files <- function(fit, path) {
   fit
 }
 
-# With `any_seed`, the call named no seed and so takes the checkpoint's.
-resume_checkpoint <- function(fit, path, any_seed = FALSE) {
+# `open` names the settings that the call did not give, and so takes from the checkpoint.
+resume_checkpoint <- function(fit, path, open = character()) {
   if (is.null(path) || !file.exists(path)) {
     return(fit)
   }
   saved <- read_checkpoint(path)
-  if (any_seed) {
-    fit$run$seed <- saved$run$seed
-  }
+  fit <- with_run(fit, resumed_run(fit, saved, open))
+  if (is_encoded_alike(saved, fit)) fit$model <- saved$model
   conflicts <- checkpoint_conflicts(saved, fit)
   if (length(conflicts) > 0L) {
     abort_checkpoint(path, paste0("It is from another run: ", toString(conflicts), "."))
   }
-  fit$chains <- furthest_chains(fit$chains, saved$chains)
+  saved$run <- fit$run
+  fit$chains <- furthest_chains(fit$chains, warm_up_again(saved)$chains)
   inform_input(
     "Resuming from {.file {path}}, after {describe_sweeps(fit)}.", "mixedsurvey_message_resume"
   )
   fit
+}
+
+# The settings of `fit`, brought as near to those of `saved` as the call allows.
+resumed_run <- function(fit, saved, open) {
+  run <- fit$run
+  has_draws <- length(fit$chains) > 0L
+  if (saved$run$thin > run$iter && is.null(run$rule) ||
+        has_draws && saved$run$thin %% run$thin != 0L) {
+    open <- setdiff(open, "thin")
+  }
+  run[open] <- saved$run[open]
+  if (is.null(run$rule)) {
+    return(run)
+  }
+  if (is_outdated(saved)) {
+    return(replace(run, c("iter", "rule"), list(max(saved$run$iter, format_1_iter), NULL)))
+  }
+  reached <- max(done_sweeps(saved)) - saved$run$warmup
+  # The checks that a saved run has passed by are not made again.
+  if (!is.null(saved$run$rule)) reached <- saved$run$iter
+  replace(run, "iter", run_to_check(run, max(run$iter, reached, run$thin))$iter)
+}
+
+# Whether a model that another version encoded stands for the survey and options of `fit`.
+is_encoded_alike <- function(saved, fit) {
+  saved$method == fit$method && !identical(saved$model, fit$model) &&
+    identical(encode_model(saved$panel, saved$method, saved$options), fit$model)
 }
 
 # The reasons why the chains of `saved` are not the beginning of those of `fit`.

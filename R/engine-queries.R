@@ -76,42 +76,11 @@ check_answer_size <- function(numbers) {
   }
 }
 
-# The draws of the released results: an array [draw, chain, quantity, time, group].
-population_draws <- function(fit, groups, times, seed, cores, what = "gamma", draws = NULL,
-                             points = NULL) {
-  panel <- fit$panel
-  question <- list(
-    moments = "mean", variables = list(marginal_table(panel)), times = times, lag = 0,
-    groups = groups$labels, strata = data.frame(row.names = 1L), condition = groups$condition
-  )
-  if (what == "marginal") {
-    return(model_moments(fit, question, seed, cores, draws, points)$mean)
-  }
-  question$moments <- c("excess", "untied")
-  question$variables <- lapply(pair_table(panel)[c("first", "second")], function(rows) {
-    variable_table(panel)[rows, ]
-  })
-  if (what == "gamma") {
-    moments <- model_moments(fit, question, seed, cores, draws, points)
-    return(moments$excess / moments$untied)
-  }
-  cells <- length(times) * nrow(groups$labels)
-  errors <- vapply(model_tables(fit, question, seed, cores, draws), function(own) {
-    total <- function(x) sum_by(own$weight * x, own$cell, cells)
-    own$weight <- own$weight / total(1)[own$cell]
-    partners <- partner_weights(own$x, own$y, own$weight, own$cell)
-    excess <- partners$concordant - partners$discordant
-    untied <- partners$concordant + partners$discordant
-    gamma <- total(excess) / total(untied)
-    variance <- total((excess - gamma[own$cell] * untied)^2) * (2 / total(untied) / (1 - gamma^2))^2
-    cbind(total(untied), log(variance))
-  }, matrix(0, cells, 2))
-  array(aperm(errors, c(2, 3, 1)), c(1, 1, 2 * dim(errors)[3], length(times), nrow(groups$labels)))
-}
-
 # For `m` draws spread over the chains: completed answers and covariates, or an array
-# [interview, quantity, m] of expected answers. `people` is in the panel's coding.
-person_draws <- function(fit, people, m, seed, cores, what = c("answers", "expected")) {
+# [interview, quantity, m] of expected answers. `people` is in the panel's coding. `only` picks
+# some of the `m` draws.
+person_draws <- function(fit, people, m, seed, cores, what = c("answers", "expected"),
+                         only = seq_len(m)) {
   what <- match.arg(what)
   refuse_comparison(fit)
   coded <- encode_people(fit$model$coding, people)
@@ -123,7 +92,8 @@ person_draws <- function(fit, people, m, seed, cores, what = c("answers", "expec
   chains <- length(fit$chains)
   wanted <- data.frame(
     draw = ceiling(seq_len(m) * kept_draws(fit) / m), chain = (seq_len(m) - 1) %% chains + 1
-  )
+  )[only, ]
+  m <- nrow(wanted)
   values <- ask_draws(fit, request, what, wanted, cores)
   if (what == "answers") {
     return(lapply(seq_len(m), function(at) complete_people(fit, people, coded, values[, at])))

@@ -1,53 +1,142 @@
-# Judges a fit by the quantities that users report, which do not depend on cluster labels.
+# Judges a fit by the model's own gammas and marginals, which do not depend on cluster labels.
+# Corrected draws would flatter it, since the correction pulls every chain to the same estimate.
 
-# The whole population's gammas (marginals, if there is no pair) at a few times, on the rows with
-# `interviews` behind them, or in a small survey half as many as in the fullest.
-assess_convergence <- function(fit, cores, most_times = 6L, most_draws = 1000L, interviews = 100L) {
-  panel <- fit$panel
+# The whole population's `rows` of one kind at some times, and a function for their draws.
+model_rows <- function(panel, what, times) {
   everyone <- subpopulations(panel)
-  what <- if (length(panel$outcomes) > 1L) "gamma" else "marginal"
-  times <- default_times(panel)
-  counts <- interview_counts(panel, everyone, times, result_quantities(panel, what)$outcomes)
-  enough <- min(interviews, ceiling(max(counts) / 2))
-  times <- spread_evenly(times[apply(counts >= enough, 2L, any)], most_times)
-  step <- ceiling(kept_draws(fit) / max(most_draws %/% fit$run$chains, 100L))
-  draws <- reported_draws(
-    fit, everyone, times, fit$run$seed, cores, what, calibrate = TRUE,
-    draws = seq.int(1L, kept_draws(fit), by = step), points = 1024L
-  )
   rows <- result_rows(panel, everyone, times, what)
-  dim(draws) <- c(dim(draws)[1:2], nrow(rows))
-  judged <- rows$n >= enough
-  judge_convergence(cbind(rows[judged, ], draws_convergence(draws[, , judged, drop = FALSE])), what)
+  list(rows = rows, values = function(fit, seed, cores, draws) {
+    values <- population_draws(fit, everyone, times, seed, cores, what, draws)
+    array(values, c(dim(values)[1:2], nrow(rows)))
+  })
+}
+
+# A function that gives the verdict on `panel`'s fit, and again as its chains grow.
+convergence_judge <- function(panel, cores) {
+  what <- c(if (length(panel$outcomes) > 1L) "gamma", "marginal")
+  judges <- lapply(what, row_judge, panel = panel, cores = cores)
+  function(fit) {
+    rlang::local_options(cli.progress_show_after = Inf)
+    judge_convergence(do.call(rbind, lapply(judges, function(judge) judge(fit))))
+  }
+}
+
+# A function that gives the diagnostics of a fit's rows of one kind. It integrates no draw twice.
+row_judge <- function(what, panel, cores) {
+  monitored <- monitored_rows(panel, what)
+  rows <- monitored$rows
+  known <- list(sweeps = integer(), values = NULL)
+  function(fit) {
+    draws <- judged_draws(fit)
+    if (length(draws) < 6L || nrow(rows) == 0L) {
+      return(cbind(rows, rhat = rep(NA_real_, nrow(rows)), ess = rep(NA_real_, nrow(rows))))
+    }
+    sweeps <- draws * fit$run$thin
+    found <- match(sweeps, known$sweeps)
+    new <- is.na(found)
+    values <- array(NA_real_, c(length(draws), length(fit$chains), nrow(rows)))
+    if (any(!new)) values[!new, , ] <- known$values[found[!new], , ]
+    if (any(new)) values[new, , ] <- monitored$values(fit, fit$run$seed, cores, draws[new])
+    known <<- list(sweeps = sweeps, values = values)
+    some <- spread_evenly(seq_along(draws), max(32L %/% length(fit$chains), 3L))
+    again <- monitored$values(fit, bitwXor(fit$run$seed %% 2^30, 1L), cores, draws[some])
+    noise <- within_variance(again - values[some, , , drop = FALSE]) / 2 / within_variance(values)
+    cbind(rows, without_noise(draws_convergence(values), noise, prod(dim(values)[1:2])))
+  }
+}
+
+# The rows with `interviews` behind them, or in a small survey half as many as in the fullest, at
+# a few times: fewer if there are many quantities.
+monitored_rows <- function(panel, what, most_times = 6L, most_rows = 3000L, interviews = 100L) {
+  times <- default_times(panel)
+  counts <- matrix(model_rows(panel, what, times)$rows$n, ncol = length(times))
+  enough <- min(interviews, ceiling(max(counts) / 2))
+  most_times <- min(most_times, max(most_rows %/% nrow(counts), 3L))
+  times <- spread_evenly(times[colSums(counts >= enough) > 0], most_times)
+  model <- model_rows(panel, what, times)
+  judged <- model$rows$n >= enough
+  rows <- cbind(quantity = what, model$rows)
+  rows[setdiff(c("var1", "var2", "variable"), names(rows))] <- NA_character_
+  list(
+    rows = rows[judged, c("quantity", "time", "var1", "var2", "variable", "n")],
+    values = function(...) model$values(...)[, , judged, drop = FALSE]
+  )
+}
+
+# Every draw, or of a long run every second, fourth and so on.
+judged_draws <- function(fit, most = 1600L) {
+  each <- max(most %/% length(fit$chains), 400L)
+  step <- 2L^max(ceiling(log2(kept_draws(fit) / each)), 0L)
+  step * seq_len(kept_draws(fit) %/% step)
+}
+
+# For each quantity in an array [draw, chain, quantity].
+within_variance <- function(values) {
+  centred <- values - rep(colMeans(values), each = nrow(values))
+  colMeans(colSums(centred^2)) / (nrow(values) - 1)
+}
+
+# The error of integration looks like good mixing. These are the diagnostics that `count` draws
+# would have without it, if it makes up the share `noise` of their variance within a chain.
+without_noise <- function(diagnostics, noise, count) {
+  signal <- pmax(1 - noise, 0.1, na.rm = TRUE)
+  time <- 1 + pmax(count / diagnostics$ess - 1, 0) / signal
+  data.frame(
+    rhat = sqrt(diagnostics$rhat^2 + pmax(diagnostics$rhat^2 - 1, 0) * (1 / signal - 1)),
+    ess = pmin(diagnostics$ess, count / time)
+  )
 }
 
 # A quantity that is undefined or constant has no R-hat, and says nothing about the chains.
-judge_convergence <- function(rows, what) {
+judge_convergence <- function(rows) {
   rows <- rows[!is.na(rows$rhat), ]
   rownames(rows) <- NULL
-  passed <- sum(rows$rhat <= convergence_limits$rhat & rows$ess >= convergence_limits$ess,
-    na.rm = TRUE
-  )
+  shares <- passing_shares(rows, convergence_limits)
   list(
-    converged = passed > 0L && nrow(rows) - passed <= convergence_limits$share * nrow(rows),
-    share = passed / max(nrow(rows), 1L), what = what, rows = rows
+    converged = meets_limits(rows, convergence_limits), share = min(shares, nrow(rows)),
+    what = names(shares), rows = rows
   )
+}
+
+# Gammas and marginals count apart, or the many gammas would outvote the marginals.
+passing_shares <- function(rows, limits) {
+  passed <- rows$rhat <= limits$rhat & rows$ess >= limits$ess
+  vapply(split(passed %in% TRUE, rows$quantity), mean, 0)
+}
+
+meets_limits <- function(rows, limits) {
+  nrow(rows) > 0L && all(passing_shares(rows, limits) >= 1 - convergence_limits$share - 1e-9)
+}
+
+has_converged <- function(fit) {
+  isTRUE(fit$convergence$converged)
+}
+
+# A run that was cut short has no verdict, and one that an old format cannot vouch for is NA.
+is_judged <- function(fit) {
+  !is.na(fit$convergence$converged %||% NA)
 }
 
 # One sentence on the state of the chains.
 describe_convergence <- function(fit) {
-  convergence <- fit$convergence
-  if (is.null(convergence)) {
+  rows <- fit$convergence$rows
+  if (is.null(fit$convergence)) {
     return(paste0("Not assessed: the run stopped after ", describe_sweeps(fit), "."))
   }
-  rows <- convergence$rows
+  if (!is_judged(fit)) {
+    return("Not assessed: the version that saved this fit did not check the model's own draws.")
+  }
   if (nrow(rows) == 0L) {
     return("Not converged: there are too few distinct draws to compare.")
   }
+  shares <- passing_shares(rows, convergence_limits)
+  passed <- sprintf(
+    "%d%% of %d %ss", as.integer(floor(100 * shares + 1e-9)), table(rows$quantity)[names(shares)],
+    names(shares)
+  )
   sprintf(
-    "%s: %d%% of %d monitored %ss have R-hat <= %s and bulk ESS >= %s (medians %.2f and %.0f).",
-    if (convergence$converged) "Converged" else "Not converged",
-    as.integer(floor(100 * convergence$share + 1e-9)), nrow(rows), convergence$what,
+    "%s: %s have R-hat <= %s and bulk ESS >= %s (medians %.2f and %.0f).",
+    if (has_converged(fit)) "Converged" else "Not converged", paste(passed, collapse = " and "),
     convergence_limits$rhat, convergence_limits$ess,
     stats::median(rows$rhat), stats::median(rows$ess, na.rm = TRUE)
   )
@@ -55,12 +144,13 @@ describe_convergence <- function(fit) {
 
 # cli bullets on what to do about chains that have not converged.
 more_sweeps_advice <- function(fit) {
-  if (!is_finished(fit)) {
+  if (!is_finished(fit) || is.null(fit$convergence)) {
     return(c(i = "Finish the run with {.code fit <- update(fit)}."))
   }
   enough_draws <- 4 * convergence_limits$ess * fit$run$thin / fit$run$chains
   iter <- as_digits(ceiling(max(2 * fit$run$iter, enough_draws)))
   c(
+    i = if (!is_judged(fit)) "Assess the fit, without new sweeps, by {.code fit <- update(fit)}.",
     i = paste0("Continue the chains with {.code fit <- update(fit, iter = ", iter, ")}."),
     i = if (fit$method == "paper") {
       "The published sampler mixes slowly: consider {.code method = \"extended\"}."
@@ -69,10 +159,15 @@ more_sweeps_advice <- function(fit) {
   )
 }
 
-warn_unconverged_fit <- function(fit) {
-  if (!fit$convergence$converged) {
-    warn_input(
-      c("{describe_convergence(fit)}", more_sweeps_advice(fit)), "mixedsurvey_warning_convergence"
-    )
+# `made` names what is being made from the model's draws, if anything.
+warn_unconverged_fit <- function(fit, made = NULL) {
+  if (!has_converged(fit)) {
+    warn_input(c(
+      "{describe_convergence(fit)}",
+      "!" = if (is_at_limit(fit)) "The run stopped at its limit of {format_count(fit$run$iter)}
+                                   sweeps per chain.",
+      "!" = if (!is.null(made)) "These {made} may change with the seed of the fit.",
+      more_sweeps_advice(fit)
+    ), "mixedsurvey_warning_convergence")
   }
 }

@@ -1,9 +1,47 @@
 # The saved form of a fit, and the one place where older forms are brought up to date.
 
-fit_format_version <- 1L
+fit_format_version <- 2L
+
+# Format 1 judged gammas alone, and for the default method calibrated ones. Its failures stand,
+# but a pass says nothing of the model's own draws. Its default method also had other priors.
+migrate_format_1 <- function(fit) {
+  fit$run["rule"] <- list(NULL)
+  if (fit$method == "extended") fit$chains <- lapply(fit$chains, c, outdated = TRUE)
+  convergence <- fit$convergence
+  if (!is.null(convergence)) {
+    quantity <- rep(convergence$what, nrow(convergence$rows))
+    fit$convergence$rows <- cbind(quantity, convergence$rows)
+    if (convergence$converged && convergence$what == "gamma") fit$convergence$converged <- NA
+  }
+  fit
+}
 
 # Element k turns a fit of format k into one of format k + 1.
-fit_migrations <- list()
+fit_migrations <- list(migrate_format_1)
+
+# What a call without `iter` meant when it wrote a checkpoint of format 1.
+format_1_iter <- 2400L
+
+is_outdated <- function(fit) {
+  any(vapply(fit$chains, function(chain) isTRUE(chain$outdated), NA))
+}
+
+# Draws under other priors must not be mixed with new ones. So before such chains make another
+# sweep, they go back to the start of the warm-up, from the states that they have reached.
+warm_up_again <- function(fit) {
+  if (!is_outdated(fit) || is_finished(fit)) {
+    return(fit)
+  }
+  inform_input(c(
+    "This run was begun by an earlier version of {.pkg mixedsurvey}, whose priors differ.",
+    i = "Its chains warm up again from where they are, and new draws replace the old ones."
+  ), "mixedsurvey_message_format")
+  fit$chains <- lapply(fit$chains, function(chain) {
+    if (!is.null(chain$state)) chain$state$sweeps <- 0
+    replace(empty_chain(), "state", list(chain$state))
+  })
+  fit
+}
 
 new_fit <- function(method, panel, model, options, run) {
   structure(

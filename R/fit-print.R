@@ -4,11 +4,12 @@
 #' `summary()` adds tables of the outcomes, of the monitored draws, and of the quantities that mix
 #' worst. `nobs()` counts the interviews.
 #'
-#' Convergence is judged on the whole population's gammas (on its marginals, if there is one
-#' outcome) at up to six times, where there are at least 100 interviews, or in a small survey half
-#' as many as in the fullest cell. A fit has converged if 95% of them have an R-hat of at most
-#' 1.05 and a bulk effective sample size of at least 100. Results have these diagnostics for each
-#' of their own rows.
+#' Convergence is judged on the model's own gammas and marginals, before any correction. They are
+#' those of the whole population at up to six times, where there are at least 100 interviews, or in
+#' a small survey half as many as in the fullest cell. A fit has converged if 95% of the gammas and
+#' 95% of the marginals have an R-hat of at most 1.05 and a bulk effective sample size of at least
+#' 100. The error of numerical integration would flatter both, so it is measured and discounted.
+#' Results have these diagnostics for each of their own rows.
 #'
 #' @param x,object A fit, or for `print()` also its summary.
 #' @param ... Not used.
@@ -88,7 +89,7 @@ describe_fit <- function(fit) {
     ),
     Sampling = paste0(
       cli::pluralize("{run$chains} chain{?s}"), " of ", format_count(run$warmup), " + ",
-      format_count(run$iter), " sweeps, thinned by ", run$thin, "; ",
+      format_count(run$iter), " sweeps", describe_rule(fit), ", thinned by ", run$thin, "; ",
       format_count(kept_draws(fit) * run$chains), " draws; seed ", run$seed
     ),
     Convergence = describe_convergence(fit)
@@ -104,7 +105,7 @@ describe_fit <- function(fit) {
 }
 
 next_steps <- function(fit) {
-  steps <- if (isTRUE(fit$convergence$converged)) {
+  steps <- if (has_converged(fit)) {
     c(i = "Next: {.fn associations} or {.fn marginals} for trajectories, {.fn check_fit} to
            compare them with direct estimates.")
   } else {

@@ -34,10 +34,10 @@ recover_fit <- function(checkpoint = NULL) {
 }
 
 new_record <- function(fit, path, interval = checkpoint_seconds()) {
-  fit$chains <- furthest_chains(rep(list(empty_chain()), fit$run$chains), fit$chains)
+  fit$chains <- furthest_chains(fit$chains, rep(list(empty_chain()), fit$run$chains))
   rlang::new_environment(list(
     fit = fit, path = path, interval = interval, next_save = clock() + interval,
-    saved_sweeps = NULL, warned = FALSE
+    saved = NULL, warned = FALSE
   ))
 }
 
@@ -61,14 +61,15 @@ is_save_due <- function(record) {
 # On a slow disk the interval grows, to keep saving under a tenth of the time.
 save_record <- function(record) {
   sweeps <- done_sweeps(record$fit)
-  if (is.null(record$path) || identical(sweeps, record$saved_sweeps)) {
+  stage <- list(sweeps, record$fit$run)
+  if (is.null(record$path) || identical(stage, record$saved)) {
     return(invisible())
   }
   started <- clock()
   problem <- write_checkpoint(record$fit, record$path)
   record$next_save <- clock() + max(record$interval, 10 * (clock() - started))
   if (is.null(problem)) {
-    record$saved_sweeps <- sweeps
+    record$saved <- stage
     unlink(chain_file(record$path, which(sweeps >= planned_sweeps(record$fit))))
   } else if (!record$warned) {
     record$warned <- TRUE
@@ -96,7 +97,8 @@ keep_unfinished <- function(record) {
 
 describe_sweeps <- function(fit) {
   planned <- as.double(planned_sweeps(fit)) * fit$run$chains
-  paste(format_count(sum(done_sweeps(fit))), "of", format_count(planned), "sweeps")
+  of <- if (is.null(fit$run$rule)) c("of", format_count(planned))
+  paste(c(format_count(sum(done_sweeps(fit))), of, "sweeps"), collapse = " ")
 }
 
 format_count <- function(x) {

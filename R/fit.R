@@ -4,6 +4,19 @@
 #' types. Pass the fit to [associations()] or [marginals()] for any subpopulation, now or in
 #' another R process, without refitting.
 #'
+#' @section The length of a run:
+#' Unless you give `iter`, the default method goes on until it has converged, and stops when it
+#' has. It checks the model's own gammas and marginals, as [summary()][summary.mixedsurvey_fit]
+#' describes, each time the chains have grown by a quarter, or less often while they are far from
+#' agreeing. It stops when 95% of each have an R-hat of at most 1.04 and an effective sample size
+#' of at least 150. That is more than convergence asks, so that results by group pass too. After
+#' 12,800 sweeps per chain it stops in any case, and [update()][update.mixedsurvey_fit] can go on.
+#'
+#' Unless you give `thin`, the thinning doubles as the run grows, so that a chain ends with 250 to
+#' 400 draws. The draws are those of a run with the final `iter` and `thin`, which the fit prints.
+#' The rule looks at the draws and never at the clock: a seed gives the same fit on any number of
+#' threads or workers, and after an interruption.
+#'
 #' @section Long runs:
 #' No sweep needs to be made twice.
 #'
@@ -11,8 +24,9 @@
 #' * After Ctrl-C, [recover_fit()] returns the draws so far, which `update()` continues.
 #' * With `checkpoint`, the run is saved about once a minute. If R is killed, the same call
 #'   resumes from the file and gives the draws of an unbroken run; so does a call with a larger
-#'   `iter`. A file from other data or settings, or a damaged one, is refused and left as it
-#'   is. The file holds your data, and stays when the run ends.
+#'   `iter`. A `seed`, `warmup` or `thin` that the call leaves open is the file's.
+#'   A file from other data or settings, or a damaged one, is refused and left as it is.
+#'   The file holds your data, and stays when the run ends.
 #'   `options(mixedsurvey.checkpoint_seconds = )` sets the interval.
 #'
 #' @section Several machines:
@@ -34,8 +48,9 @@
 #'   that mixes better. `"paper"` is the model, sampler and weight adjustment of Kunihama,
 #'   Halpern and Herring (2016) as published.
 #' @param chains The number of chains. Here and for the next three arguments, `NULL` takes the
-#'   default of the model: 4 chains of 400 + 2,400 sweeps thinned by 8 for `"extended"`, and
-#'   otherwise 2 chains of 5,000 + 10,000 thinned by 10.
+#'   default of the model: for `"extended"`, 4 chains that warm up for 400 sweeps and run until
+#'   they have converged, or with `iter` are thinned by 8; otherwise 2 chains of 5,000 + 10,000
+#'   sweeps thinned by 10.
 #' @param iter Sweeps after warm-up, per chain.
 #' @param warmup Sweeps of warm-up, per chain.
 #' @param thin Every `thin`-th sweep after warm-up is kept as a draw.
@@ -85,17 +100,14 @@ fit_model <- function(method, data, outcomes, id, time, covariates = NULL, desig
   check_supplied(
     c(data = missing(data), outcomes = missing(outcomes), id = missing(id), time = missing(time))
   )
-  defaults <- default_run(method)
-  run <- run_settings(
-    chains %||% defaults$chains, iter %||% defaults$iter, warmup %||% defaults$warmup,
-    thin %||% defaults$thin, resolve_seed(seed)
-  )
+  run <- plan_run(method, chains, iter, warmup, thin, resolve_seed(seed))
   control <- run_control(cores, checkpoint, progress)
   panel <- build_panel(
     data, outcomes, id, time, covariates, design, weights, missing_codes, varying, applies
   )
   fit <- new_fit(method, panel, encode_model(panel, method, options), options, run)
-  complete_fit(resume_checkpoint(fit, control$checkpoint, any_seed = is.null(seed)), control)
+  open <- names(Filter(is.null, list(seed = seed, warmup = warmup, thin = thin)))
+  complete_fit(resume_checkpoint(fit, control$checkpoint, open), control)
 }
 
 check_supplied <- function(absent) {
@@ -107,23 +119,35 @@ check_supplied <- function(absent) {
   }
 }
 
-# Runs the sweeps that a fit still lacks, and judges its convergence. However this is cut
-# short, what has been drawn is kept.
+# Runs the sweeps that a fit still lacks and judges its convergence, for as long as its rule asks
+# for more. However this is cut short, what has been drawn is kept.
 complete_fit <- function(fit, control) {
   on_workers <- has_future_plan()
   check_memory(fit, on_workers)
   fit["convergence"] <- list(NULL)
   record <- new_record(fit, control$checkpoint)
-  save_record(record)
   on.exit(keep_unfinished(record))
-  if (on_workers) {
-    run_chains_on_workers(record, control)
-  } else {
-    run_chains(record, unfinished_chains(fit), control$cores, control$progress)
+  judge <- convergence_judge(fit$panel, control$cores)
+  bar <- run_progress(control$progress, record$fit, by_sweep = !on_workers)
+  repeat {
+    save_record(record)
+    if (on_workers) {
+      run_chains_on_workers(record, control, bar$sweeps)
+    } else {
+      run_chains(record, unfinished_chains(record$fit), control$cores, bar$sweeps)
+    }
+    save_record(record)
+    fit <- record$fit
+    bar$checking()
+    fit$convergence <- judge(fit)
+    run <- next_run(fit)
+    if (is.null(run)) break
+    longer <- with_run(record$fit, run)
+    check_memory(longer, on_workers)
+    record$fit <- longer
+    bar$next_check(longer, fit$convergence$rows)
   }
-  save_record(record)
-  fit <- record$fit
-  fit$convergence <- assess_convergence(fit, control$cores)
+  bar$close()
   warn_unconverged_fit(fit)
   on.exit()
   fit

@@ -35,6 +35,7 @@ imputations <- function(fit, m = 20, seed = NULL, cores = NULL) {
   drawn <- person_draws(fit, people, m, resolve_seed(seed), resolve_cores(cores), "answers")
   columns <- c(names(panel$outcomes), names(panel$covariates))
   gaps <- lapply(columns, function(name) which(missing_cells(panel, name)[people$row]))
+  warn_unconverged_fit(fit, "imputations")
   inform_unplaced(nrow(panel$data) - length(people$row))
   lapply(drawn, function(draw) {
     data <- panel$data

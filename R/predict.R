@@ -50,6 +50,7 @@ predict.mixedsurvey_fit <- function(object, newdata = NULL, times = NULL, level 
       matrix(expected[seq_along(rows), , , drop = FALSE], ncol = draws), level
     )
   }
+  warn_unconverged_fit(fit, "predictions")
   row <- rep(seq_len(nrow(wanted)), each = length(variables))
   columns <- list(
     time = restore_time(panel, wanted$time)[row], variable = rep(variables, nrow(wanted)),

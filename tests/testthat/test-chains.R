@@ -26,16 +26,3 @@ test_that("an interrupt ends a loop of fits, and the draws so far can be continu
   continued <- ignoring_convergence(update(result$fit, iter = iter, cores = 1))
   expect_identical(continued, run_fit(iter = iter, thin = 200))
 })
-
-test_that("the progress bar gives the stage and the time remaining", {
-  withr::local_options(cli.progress_show_after = 0, cli.dynamic = FALSE)
-  show_bar <- function(progress) {
-    show <- sweep_progress(progress, start = c(10, 10), until = 110, warmup = 20)
-    cli::cli_progress_num()
-    Sys.sleep(0.01)
-    show(c(60, 60))
-  }
-  expect_message(show_bar(TRUE), "Sampling.*50%.*time remaining")
-  expect_silent(show_bar(FALSE))
-  expect_identical(suppressMessages(run_fit(progress = TRUE)), run_fit())
-})

@@ -10,7 +10,7 @@ cohort_fit <- function(method) {
 test_that("integrated gammas and means equal those of a population simulated from the draw", {
   for (method in c("extended", "paper")) {
     fit <- cohort_fit(method)
-    people <- simulate(fit, n = 60000, times = 25, seed = 1)
+    people <- ignoring_convergence(simulate(fit, n = 60000, times = 25, seed = 1))
     people <- people[people$parent_educ == "college", ]
     groups <- subpopulations(fit$panel, subset = rlang::quo(parent_educ == "college"))
     integrated <- function(what) c(population_draws(fit, groups, 25, 1L, 2L, what, points = 65536))

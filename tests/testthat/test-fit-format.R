@@ -1,5 +1,9 @@
+saved_fits <- function(version) {
+  readRDS(testthat::test_path("fixtures", sprintf("format-%d.rds", version)))
+}
+
 test_that("older formats pass through each migration in order", {
-  fit <- new_fit("paper", NULL, "a", NULL, NULL)
+  fit <- replace(new_fit("paper", NULL, "a", NULL, NULL), "format_version", 1L)
   append_to_model <- function(text) function(fit) replace(fit, "model", paste0(fit$model, text))
   migrated <- current_fit(fit, list(append_to_model("b"), append_to_model("c")), latest = 3L)
   expect_identical(migrated$model, "abc")
@@ -27,12 +31,55 @@ test_that("results need a fit with draws", {
 
 test_that("fits saved in every format so far give their results, and go on", {
   for (version in seq_len(fit_format_version)) {
-    for (saved in readRDS(test_path("fixtures", sprintf("format-%d.rds", version)))) {
+    for (saved in saved_fits(version)) {
       means <- ignoring_convergence(marginals(saved$fit, by = "sex", times = 22, cores = 1))
       # Processors round the numerical integration differently.
       expect_equal(means$estimate, saved$means, tolerance = 1e-2)
-      longer <- ignoring_convergence(update(saved$fit, iter = 4, cores = 1, progress = FALSE))
+      longer <- suppressMessages(ignoring_convergence(update(saved$fit, iter = 4, cores = 1)))
       expect_identical(kept_draws(longer), 4L)
     }
+  }
+})
+
+test_that("a pass in format 1 does not count, and update() judges the same draws afresh", {
+  old <- saved_fits(1)[[1]]$fit
+  old$convergence$converged <- TRUE
+  expect_output(print(old), "Not assessed")
+  expect_warning(simulate(old, n = 2, cores = 1), class = "mixedsurvey_warning_convergence")
+  judged <- ignoring_convergence(update(old, cores = 1))
+  expect_false(judged$convergence$converged)
+  expect_identical(lapply(judged$chains, `[[`, "draws"), lapply(old$chains, `[[`, "draws"))
+})
+
+test_that("chains of format 1 warm up again if their priors have changed, and otherwise go on", {
+  starts_alike <- function(longer, old) {
+    draws <- old$chains[[1]]$draws
+    identical(longer$chains[[1]]$draws[seq_along(draws)], draws)
+  }
+  old <- lapply(saved_fits(1), `[[`, "fit")
+  expect_message(
+    longer <- ignoring_convergence(update(old[[1]], iter = 4, cores = 1)),
+    "warm\\s+up\\s+again", class = "mixedsurvey_message_format"
+  )
+  expect_false(starts_alike(longer, old[[1]]))
+  expect_true(starts_alike(ignoring_convergence(update(longer, iter = 6, cores = 1)), longer))
+  expect_true(starts_alike(ignoring_convergence(update(old[[2]], iter = 4, cores = 1)), old[[2]]))
+})
+
+test_that("the call that wrote a checkpoint of format 1 resumes it", {
+  path <- withr::local_tempfile()
+  for (saved in saved_fits(1)[1:2]) {
+    old <- saved$fit
+    write_checkpoint(old, path)
+    panel <- old$panel
+    resume <- function(...) {
+      suppressMessages(ignoring_convergence(fit_mixed_survey(
+        panel$data, vapply(panel$outcomes, `[[`, "", "type"), "id", "age", names(panel$covariates),
+        weights = "weight", method = old$method, chains = 2, options = old$options, cores = 1,
+        thin = 1, checkpoint = path, ...
+      )))
+    }
+    expect_identical(resume(iter = 2)$chains[[2]]$draws, old$chains[[2]]$draws)
+    expect_identical(kept_draws(resume(iter = 3)), 3L)
   }
 })

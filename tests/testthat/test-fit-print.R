@@ -8,7 +8,7 @@ test_that("a fit prints its data, its run and what to do next", {
   expect_match(printed(fit), "2 chains of 6 + 12 sweeps, thinned by 3; 8 draws", fixed = TRUE)
   expect_match(printed(fit), "Not converged.*update\\(fit, iter = 600\\)")
   expect_identical(nobs(fit), 240L)
-  fit$convergence <- judge_convergence(data.frame(rhat = 1, ess = 500), "gamma")
+  fit$convergence <- judge_convergence(data.frame(quantity = "gamma", rhat = 1, ess = 500))
   expect_match(printed(fit), "Converged: 100%.*associations")
 })
 

@@ -16,6 +16,10 @@ test_that("update() explains that iter is a total, and refuses other changes", {
   expect_error(update(fit, iter = 5), "iter = 17", class = "mixedsurvey_error_argument")
   expect_error(update(fit, chains = 1), "at least", class = "mixedsurvey_error_argument")
   expect_error(update(fit, thin = 1), "thin", class = "mixedsurvey_error_argument")
+  expect_error(update(fit, itre = 1), "spelling", class = "mixedsurvey_error_argument")
+  for (change in list(list(data = run_survey()), list(run_survey()), list(. ~ . + sex))) {
+    expect_error(do.call(update, c(list(fit), change)), "fit_mixed_survey")
+  }
 })
 
 test_that("update() resumes from its own checkpoint", {

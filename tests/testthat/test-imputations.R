@@ -1,7 +1,9 @@
+impute <- function(...) ignoring_convergence(imputations(...))
+
 test_that("every gap is filled, and all else is kept", {
   data <- typed_survey()
-  completed <- imputations(typed_fit(), m = 2, seed = 1, cores = 1)
-  expect_identical(imputations(typed_fit(), m = 2, seed = 1, cores = 1), completed)
+  completed <- impute(typed_fit(), m = 2, seed = 1, cores = 1)
+  expect_identical(impute(typed_fit(), m = 2, seed = 1, cores = 1), completed)
   expect_false(identical(completed[[1]], completed[[2]]))
   for (one in completed) {
     expect_false(anyNA(one))
@@ -13,7 +15,7 @@ test_that("every gap is filled, and all else is kept", {
 
 test_that("imputed answers follow the person's other answers", {
   data <- typed_survey()
-  wage <- imputations(typed_fit(), m = 1, seed = 1, cores = 1)[[1]]$wage
+  wage <- impute(typed_fit(), m = 1, seed = 1, cores = 1)[[1]]$wage
   trait <- as.integer(sub("p", "", data$id))
   expect_gt(cor(wage[is.na(data$wage)], trait[is.na(data$wage)]), 3 / sqrt(50))
 })
@@ -23,7 +25,7 @@ test_that("missing codes and people without weight are completed too", {
   data$works[c(1, 10)] <- -9L
   data$weight[data$id == 1] <- 0
   fit <- suppressMessages(run_fit(data = data, missing_codes = -9))
-  completed <- imputations(fit, cores = 1)
+  completed <- impute(fit, cores = 1)
   expect_length(completed, 8)
   expect_setequal(completed[[1]]$works, 0:1)
   expect_error(imputations(fit, m = 9), "only 8", class = "mixedsurvey_error_argument")
@@ -32,7 +34,7 @@ test_that("missing codes and people without weight are completed too", {
 test_that("the list goes straight into mitools and mice", {
   skip_if_not_installed("mitools")
   skip_if_not_installed("mice")
-  completed <- imputations(typed_fit(), m = 3, seed = 1, cores = 1)
+  completed <- impute(typed_fit(), m = 3, seed = 1, cores = 1)
   designs <- survey::svydesign(~id, weights = ~weight, data = mitools::imputationList(completed))
   pooled <- mitools::MIcombine(with(designs, survey::svymean(~wage)))
   means <- vapply(completed, function(data) weighted.mean(data$wage, data$weight), 0)

@@ -1,4 +1,4 @@
-predicted <- function(...) predict(typed_fit(), ..., draws = 6, cores = 1)
+predicted <- function(...) ignoring_convergence(predict(typed_fit(), ..., draws = 6, cores = 1))
 
 test_that("predictions follow the rows of the data, and each person's history", {
   data <- typed_survey()

@@ -1,6 +1,8 @@
+simulated <- function(...) ignoring_convergence(simulate(...))
+
 test_that("a population has the data's types and the weighted shares", {
   data <- typed_survey()
-  population <- simulate(typed_fit(), n = 1001, times = c(20, 22), seed = 1, cores = 1)
+  population <- simulated(typed_fit(), n = 1001, times = c(20, 22), seed = 1, cores = 1)
   expect_equal(population$id, rep(1:1001, each = 2))
   columns <- c("age", "sex", "works", "wage", "health", "party")
   expect_identical(lapply(population[columns], class), lapply(data[columns], class))
@@ -13,9 +15,9 @@ test_that("a population has the data's types and the weighted shares", {
 })
 
 test_that("several populations are stacked, and set.seed() governs them", {
-  draw <- function() withr::with_seed(2, simulate(typed_fit(), 3, n = 5, times = 21, cores = 1))
+  draw <- function() withr::with_seed(2, simulated(typed_fit(), 3, n = 5, times = 21, cores = 1))
   expect_identical(draw(), draw())
   expect_equal(draw()$.simulation, rep(1:3, each = 5))
   expect_length(unique(split(draw()$wage, rep(1:3, each = 5))), 3)
-  expect_error(simulate(typed_fit(), n = 1e9), class = "mixedsurvey_error_memory")
+  expect_error(simulated(typed_fit(), n = 1e9), class = "mixedsurvey_error_memory")
 })

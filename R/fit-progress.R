@@ -1,0 +1,45 @@
+# The progress bar of a run.
+
+# Functions that tell the bar of the `sweeps` done per chain, that a run is `checking` its draws,
+# and of its `next_check`, and that `close` it. It also closes when `frame` exits. Unless it moves
+# `by_sweep`, it cannot tell when the warm-up ends.
+run_progress <- function(progress, fit, by_sweep = TRUE, frame = parent.frame()) {
+  if (!progress) {
+    ignore <- function(...) invisible()
+    return(list(sweeps = ignore, checking = ignore, next_check = ignore, close = ignore))
+  }
+  # It counts from here, so that the time remaining is right for a resumed run too.
+  start <- done_sweeps(fit)
+  total <- function(fit) max(sum(planned_sweeps(fit) - start), 1)
+  stage <- function(done) if (by_sweep && min(done) < fit$run$warmup) "Warm-up " else "Sampling"
+  bar <- cli::cli_progress_bar(
+    status = stage(start), total = total(fit), extra = list(convergence = ""), current = FALSE,
+    format = paste(
+      "{cli::pb_status} {cli::pb_percent}{cli::pb_extra$convergence} |",
+      if (is.null(fit$run$rule)) "time remaining:" else "next check in", "{cli::pb_eta}",
+      "{cli::pb_bar}"
+    ),
+    auto_terminate = FALSE, .envir = frame
+  )
+  update <- function(...) cli::cli_progress_update(..., id = bar, .envir = frame)
+  list(
+    sweeps = function(done) update(set = sum(done - start), status = stage(done)),
+    checking = function() update(inc = 0, status = "Checking"),
+    next_check = function(fit, rows) {
+      convergence <- describe_distance(rows, fit$run$rule)
+      update(inc = 0, total = total(fit), extra = list(convergence = convergence))
+    },
+    close = function() cli::cli_progress_done(bar)
+  )
+}
+
+# How far the slowest rows that count are from the limits at which the run stops.
+describe_distance <- function(rows, rule) {
+  slowest <- slowest_rows(rows)
+  if (is.na(slowest$ess)) {
+    return("")
+  }
+  sprintf(
+    " | ESS %.0f of %.0f, R-hat %.2f of %.2f", floor(slowest$ess), rule$ess, slowest$rhat, rule$rhat
+  )
+}
