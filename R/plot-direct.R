@@ -2,60 +2,57 @@
 #'
 #' For [direct_associations()], draws the estimates as points with their confidence intervals.
 #' For [check_fit()], draws the model's lines and bands with the direct estimates as points, and
-#' rings the points that are marked as misfit.
+#' rings the points that are marked as misfit; in a matrix, it frames their cells.
 #'
 #' @param x The value of [direct_associations()] or [check_fit()], or some of its rows.
-#' @param quantity Whether to draw the gammas or the marginals. The default is the gammas, if
-#'   `x` has any.
+#' @param quantity Which rows to draw: the check's measure, such as `"gamma"`, or `"marginal"`. The
+#'   default is the measure, if `x` has any such rows.
+#' @param type `"trajectory"`, or `"matrix"` for an overview of many pairs.
 #' @inheritParams plot.mixedsurvey_result
 #' @return A ggplot.
 #' @example man/examples/small-fit.R
 #' @examples
 #' plot(direct_associations(fit, by = "sex", times = c(15, 21, 28)))
 #' @export
-plot.mixedsurvey_direct <- function(x, overlay = NULL, scales = "fixed", ncol = NULL, ...) {
+plot.mixedsurvey_direct <- function(x, overlay = NULL, scales = NULL, ncol = NULL, ...,
+                                    type = c("trajectory", "matrix"), labels = NULL) {
   check_no_dots(...)
-  frame <- trajectory_frame(x, overlay)
-  known <- frame[!is.na(frame$estimate), ]
-  dodge <- ggplot2::position_dodge(0.6 * ggplot2::resolution(as.double(frame$time), zero = FALSE))
-  layers <- list(
-    ggplot2::geom_linerange(
-      ggplot2::aes(ymin = .data$lower, ymax = .data$upper), known,
-      position = dodge, linewidth = 0.3, alpha = 0.6, na.rm = TRUE, show.legend = FALSE
-    ),
-    ggplot2::geom_point(ggplot2::aes(shape = .data$group), known, position = dodge, size = 1.1)
-  )
-  level <- if (!is.null(attr(x, "level"))) paste0(format(100 * attr(x, "level")), "% ")
-  trajectory_plot(
-    frame, layers,
-    x = attr(x, "time_name") %||% "time", y = "Gamma",
-    notes = paste0("Direct estimates with ", level, "confidence intervals."),
-    zero = TRUE, scales = scales, ncol = ncol
-  )
+  type <- check_choice(type, "type", c("trajectory", "matrix"))
+  figure <- new_figure(x, labels)
+  notes <- result_notes(labelled_about(figure$about))
+  if (type == "matrix") return(matrix_plot(figure, notes, overlay, scales, ncol))
+  layers <- function(frame) interval_layers(dodge_groups(frame, 0.6)[!is.na(frame$estimate), ])
+  trajectory_plot(figure, layers, notes, overlay, scales, ncol)
 }
 
 #' @rdname plot.mixedsurvey_direct
 #' @export
 plot.mixedsurvey_check <- function(x, quantity = NULL, overlay = NULL, scales = NULL, ncol = NULL,
-                                   ...) {
+                                   ..., type = c("trajectory", "matrix"), labels = NULL) {
   check_no_dots(...)
-  quantity <- quantity %||% if ("gamma" %in% x[["quantity"]]) "gamma" else "marginal"
-  gamma <- check_choice(quantity, "quantity", c("gamma", "marginal")) == "gamma"
-  rows <- as.data.frame(x)[x[["quantity"]] %in% quantity, gamma | names(x) != "var2", drop = FALSE]
-  frame <- trajectory_frame(rows, overlay)
-  frame$direct <- rows$direct
-  rings <- ggplot2::geom_point(
-    ggplot2::aes(y = .data$direct), frame[rows$misfit, ],
-    shape = 1, size = 3, stroke = 0.7, colour = "black", show.legend = FALSE
-  )
+  type <- check_choice(type, "type", c("trajectory", "matrix"))
+  check_plot_columns(x, c("direct", "misfit"))
+  kinds <- unique(c(attr(x, "stored")$keys$quantity, x$quantity))
+  quantity <- check_choice(quantity %||% intersect(kinds, x$quantity)[1], "quantity", kinds)
+  figure <- new_figure(x, labels, which(x$quantity == quantity), quantity, x$direct)
+  words <- labelled_about(figure$about)
+  marks <- if (type == "matrix") "Frames mark misfit." else "Rings mark misfit."
   notes <- c(
-    "Lines and bands are the model's; points are direct estimates.",
-    if (any(rows$misfit)) "Rings mark misfit." else "None is marked as misfit.",
-    extrapolation_note(frame)
+    paste0("The model's own estimates ", describe_question(words), "."), lag_note(words),
+    paste(
+      c(if (type != "matrix") "Points are direct estimates.",
+        if (any(figure$values$misfit)) marks else "None is marked as misfit."),
+      collapse = " "
+    ),
+    extrapolation_note(figure$values)
   )
-  trajectory_plot(
-    frame, c(trajectory_layers(frame), direct_layer(frame), rings),
-    x = attr(x, "time_name") %||% "time", y = if (gamma) "Gamma" else "Mean or share",
-    notes = notes, zero = gamma, scales = scales %||% if (gamma) "fixed" else "free_y", ncol = ncol
-  )
+  if (type == "matrix") return(matrix_plot(figure, notes, overlay, scales, ncol))
+  layers <- function(frame) {
+    rings <- ggplot2::geom_point(
+      ggplot2::aes(y = .data$direct), frame[frame$misfit & is.finite(frame$direct), ],
+      shape = 1, size = 3, stroke = 0.7, colour = "black", show.legend = FALSE
+    )
+    c(trajectory_layers(frame), direct_layer(frame), rings)
+  }
+  trajectory_plot(figure, layers, notes, overlay, scales, ncol)
 }

@@ -3,10 +3,11 @@
 #' @param x A fit.
 #' @param type `"trace"` draws the chains of the quantities that do not depend on cluster
 #'   labels; they should overlap, with no drift. `"weights"` draws a histogram of the people's
-#'   survey weights on a log scale. `"associations"` and `"marginals"` plot those results.
-#' @param ... For `"associations"` and `"marginals"`, arguments of [associations()] or
-#'   [marginals()], such as `by`.
+#'   survey weights on a log scale. `"associations"` and `"marginals"` plot those results, and
+#'   `"matrix"` gives an overview of all the associations.
+#' @param ... For results, arguments of [associations()] or [marginals()], such as `by`.
 #' @param direct Whether to add the design-based estimates to trajectories, as points.
+#' @inheritParams plot.mixedsurvey_result
 #' @return A ggplot.
 #' @seealso [plot.mixedsurvey_result()]
 #' @example man/examples/small-fit.R
@@ -14,35 +15,36 @@
 #' plot(fit)
 #' plot(fit, type = "weights")
 #' @export
-plot.mixedsurvey_fit <- function(x, type = c("trace", "weights", "associations", "marginals"),
-                                 ..., direct = FALSE) {
-  type <- check_choice(type, "type", c("trace", "weights", "associations", "marginals"))
+plot.mixedsurvey_fit <- function(x, type = "trace", ..., direct = FALSE, labels = NULL) {
+  type <- check_choice(type, "type", c("trace", "weights", "associations", "marginals", "matrix"))
   x <- usable_fit(x)
   if (type %in% c("trace", "weights")) check_no_dots(...)
   switch(type,
     trace = trace_plot(coda::as.mcmc.list(x)),
     weights = weights_plot(x$panel),
-    associations = plot(associations(x, ...), direct = direct),
-    marginals = plot(marginals(x, ...), direct = direct)
+    associations = plot(associations(x, ...), direct = direct, labels = labels),
+    marginals = plot(marginals(x, ...), direct = direct, labels = labels),
+    matrix = plot(associations(x, ...), "matrix", direct = direct, labels = labels)
   )
 }
 
-trace_plot <- function(chains, ncol = NULL) {
-  names <- coda::varnames(chains)
+# `titles` has one for each of the chains' variables.
+trace_plot <- function(chains, ncol = NULL, titles = NULL, log = FALSE) {
+  names <- titles %||% gsub("(.{12,30},)(?=.{8})", "\\1\n", coda::varnames(chains), perl = TRUE)
+  names <- make.unique(names, " ")
+  if (!is.null(ncol)) ncol <- check_count(ncol, "ncol")
   sweeps <- as.vector(stats::time(chains[[1]]))
   frame <- expand.grid(
     sweep = sweeps, panel = factor(names, names), chain = factor(seq_along(chains))
   )
   frame$value <- unlist(lapply(chains, as.vector))
-  strips <- function(labels) gsub("(.{12,30},)(?=.{8})", "\\1\n", labels, perl = TRUE)
   ggplot2::ggplot(frame, ggplot2::aes(.data$sweep, .data$value, colour = .data$chain)) +
     ggplot2::geom_line(linewidth = 0.3, alpha = 0.8, na.rm = TRUE) +
     ggplot2::facet_wrap(
-      "panel",
-      ncol = ncol %||% min(3, ceiling(sqrt(length(names)))), scales = "free_y",
-      labeller = ggplot2::as_labeller(strips)
+      "panel", ncol = ncol %||% min(3, ceiling(sqrt(length(names)))), scales = "free_y"
     ) +
     time_scale(sweeps) +
+    value_scale(log) +
     ggplot2::labs(x = "Sweep", y = NULL) +
     plot_theme(length(names)) +
     group_scales(levels(frame$chain), "Chain")
@@ -51,10 +53,9 @@ trace_plot <- function(chains, ncol = NULL) {
 weights_plot <- function(panel) {
   weights <- panel$weights / max(panel$weights)
   effective <- sum(weights)^2 / sum(weights^2)
-  labels <- function(x) vapply(x, format, "", big.mark = ",", scientific = 4)
   ggplot2::ggplot(data.frame(weight = panel$weights), ggplot2::aes(.data$weight)) +
     ggplot2::geom_histogram(bins = 40, fill = plot_colours[1], colour = "white", linewidth = 0.2) +
-    ggplot2::scale_x_log10(labels = labels) +
+    ggplot2::scale_x_log10(labels = axis_numbers) +
     ggplot2::labs(
       x = "Survey weight (log scale)", y = "People",
       caption = paste0(

@@ -1,60 +1,81 @@
 #' Plot trajectories of associations, means and differences
 #'
 #' Draws a panel for each pair or variable, with the posterior mean as a line and the interval
-#' as a band. Groups are overlaid in colours and line types that can be told apart in greyscale
-#' and with colour blindness. Rows with `n = 0` are extrapolation, and are pale and crossed.
-#' To draw fewer pairs or times, subset the rows first.
+#' as a band. Odds ratios have a log axis. Titles use the variable and value labels that the data
+#' had, as from Stata or SPSS files. Rows with `n = 0` are extrapolation, and are pale and crossed;
+#' undefined rows leave gaps. To draw fewer pairs or times, subset the rows first.
+#'
+#' Up to three groups share a panel, in colours and line types that can be told apart in greyscale
+#' and with colour blindness. More groups get a column of panels each, with the other groups' lines
+#' in grey behind them.
 #'
 #' @param x The value of [associations()], [marginals()] or [differences()], or some of its rows.
-#' @param type `"trajectory"`, or `"trace"` for the chains of the 12 rows with the largest R-hat.
+#' @param type `"trajectory"`; `"matrix"` for an overview of many pairs, each a small trajectory in
+#'   a cell that is coloured by its average; or `"trace"` for the chains of the 12 rows with the
+#'   largest R-hat.
 #' @param direct Whether to add the design-based estimates, made without the model, as points.
-#'   Not for differences.
+#'   For trajectories, and not for differences.
 #' @param overlay The group columns to overlay within a panel; the others get panels of their
-#'   own. The default is all of them, or the first if they form more than six groups.
-#' @param scales `"fixed"` for one vertical scale, or `"free_y"` for one per panel. The default
-#'   is fixed for gammas and free for means and shares.
+#'   own. The default is as many as form at most three groups. More than three overlaid groups get
+#'   bars in place of bands.
+#' @param scales `"fixed"` for one vertical scale, or `"free_y"` for one per pair or variable. The
+#'   default is fixed for measures that lie between -1 and 1, and free for the others.
 #' @param ncol The number of columns of panels.
 #' @param ... Not used.
-#' @return A ggplot, to which themes, labels and layers can be added. About 7 by 9 inches suits
-#'   26 panels.
+#' @param labels Text to show in place of names and values, over the data's own labels. Name it by
+#'   column or by value, as in `c(age = "Age in years", f = "Women")`; or give a list by column, as
+#'   in `list(sex = c("Sex", f = "Women", m = "Men"))`. Names that the figure lacks are passed over,
+#'   so one set serves all figures. `FALSE` shows the columns' names.
+#' @return A ggplot, to which themes, labels and layers can be added; `labs(caption = NULL)` removes
+#'   the notes. A width of 7 inches suits it, with about 1.3 inches for each row of panels.
 #' @example man/examples/small-fit.R
 #' @examples
 #' gammas <- associations(fit, by = "sex", times = c(18, 22, 26))
-#' plot(gammas, direct = TRUE) + ggplot2::labs(x = "Age in years")
+#' plot(gammas, direct = TRUE, labels = c(age = "Age in years", female = "Women", male = "Men"))
+#' plot(gammas, type = "matrix")
 #' @export
-plot.mixedsurvey_result <- function(x, type = c("trajectory", "trace"), direct = FALSE,
-                                    overlay = NULL, scales = NULL, ncol = NULL, ...) {
+plot.mixedsurvey_result <- function(x, type = c("trajectory", "trace", "matrix"), direct = FALSE,
+                                    overlay = NULL, scales = NULL, ncol = NULL, ...,
+                                    labels = NULL) {
   check_no_dots(...)
-  if (check_choice(type, "type", c("trajectory", "trace")) == "trace") {
-    worst <- utils::head(order(x[["rhat"]] %||% numeric(nrow(x)), decreasing = TRUE), 12)
-    return(trace_plot(coda::as.mcmc.list(x[sort(worst), ]), ncol))
+  type <- check_choice(type, "type", c("trajectory", "trace", "matrix"))
+  check_flag(direct, "direct")
+  check_plot_columns(x)
+  if (type == "trace") return(result_trace_plot(x, ncol, labels))
+  if (direct && (type == "matrix" || !is.null(attr(x, "about")$between))) {
+    abort_argument(direct, "direct", "FALSE for differences and for a matrix")
   }
-  about <- attr(x, "about")
-  by <- setdiff(intersect(names(attr(x, "draws")$keys), names(x)), c("time", quantity_columns))
-  if (identical(about$between, "time")) by <- setdiff(by, "contrast")
-  frame <- trajectory_frame(x, overlay, by)
-  layers <- trajectory_layers(frame)
-  if (check_flag(direct, "direct")) {
-    if (!is.null(about$between)) abort_argument(direct, "direct", "FALSE for differences")
-    frame$direct <- attr(x, "draws")$direct[stored_rows(x)]
-    layers <- c(layers, direct_layer(frame))
-  }
+  points <- if (direct) plot_draws(x, "direct = TRUE")$direct[stored_rows(x)]
+  figure <- new_figure(x, labels, direct = points)
   notes <- c(
-    paste0(
-      "Posterior means with ", format(100 * about$level), "% intervals",
-      if (!is.null(about$subset)) paste(", where", about$subset), ".",
-      if (direct) " Points are direct estimates."
-    ),
-    extrapolation_note(frame),
+    result_notes(labelled_about(figure$about)), if (direct) "Points are direct estimates.",
+    extrapolation_note(figure$values),
     if (!is.null(convergence_notes(x))) "The chains have not converged."
   )
-  gamma <- identical(about$what, "gamma")
-  label <- result_quantity_name(about)
-  if (identical(about$between, "time")) label <- paste(label, "from", about$reference)
-  trajectory_plot(
-    frame, layers,
-    x = about$time_name, y = paste0(toupper(substr(label, 1, 1)), substring(label, 2)),
-    notes = notes, zero = gamma || !is.null(about$between),
-    scales = scales %||% if (gamma) "fixed" else "free_y", ncol = ncol
+  if (type == "matrix") return(matrix_plot(figure, notes, overlay, scales, ncol))
+  layers <- function(frame) c(trajectory_layers(frame), if (direct) direct_layer(frame))
+  trajectory_plot(figure, layers, notes, overlay, scales, ncol, context = TRUE)
+}
+
+plot_draws <- function(x, purpose) {
+  attr(x, "draws") %||% abort_input(c(
+    "{.arg x} lacks its posterior draws, which {.code {purpose}} needs.",
+    i = "Start again from the value of {.fn associations} or {.fn marginals}."
+  ), "mixedsurvey_error_draws")
+}
+
+result_trace_plot <- function(x, ncol, labels) {
+  plot_draws(x, "type = \"trace\"")
+  rhat <- x[["rhat"]] %||% numeric(nrow(x))
+  worst <- utils::head(order(is.na(x$estimate), -rhat), max(1, min(12, sum(!is.na(x$estimate)))))
+  figure <- new_figure(x, labels, sort(worst))
+  about <- figure$about
+  when <- paste(
+    label_columns(about$labels, about$time_name),
+    label_values(about$labels, about$time_name, x$time[figure$rows])
   )
+  groups <- row_labels(c(label_groups(about, figure$groups, titled = TRUE), list(when)))
+  titles <- paste0(quantity_factor(figure, 32), "\n", wrap_labels(groups, 32))
+  trace_plot(coda::as.mcmc.list(x[figure$rows, ]), ncol, titles, figure$measure$log) +
+    ggplot2::labs(y = axis_title(labelled_about(about)))
 }

@@ -8,8 +8,14 @@ plot_shapes <- c(16, 17, 15, 18, 1, 2)
 # One legend in which each of `groups` has its own colour, line type and point shape.
 group_scales <- function(groups, title) {
   count <- length(groups)
-  rows <- min(count, ceiling(sum(nchar(groups, "width") + 9) / 80))
-  guide <- ggplot2::guide_legend(nrow = rows, byrow = TRUE)
+  # A key is as wide as about eight letters, and 60 letters fit a narrow figure.
+  widest <- max(nchar(unlist(strsplit(groups, "\n", fixed = TRUE)), "width"), 0) + 8
+  rows <- ceiling(count / max(1, 60 %/% widest))
+  beside <- count * widest + sum(nchar(title, "width")) <= 50
+  guide <- ggplot2::guide_legend(
+    nrow = rows, byrow = TRUE, title.position = if (beside) "left" else "top"
+  )
+  if (!is.null(title)) title <- wrap_labels(title, 50)
   scale <- function(aesthetics, values) {
     ggplot2::scale_discrete_manual(
       aesthetics,
@@ -45,16 +51,32 @@ plot_theme <- function(panels = 1) {
       strip.background = ggplot2::element_blank(),
       strip.clip = "off",
       strip.text = ggplot2::element_text(margin = ggplot2::margin(1, 0, 2, 0)),
+      strip.text.y = ggplot2::element_text(
+        angle = 0, hjust = 0, margin = ggplot2::margin(0, 0, 0, 4)
+      ),
+      axis.text = ggplot2::element_text(colour = "grey15"),
       legend.position = "bottom",
+      legend.margin = ggplot2::margin(),
       legend.key.width = ggplot2::unit(2.4, "lines"),
-      plot.caption = ggplot2::element_text(hjust = 0, colour = "grey30")
+      plot.caption = ggplot2::element_text(hjust = 0, colour = "grey30", size = 7.5),
+      plot.caption.position = "plot"
     )
 }
 
-# Few enough labels for small panels, and no half years. Dates are long, so they slant.
-time_scale <- function(time) {
+plot_caption <- function(notes) {
+  if (length(notes) > 0) paste(strwrap(notes, 95), collapse = "\n")
+}
+
+# Few enough labels for small panels, and no half years. Dates and words are long, so they slant.
+time_scale <- function(time, label = as.character) {
+  slanted <- ggplot2::guide_axis(angle = 45, check.overlap = TRUE)
   if (!is.numeric(time) || is.object(time)) {
-    return(ggplot2::guides(x = ggplot2::guide_axis(angle = 45)))
+    return(ggplot2::guides(x = slanted))
+  }
+  times <- sort(unique(time))
+  worded <- label(times) != as.character(times)
+  if (mean(worded) > 0.5) {
+    return(ggplot2::scale_x_continuous(breaks = times, labels = label(times), guide = slanted))
   }
   breaks <- pretty(time, n = 4)
   whole <- all(time == round(time))
@@ -65,25 +87,27 @@ time_scale <- function(time) {
   )
 }
 
-# The rows of some columns as one factor, in the order in which `order` first meets them.
-label_factor <- function(table, separator, order = seq_len(nrow(table))) {
-  if (ncol(table) == 0) {
-    return(factor(character(nrow(table))))
-  }
-  labels <- row_labels(table, separator)
-  factor(labels, unique(labels[order]))
+value_scale <- function(log, count = 5) {
+  guide <- ggplot2::guide_axis(check.overlap = TRUE)
+  if (!log) return(ggplot2::scale_y_continuous(n.breaks = count, guide = guide))
+  ggplot2::scale_y_log10(
+    breaks = function(ends) log_breaks(ends, count), labels = axis_numbers, guide = guide
+  )
 }
 
-# Breaks long names after a colon or at spaces, so that they fit above a small panel.
-wrap_labels <- function(labels, width) {
-  labels <- as.character(labels)
-  distinct <- unique(labels)
-  wrapped <- vapply(distinct, function(label) {
-    if (nchar(label, "width") <= width) {
-      return(label)
-    }
-    parts <- strsplit(sub(":", ":\n", label, fixed = TRUE), "\n", fixed = TRUE)[[1]]
-    paste(strwrap(parts, width + 1), collapse = "\n")
-  }, "", USE.NAMES = FALSE)
-  wrapped[match(labels, distinct)]
+# The finest round ratios, 1 among them, of which at most `count` lie between `ends`.
+log_breaks <- function(ends, count) {
+  if (ends[2] / ends[1] < 3) return(pretty(ends, count - 1))
+  ladders <- list(2^(-4:5), c(outer(c(1, 3), 10^(-9:9))), 10^(-9:9), 100^(-5:5), 1e4^(-3:3))
+  if (ends[1] < 0.1 || ends[2] > 60) ladders <- ladders[-1]
+  inside <- lapply(ladders, function(ladder) ladder[ladder >= ends[1] & ladder <= ends[2]])
+  Find(function(breaks) length(breaks) <= count, inside) %||% 1
+}
+
+axis_numbers <- function(x) {
+  vapply(x, format, "", digits = 4, big.mark = ",", scientific = 4)
+}
+
+axis_span <- function(ends, word) {
+  paste(axis_numbers(signif(ends, 2)), collapse = paste0(" ", word, " "))
 }

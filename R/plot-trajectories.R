@@ -1,53 +1,42 @@
-# The grid of trajectories: a panel per pair or variable, with groups overlaid.
+# The grid of trajectories: a panel per pair or variable, with groups overlaid or side by side.
 
-# The columns before `time` name a row's group.
-group_columns <- function(x) {
-  setdiff(names(x)[seq_len(match("time", names(x)))], c("time", quantity_columns))
+# `layers` is a function from the layout's frame to a list of layers. With `context`, groups that
+# have panels of their own are compared with the others' lines behind them.
+trajectory_plot <- function(figure, layers, notes, overlay, scales, ncol, context = FALSE) {
+  layout <- trajectory_layout(figure, overlay, scales, ncol)
+  frame <- layout$frame
+  about <- figure$about
+  words <- labelled_about(about)
+  others <- if (context) context_layer(frame)
+  breaks <- if (layout$rows > 6) 3 else 5
+  ggplot2::ggplot(frame, ggplot2::aes(
+    .data$time, .data$estimate,
+    colour = .data$group, fill = .data$group
+  )) +
+    lapply(figure$null, function(null) {
+      ggplot2::geom_hline(yintercept = null, colour = "grey55", linewidth = 0.3)
+    }) +
+    c(others, layers(frame)) +
+    layout$facets +
+    time_scale(frame$time, function(times) label_values(about$labels, about$time_name, times)) +
+    value_scale(figure$measure$log, breaks) +
+    ggplot2::labs(
+      x = words$time_name, y = paste0(axis_title(words), if (figure$measure$log) " (log scale)"),
+      caption = plot_caption(c(
+        notes, if (!is.null(others)) "Thin grey lines are the other groups.", figure$notes
+      ))
+    ) +
+    plot_theme(nlevels(frame$panel)) +
+    group_scales(levels(frame$group), layout$legend)
 }
 
-# `x` under fixed column names, so that users' names reach ggplot2 only as labels.
-trajectory_frame <- function(x, overlay = NULL, by = group_columns(x)) {
-  x <- as.data.frame(x)
-  quantity <- intersect(quantity_columns, names(x))
-  if (nrow(x) == 0 || length(quantity) == 0 ||
-    !all(c("time", "estimate", "lower", "upper", "n") %in% names(x))) {
-    abort_input(c(
-      "There is nothing to plot: {.arg x} has no rows, or has lost some of its columns.",
-      i = "Check the condition by which it was subset, and keep all of its columns."
-    ), "mixedsurvey_error_plot")
-  }
-  overlay <- overlay_columns(x, by, overlay)
-  apart <- setdiff(by, overlay)
-  sorted <- function(keys) do.call(order, c(unname(as.list(keys)), list(seq_len(nrow(x)))))
-  first_seen <- list(match_rows(x, x[quantity[1]]), match_rows(x, x[quantity]))
-  width <- if (panel_columns(nrow(distinct_rows(x[c(quantity, apart)]))) > 4) 21 else 28
-  strips <- list2DF(lapply(x[c(quantity, apart)], wrap_labels, width))
-  frame <- data.frame(
-    time = x$time, estimate = x$estimate, lower = x$lower, upper = x$upper,
-    observed = x$n > 0,
-    panel = label_factor(strips, "\n", sorted(c(first_seen, x[apart]))),
-    group = label_factor(x[overlay], ", ", sorted(x[overlay]))
-  )
-  structure(frame, legend = if (length(overlay) > 0) paste(overlay, collapse = ", "))
-}
-
-overlay_columns <- function(x, by, overlay) {
-  if (is.null(overlay)) {
-    return(if (nrow(distinct_rows(x[by])) > length(plot_colours)) by[1] else by)
-  }
-  if (!is.character(overlay) || !all(overlay %in% by)) {
-    abort_argument(overlay, "overlay", paste0("among the group columns (", toString(by), ")"))
-  }
-  overlay
-}
-
-# Numbers the stretches of each trajectory that are wholly observed or wholly extrapolated.
+# Numbers the unbroken lines, and their stretches that are wholly observed or wholly extrapolated.
 with_stretches <- function(frame) {
   frame <- frame[order(frame$panel, frame$group, frame$time), ]
   starts <- function(x) c(TRUE, x[-1] != x[-length(x)])
-  new_line <- starts(frame$panel) | starts(frame$group)
+  new_line <- starts(frame$panel) | starts(frame$group) | starts(is.na(frame$estimate))
   frame$line <- cumsum(new_line)
-  frame$stretch <- cumsum(new_line | starts(frame$observed & !is.na(frame$estimate)))
+  frame$stretch <- cumsum(new_line | starts(frame$observed))
   frame[!is.na(frame$estimate), ]
 }
 
@@ -55,47 +44,79 @@ has_company <- function(id) {
   id %in% id[duplicated(id)]
 }
 
+# Moves the groups' points of one time side by side, within `share` of the gap between times.
+dodge_groups <- function(frame, share) {
+  gap <- ggplot2::resolution(as.double(frame$time), zero = FALSE)
+  count <- nlevels(frame$group)
+  frame$time <- frame$time + share * gap * (as.integer(frame$group) - (count + 1) / 2) / count
+  frame
+}
+
 # Bands and lines, paler and crossed where they are extrapolated. A time that has no observed
-# neighbour is a point with a bar.
+# neighbour is a point with a bar, and so is every time if there are too many groups for bands.
 trajectory_layers <- function(frame) {
+  banded <- nlevels(frame$group) <= most_overlaid
   frame <- with_stretches(frame)
+  if (!banded || !any(has_company(frame$line))) frame <- dodge_groups(frame, 0.5)
   joined <- frame$observed & has_company(frame$stretch)
   partial <- has_company(frame$line) & frame$line %in% frame$line[!joined]
-  alone <- !joined & (frame$observed | !has_company(frame$line))
-  opacity <- if (nlevels(frame$group) > 2) 0.13 else 0.2
-  limits <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper)
+  alone <- !banded | (!joined & (frame$observed | !has_company(frame$line)))
+  opacity <- c(0.22, 0.18, 0.13)[nlevels(frame$group)]
   curve <- function(rows, id, band, line) {
     rows$id <- rows[[id]]
-    if (nrow(rows) > 0) {
-      list(
+    limited <- rows[rows$id %in% rows$id[!is.na(rows$lower)], ]
+    list(
+      if (banded && nrow(limited) > 0) {
         ggplot2::geom_ribbon(
-          ggplot2::aes(ymin = .data$lower, ymax = .data$upper, group = .data$id), rows,
-          alpha = band, colour = NA
-        ),
+          ggplot2::aes(ymin = .data$lower, ymax = .data$upper, group = .data$id), limited,
+          alpha = band, colour = NA, na.rm = TRUE, show.legend = line == 1
+        )
+      },
+      if (nrow(rows) > 0) {
         ggplot2::geom_line(
           ggplot2::aes(linetype = .data$group, group = .data$id), rows,
           alpha = line, linewidth = 0.55
         )
-      )
-    }
+      }
+    )
   }
-  dodge <- ggplot2::position_dodge(if (any(has_company(frame$line))) 0 else 0.5)
   c(
     curve(frame[partial, ], "line", opacity / 3, 0.35),
     curve(frame[joined, ], "stretch", opacity, 1),
-    if (any(alone)) ggplot2::geom_linerange(limits, frame[alone, ], position = dodge),
-    if (any(alone & frame$observed)) {
-      ggplot2::geom_point(
-        ggplot2::aes(shape = .data$group), frame[alone & frame$observed, ],
-        position = dodge
-      )
-    },
+    interval_layers(frame[alone, ], marked = frame$observed[alone]),
     if (!all(frame$observed)) {
       ggplot2::geom_point(
-        data = frame[!frame$observed, ], shape = 4, size = 0.9, position = dodge,
-        show.legend = FALSE
+        data = frame[!frame$observed, ], shape = 4, size = 0.9, show.legend = FALSE
       )
     }
+  )
+}
+
+# Bars for all of `rows`, and points for those that are `marked`.
+interval_layers <- function(rows, marked = rep(TRUE, nrow(rows))) {
+  list(
+    if (nrow(rows) > 0) {
+      ggplot2::geom_linerange(
+        ggplot2::aes(ymin = .data$lower, ymax = .data$upper), rows,
+        linewidth = 0.3, alpha = 0.7, na.rm = TRUE, show.legend = FALSE
+      )
+    },
+    if (any(marked)) {
+      ggplot2::geom_point(ggplot2::aes(shape = .data$group), rows[marked, ], size = 1.3)
+    }
+  )
+}
+
+context_layer <- function(frame) {
+  if (nlevels(frame$group) > 1 || !nlevels(frame$apart) %in% 2:8) return(NULL)
+  lines <- with_stretches(frame)
+  lines <- lines[has_company(lines$line), ]
+  panels <- frame[!duplicated(frame$panel), c("quantity", "apart", "panel")]
+  others <- merge(lines[c("quantity", "time", "estimate", "line")], panels, "quantity")
+  if (nrow(others) == 0) return(NULL)
+  ggplot2::geom_path(
+    ggplot2::aes(.data$time, .data$estimate, group = .data$line), others[order(others$time), ],
+    colour = "grey72", linewidth = 0.25, inherit.aes = FALSE
   )
 }
 
@@ -107,26 +128,8 @@ direct_layer <- function(frame) {
   )
 }
 
-trajectory_plot <- function(frame, layers, x, y, notes, zero, scales, ncol) {
-  scales <- check_choice(scales, "scales", c("fixed", "free_y"))
-  if (!is.null(ncol)) ncol <- check_count(ncol, "ncol")
-  if (all(is.na(frame$estimate))) {
-    abort_input("There is nothing to plot: every estimate is missing.", "mixedsurvey_error_plot")
+extrapolation_note <- function(values) {
+  if (any(!values$observed & !is.na(values$estimate))) {
+    "Crosses and pale lines are extrapolation (n = 0)."
   }
-  panels <- nlevels(frame$panel)
-  ggplot2::ggplot(frame, ggplot2::aes(
-    .data$time, .data$estimate,
-    colour = .data$group, fill = .data$group
-  )) +
-    list(if (zero) ggplot2::geom_hline(yintercept = 0, colour = "grey55", linewidth = 0.3)) +
-    layers +
-    ggplot2::facet_wrap("panel", ncol = ncol %||% panel_columns(panels), scales = scales) +
-    time_scale(frame$time) +
-    ggplot2::labs(x = x, y = y, caption = if (length(notes) > 0) paste(notes, collapse = "\n")) +
-    plot_theme(panels) +
-    group_scales(levels(frame$group), attr(frame, "legend"))
-}
-
-extrapolation_note <- function(frame) {
-  if (!all(frame$observed)) "Crosses and pale bands are extrapolation (n = 0)."
 }

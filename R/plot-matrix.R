@@ -1,0 +1,171 @@
+# The overview of many outcomes: a matrix with a small trajectory in the cell of each pair.
+#
+# All cells share one panel, so that hundreds of pairs draw quickly. Colour gives the pattern at a
+# glance, and the line gives the sign, the change and the interval, in greyscale too.
+
+matrix_plot <- function(figure, notes, overlay, scales, ncol) {
+  check_matrix_request(figure, overlay, scales)
+  if (!is.null(ncol)) ncol <- check_count(ncol, "ncol")
+  words <- labelled_about(figure$about)
+  axes <- matrix_axes(figure)
+  log <- figure$measure$log
+  distance <- function(x) if (log) log(x / figure$null) else x - figure$null
+  value_at <- function(x) if (log) exp(x) * figure$null else x + figure$null
+
+  frame <- figure$values
+  limits <- c("estimate", "lower", "upper")
+  frame[limits] <- lapply(frame[limits], distance)
+  # A few wide intervals should not flatten every cell.
+  most <- stats::quantile(abs(unlist(frame[limits])), 0.95, na.rm = TRUE)
+  reach <- max(abs(frame$estimate), most, 1e-3, na.rm = TRUE)
+  frame$facet <- group_factor(figure, names(figure$groups), 35, titled = TRUE)
+  frame$column <- axes$column
+  frame$row <- axes$row
+  frame$panel <- match_rows(frame, frame[c("facet", "column", "row")])
+  frame$group <- 1L
+  cells <- matrix_cells(frame)
+  across <- ncol %||% ceiling(sqrt(nlevels(frame$facet)))
+  size <- across * max(axes$column)
+  ends <- label_values(words$labels, figure$about$time_name, range(frame$time))
+  key <- paste0(
+    "In each cell, ", if (ends[1] != ends[2]) {
+      paste0(words$time_name, " runs from ", ends[1], " to ", ends[2])
+    } else {
+      paste(words$time_name, "is", ends[1])
+    },
+    " and the height from ", axis_span(value_at(c(-reach, reach)), "to"),
+    ", with a line at ", figure$null, "."
+  )
+  ggplot2::ggplot(cells, ggplot2::aes(.data$column, .data$row)) +
+    matrix_layers(cells, in_cells(frame, reach), size) +
+    list(if (ncol(figure$groups) > 0) ggplot2::facet_wrap("facet", ncol = across)) +
+    matrix_scales(axes, size) +
+    ggplot2::scale_fill_gradient2(
+      wrap_labels(paste0(axis_title(words), if (ends[1] != ends[2]) ", on average"), 30),
+      low = "#E8923A", mid = "white", high = "#5B9BD0", na.value = "grey90",
+      limits = c(-1, 1) * max(abs(cells$mean), 1e-3, na.rm = TRUE),
+      breaks = function(ends) distance((if (log) log_breaks else pretty)(value_at(ends), 4)),
+      labels = function(x) axis_numbers(value_at(x)),
+      guide = ggplot2::guide_colourbar(title.position = "top", barwidth = 9, barheight = 0.6)
+    ) +
+    ggplot2::labs(
+      x = if (!is.null(words$lag)) "Earlier answer", y = if (!is.null(words$lag)) "Later answer",
+      caption = plot_caption(c(notes, key, figure$notes))
+    ) +
+    matrix_theme(size)
+}
+
+check_matrix_request <- function(figure, overlay, scales) {
+  if (ncol(figure$quantity) < 2) {
+    abort_input(c(
+      "A matrix has a cell for each pair of variables, and {.arg x} lacks pairs.",
+      i = "Draw means and shares with {.code type = \"trajectory\"}."
+    ), "mixedsurvey_error_plot")
+  }
+  if (length(overlay) > 0 || !identical(scales %||% "fixed", "fixed")) {
+    abort_input(
+      "A matrix has one scale and shows each group apart: leave out {.arg overlay} and
+       {.arg scales}.",
+      "mixedsurvey_error_argument"
+    )
+  }
+}
+
+# Each row's `column` and `row`, counted from the bottom left, and the labels of both axes. Without
+# a lag the pairs fill the lower triangle.
+matrix_axes <- function(figure) {
+  sides <- lapply(figure$quantity, as.character)
+  labels <- figure$about$labels
+  variables <- unique(c(rbind(sides[[1]], sides[[2]])))
+  outcome <- match(variable_outcomes(labels, variables), labels$outcomes)
+  variables <- variables[order(outcome)]
+  columns <- intersect(variables, sides[[1]])
+  rows <- rev(intersect(variables, sides[[2]]))
+  list(
+    column = match(sides[[1]], columns), row = match(sides[[2]], rows),
+    column_labels = label_variables(labels, columns), row_labels = label_variables(labels, rows)
+  )
+}
+
+# A row per cell, with its mean over the observed times, or over all if none is observed.
+matrix_cells <- function(frame) {
+  parts <- split(frame, frame$panel)
+  cells <- frame[match(names(parts), frame$panel), c("facet", "column", "row")]
+  cells$mean <- vapply(parts, function(part) {
+    mean(part$estimate[part$observed | !any(part$observed)], na.rm = TRUE)
+  }, 0)
+  cells$misfit <- vapply(parts, function(part) any(part[["misfit"]]), NA)
+  cells
+}
+
+# Times and values as positions within their cells.
+in_cells <- function(frame, reach) {
+  time <- as.double(frame$time)
+  span <- diff(range(time))
+  frame$time <- frame$column + if (span > 0) 0.84 * ((time - min(time)) / span - 0.5) else 0
+  for (name in c("estimate", "lower", "upper")) {
+    frame[[name]] <- frame$row + 0.46 * pmin(pmax(frame[[name]] / reach, -1), 1)
+  }
+  with_stretches(frame)
+}
+
+matrix_layers <- function(cells, frame, size) {
+  width <- if (size > 15) 0.3 else 0.5
+  joined <- has_company(frame$line)
+  solid <- frame$observed & has_company(frame$stretch)
+  limits <- ggplot2::aes(.data$time, .data$estimate, ymin = .data$lower, ymax = .data$upper)
+  line <- function(rows, id, alpha) {
+    if (nrow(rows) == 0) return(NULL)
+    path <- ggplot2::aes(.data$time, .data$estimate, group = .data[[id]])
+    ggplot2::geom_line(path, rows, linewidth = width, alpha = alpha)
+  }
+  # One polygon layer draws far faster than a ribbon for each cell.
+  edge <- frame[joined & !is.na(frame$lower), ]
+  back <- edge[rev(seq_len(nrow(edge))), ]
+  bands <- rbind(cbind(edge, y = edge$lower), cbind(back, y = back$upper))
+  list(
+    ggplot2::geom_tile(
+      ggplot2::aes(fill = .data$mean),
+      width = 1, height = 1, colour = "grey75", linewidth = 0.2
+    ),
+    ggplot2::geom_segment(
+      ggplot2::aes(x = .data$column - 0.42, xend = .data$column + 0.42, yend = .data$row),
+      colour = "grey45", linewidth = 0.15
+    ),
+    ggplot2::geom_polygon(
+      ggplot2::aes(.data$time, .data$y, group = .data$line), bands, fill = "black", alpha = 0.18
+    ),
+    line(frame[joined & frame$line %in% frame$line[!solid], ], "line", 0.3),
+    line(frame[solid, ], "stretch", 1),
+    ggplot2::geom_linerange(limits, frame[!joined, ], linewidth = width, na.rm = TRUE),
+    ggplot2::geom_point(
+      ggplot2::aes(.data$time, .data$estimate), frame[!solid & (frame$observed | !joined), ],
+      shape = ifelse(frame$observed, 16, 4)[!solid & (frame$observed | !joined)], size = 2.5 * width
+    ),
+    ggplot2::geom_tile(
+      data = cells[cells$misfit, ], width = 1, height = 1, fill = NA, colour = "black",
+      linewidth = 0.7
+    )
+  )
+}
+
+matrix_scales <- function(axes, size) {
+  axis <- function(scale, labels) {
+    # Crowded axes have room for one line each.
+    labels <- if (size > 12) cli::ansi_strtrim(labels, 45) else wrap_labels(labels, 26)
+    scale(breaks = seq_along(labels), labels = as.character(labels), expand = c(0, 0.05))
+  }
+  list(
+    axis(ggplot2::scale_x_continuous, axes$column_labels),
+    axis(ggplot2::scale_y_continuous, axes$row_labels)
+  )
+}
+
+matrix_theme <- function(size) {
+  plot_theme(if (size > 6) Inf else 1) +
+    ggplot2::theme(
+      panel.border = ggplot2::element_blank(), panel.grid.major = ggplot2::element_blank(),
+      axis.ticks = ggplot2::element_blank(),
+      axis.text.x = ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5)
+    )
+}
