@@ -3,12 +3,14 @@
 
 # The whole population's `rows` of one kind at some times, and a function for their draws.
 model_rows <- function(panel, what, times) {
-  everyone <- subpopulations(panel)
-  rows <- result_rows(panel, everyone, times, what)
-  list(rows = rows, values = function(fit, seed, cores, draws) {
-    values <- population_draws(fit, everyone, times, seed, cores, what, draws)
-    array(values, c(dim(values)[1:2], nrow(rows)))
-  })
+  question <- new_question(panel, what)
+  question <- at_times(question, times)
+  list(
+    rows = cbind(question_keys(panel, question), n = question_counts(panel, question)),
+    values = function(fit, seed, cores, draws) {
+      model_values(fit, question, seed, cores, draws = draws)
+    }
+  )
 }
 
 # A function that gives the verdict on `panel`'s fit, and again as its chains grow.
