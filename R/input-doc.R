@@ -12,7 +12,8 @@
 #' @param id The column that identifies people: its name, or a one-sided formula.
 #' @param time The column of times, such as ages, waves or dates: its name, or a one-sided formula.
 #' @param covariates Columns that are fixed per person: names, a one-sided formula, or `NULL`. They
-#'   may have missing values. To set a type, write `c("sex", region = "nominal")`.
+#'   may have missing values. To set a type, write `c("sex", region = "nominal")`. Enter a column
+#'   that changes over time as an outcome: `by` and `subset` take outcomes too.
 #' @param design A design from the survey or srvyr package, with one row per person or per
 #'   interview. It is joined to `data` on `id`.
 #' @param weights The column of sampling weights: its name, or a one-sided formula. The short form
@@ -22,8 +23,13 @@
 #'   `list(partners = c(996, 998))`, applies by column, and may also name the time or the weight.
 #' @param varying What to do when a weight or covariate changes within a person: stop (`"error"`),
 #'   or use the person's `"first"` or `"last"` value in time, the commonest (`"mode"`), or the
-#'   `"mean"` of numbers. Name the rules to set them by column, as in
-#'   `c(weights = "mean", race = "first")`; an unnamed rule covers the other columns.
+#'   `"mean"` of numbers. `c(weights = "keep")` gives each interview its own weight, for surveys
+#'   that publish one for each wave. Name the rules to set them by column, as in
+#'   `c(weights = "keep", race = "first")`; an unnamed rule covers the other columns.
+#' @param applies Who is asked the questions that only some are: one-sided formulas in other
+#'   outcomes, covariates and time, named by outcome, as in `list(wage = ~ employment != "none")`.
+#'   Where a rule is false the answer does not exist, which is not the same as missing. See
+#'   [survey_input].
 #'
 #' @section Outcomes:
 #' | Type | Accepted columns | Inferred from |
@@ -51,6 +57,40 @@
 #' and dates are quantities. A covariate may be recorded in only some of a person's rows, or only
 #' in a `design` that has one row per person. One that is the same or missing for everyone is left
 #' out with a warning.
+#'
+#' @section Questions that only some are asked:
+#' A missing answer exists but is unknown, and the model fills it in. Someone without work has no
+#' wage to fill in. With `applies = list(wage = ~ employment != "none")`, results for `wage`
+#' describe those in work, and a pair of questions describes those to whom both apply. An answer
+#' that does not exist is not imputed, predicted or simulated, and is not nonresponse.
+#'
+#' * A rule uses the values of the same interview. It may use an outcome that has a rule itself:
+#'   with `overtime = ~ hours > 35` and `hours = ~ employment != "none"`, nobody without work is
+#'   asked about overtime. No comparison holds of an answer that does not exist, but `is.na()`
+#'   does. Rules that run in a circle are an error.
+#' * An answer given where its rule is false, such as a wage of 0 for someone without work, is left
+#'   out with a warning that names the rows.
+#' * Where missing values leave a rule open, a given answer shows that the question applied.
+#' * A rule that holds for nobody is an error, and one that holds for everybody gets a warning.
+#' * The fit keeps the rules, with the values that your own variables had at the time. They may call
+#'   the functions of R and of packages, but not your own.
+#' * If an outcome without a rule is missing almost exactly when another column has some value, a
+#'   message prints the rule to add. If those answers do exist, say so with a rule of `~ TRUE`.
+#'
+#' @section Writing a condition:
+#' A rule of `applies`, and the `subset` of a result, is written as for the data's own columns.
+#'
+#' | Column | Examples |
+#' |---|---|
+#' | text or a factor | `region %in% c("north", "west")`; if ordinal, `health >= "good"` |
+#' | labelled codes | `sex != 1`, or by label `sex == "female"` |
+#' | numbers, logical values | `children > 0`, `income > median(income)`, `!married` |
+#' | dates, date-times | `born < as.Date("1990-01-01")`, `format(born, "%Y") == "1990"` |
+#'
+#' A binary column keeps its own values: one coded 1 and 2 is compared with 1 and 2. Values listed
+#' in `missing_codes` are missing. A summary such as `median(income)` is taken once and without
+#' weights, over people for covariates and over interviews for outcomes. Otherwise a condition must
+#' be decided by one person's own values, so `rank(income) > 100` is refused.
 #'
 #' @section Missing values and typed text:
 #' Missing are `NA`, `NaN`, blank text, haven's tagged and user-defined missing values, and
@@ -94,8 +134,23 @@
 #'   clusters, people are taken as its sampling units.
 #' * A stratum with one sampling unit is an error unless `options(survey.lonely.psu = )` says how
 #'   to treat it (see [survey::surveyoptions]). The fit keeps the option's value at that time.
+#' * Intervals for a group have the degrees of freedom that [survey::degf()] gives for that subset
+#'   of the design.
 #'
-#' @section Conditions:
+#' @section A weight for each wave:
+#' With `varying = c(weights = "keep")`, the population at a time is the one that the weights of
+#' the interviews at that time describe, as in [survey::svyby()]. Give the cross-sectional weights
+#' as a column, or as any design whose rows are interviews, with replicate weights if it has them.
+#'
+#' * People may enter late or in a refreshment sample. An interview of weight zero is left out, as
+#'   is one without a weight, and the person's other interviews stay.
+#' * Each interview counts in its own stratum and sampling unit. Give a person the unit in which
+#'   they were first sampled, so that variances allow for their answers being alike.
+#' * The weights are taken to adjust for absence from a wave already.
+#' * The model itself weights each person by their first interview. The correction of
+#'   [associations()] and [marginals()] brings in the others.
+#'
+#' @section Errors, warnings and messages:
 #' Errors inherit from `mixedsurvey_error`, warnings from `mixedsurvey_warning` and messages from
 #' `mixedsurvey_message`.
 #'
@@ -109,7 +164,8 @@
 #' )
 #' direct_associations(
 #'   interviews, c(smokes = "binary", drinks = "count"),
-#'   id = "id", time = "wave", weights = "weight", missing_codes = -9, varying = "first"
+#'   id = "id", time = "wave", weights = "weight", missing_codes = -9,
+#'   varying = c(weights = "keep")
 #' )
 #' @name survey_input
 NULL
