@@ -6,39 +6,51 @@ variance_options <- c(
 
 #' The design covariance of `colSums(panel$weights * values)`
 #'
-#' @param values A matrix of unweighted values, with a row per person.
+#' @param values A matrix of unweighted values, with a row per person. A sparse one stays sparse
+#'   unless the design is calibrated, which is much faster.
 #' @noRd
 design_covariance <- function(panel, values) {
-  values <- as.matrix(values)
   link <- panel$design
-  if (is.null(link)) return(independent_covariance(panel$weights * values))
-  finite_covariance(values, function(values) linked_covariance(link, person_rows(link, values)))
+  finite_covariance(values, function(values) {
+    if (is.null(link)) return(independent_covariance(panel$weights * values))
+    linked_covariance(link, person_rows(link, values))
+  })
 }
 
 #' The design covariance of `colSums(interview_weights(panel) * values)`
 #'
-#' @param values A matrix of unweighted values, with a row per interview.
+#' @param values As for `design_covariance()`, but with a row per interview.
 #' @noRd
 interview_covariance <- function(panel, values) {
-  values <- as.matrix(values)
-  storage.mode(values) <- "double"
   link <- panel$design
-  if (is.null(link)) {
-    return(independent_covariance(rowsum(interview_weights(panel) * values, panel$person)))
-  }
-  rows <- link[["interviews"]]
-  if (is.null(rows)) return(design_covariance(panel, rowsum(values, panel$person)))
   finite_covariance(values, function(values) {
-    x <- matrix(0, link$size, ncol(values))
-    x[unique(rows), ] <- if (anyDuplicated(rows)) rowsum(values, rows, reorder = FALSE) else values
-    linked_covariance(link, x)
+    if (is.null(link)) {
+      return(independent_covariance(sum_rows(values, panel$person, interview_weights(panel))))
+    }
+    linked_covariance(link, if (is.null(link[["interviews"]])) {
+      person_rows(link, sum_rows(values, panel$person))
+    } else {
+      sum_rows(values, link$interviews, size = link$size)
+    })
   })
+}
+
+#' A matrix of `size` rows, to which rows `from` of `x` are added at `to`, times their `weights`
+#' @noRd
+sum_rows <- function(x, to, weights = 1, size = max(to), from = seq_along(to)) {
+  sums <- Matrix::sparseMatrix(to, from, x = weights, dims = c(size, nrow(x))) %*% x
+  if (is_sparse(x)) sums else as.matrix(sums)
+}
+
+is_sparse <- function(x) {
+  inherits(x, "sparseMatrix")
 }
 
 #' The covariance of the totals of independent people's weighted values
 #' @noRd
 independent_covariance <- function(weighted) {
-  nrow(weighted) * stats::cov(weighted)
+  people <- nrow(weighted)
+  stage_covariance(weighted, rep(1L, people), rep(people, people), Inf)
 }
 
 #' `covariance()` of the columns that are finite, and `NA` for the others
@@ -46,7 +58,8 @@ independent_covariance <- function(weighted) {
 #' survey would drop a stratum with a missing value from every column's variance.
 #' @noRd
 finite_covariance <- function(values, covariance) {
-  finite <- is.finite(colSums(values))
+  if (!is_sparse(values)) values <- as.matrix(values)
+  finite <- is.finite(Matrix::colSums(values))
   result <- matrix(NA_real_, ncol(values), ncol(values))
   if (!is.null(colnames(values))) dimnames(result) <- list(colnames(values), colnames(values))
   if (!all(finite)) values <- values[, finite, drop = FALSE]
@@ -57,9 +70,7 @@ finite_covariance <- function(values, covariance) {
 #' People's values, spread over the design's rows
 #' @noRd
 person_rows <- function(link, values) {
-  x <- matrix(0, link$size, ncol(values))
-  x[link$rows, ] <- values[link$person, , drop = FALSE] * link$share
-  x
+  sum_rows(values, link$rows, link$share, link$size, link$person)
 }
 
 #' The covariance of the weighted totals of `x`, which has the design's rows
@@ -77,71 +88,25 @@ linked_covariance <- function(link, x) {
     if (inherits(design, "survey.design2")) {
       staged_covariance(design, x)
     } else {
-      attr(survey::svytotal(x, design), "var")
+      attr(survey::svytotal(as.matrix(x), design), "var")
     },
     warning = function(warning) if (!is.null(link$df)) invokeRestart("muffleWarning")
   )
 }
 
-#' The covariance of a stratified, clustered or calibrated design
-#'
-#' This is `survey::svyrecvar()`, but for two steps that it takes by column or by cluster: raking,
-#' and the later stages of sampling without replacement, here each in one pass.
-#' @noRd
-staged_covariance <- function(design, x) {
-  x <- x / design$prob
-  steps <- design$postStrata
-  while (length(steps) > 0 && inherits(steps[[1]], "raking")) {
-    x <- raking_residuals(x, steps[[1]])
-    steps <- steps[-1]
-  }
-  additive <- length(steps) == 0 && isFALSE(getOption("survey.ultimate.cluster")) &&
-    !getOption("survey.lonely.psu") %in% c("adjust", "average")
-  if (additive && !is.null(design$fpc$popsize)) return(sum_over_stages(design, x))
-  survey::svyrecvar(x, design$cluster, design$strata, design$fpc, steps)
-}
-
-#' Each stage as a design of one stage, stratified by the clusters of the stage before
-#' @noRd
-sum_over_stages <- function(design, x) {
-  covariance <- 0
-  parent <- NULL
-  for (stage in seq_along(design$cluster)) {
-    stratum <- trimws(paste(parent, design$strata[[stage]]))
-    cluster <- xtfrm(factor(design$cluster[[stage]]))
-    sizes <- lapply(design$fpc[c("sampsize", "popsize")], function(x) x[, stage, drop = FALSE])
-    covariance <- covariance + survey::svyrecvar(x, data.frame(cluster), data.frame(stratum), sizes)
-    parent <- paste(parent, cluster)
-    x <- x * sqrt(sizes$sampsize / sizes$popsize)[match(parent, parent)]
-  }
-  covariance
-}
-
-#' Ten passes over the margins, as in survey
-#' @noRd
-raking_residuals <- function(x, margins) {
-  for (margin in rep(unclass(margins), 10)) {
-    weights <- attr(margin, "weights")
-    cell <- match(margin, unique(margin))
-    means <- rowsum(x / replace(weights, weights == 0, 1), cell) / tabulate(cell)
-    x <- x - weights * unname(means)[cell, , drop = FALSE]
-  }
-  x
-}
-
 #' All replicate totals in one product, where `svytotal()` loops over replicates
 #' @noRd
 replicate_covariance <- function(design, x) {
-  weighted <- x * as.double(unlist(design$pweights))
-  totals <- colSums(weighted)
-  if (!design$combined.weights) x <- weighted
+  weights <- as.double(unlist(design$pweights))
+  totals <- Matrix::colSums(x * weights)
+  if (!design$combined.weights) x <- x * weights
   replicates <- design$repweights
   if (inherits(replicates, "repweights_compressed")) {
-    x <- rowsum(x, replicates$index)
-    replicates <- replicates$weights[sort(unique(replicates$index)), , drop = FALSE]
+    x <- sum_rows(x, replicates$index, size = nrow(replicates$weights))
+    replicates <- replicates$weights
   }
   survey::svrVar(
-    crossprod(as.matrix(replicates), x), design$scale, design$rscales,
+    as.matrix(Matrix::crossprod(as.matrix(replicates), x)), design$scale, design$rscales,
     na.action = "na.fail", mse = design$mse, coef = totals
   )
 }
@@ -151,17 +116,17 @@ replicate_covariance <- function(design, x) {
 is_plainly_calibrated <- function(design) {
   steps <- design$phase2$postStrata
   is.null(design$phase1$full$postStrata) && length(steps) <= 1 &&
-    all(vapply(steps, function(step) inherits(step, "greg_calibration") && step$stage == 0, TRUE))
+    all(vapply(steps, is_regression, TRUE))
 }
 
 #' survey's quadratic forms for all columns at once, where `svytotal()` loops over pairs
 #' @noRd
 two_phase_covariance <- function(design, x) {
-  form <- function(x, matrix) crossprod(x, as.matrix(matrix %*% x))
+  form <- function(x, matrix) as.matrix(Matrix::crossprod(x, matrix %*% x))
   x <- x / design$prob
   covariance <- form(x, design$dcheck$full)
   for (step in design$phase2$postStrata) {
-    residuals <- as.matrix(Matrix::qr.resid(step$qr, x / step$w)) * step$w
+    residuals <- regression_residuals(x, step)
     covariance <- covariance - form(x, design$dcheck$phase2) + form(residuals, design$dcheck$phase2)
   }
   covariance

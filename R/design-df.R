@@ -45,11 +45,7 @@ replicate_rows <- function(design, rows) {
   weights <- if (inherits(replicates, "repweights_compressed")) {
     replicates$weights[replicates$index[rows], , drop = FALSE]
   } else {
-    as.matrix(unclass_replicates(replicates)[rows, , drop = FALSE])
+    as.matrix(replicates)[rows, , drop = FALSE]
   }
   if (design$combined.weights) weights else weights * as.double(unlist(design$pweights))[rows]
-}
-
-unclass_replicates <- function(replicates) {
-  if (is.data.frame(replicates)) list2DF(lapply(replicates, unclass)) else unclass(replicates)
 }

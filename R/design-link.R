@@ -108,17 +108,10 @@ link_design <- function(design, rows, weights, interviews = NULL) {
   person[design$weights == 0] <- NA
   if (anyDuplicated(person, incomparables = NA)) {
     object <- cluster_by_person(object, design$keys)
-    split <- if (is.null(interviews)) split_people(object, person, first, design$weights)
-    if (length(split) > 0) {
-      warn_input(c(
-        "The design puts one person's interviews in different sampling units or strata, for
-         {name_some('id', rows$keys[split])}.",
-        i = "Each counts in the unit of their first interview. To keep each interview's own
-             unit and weight, set {.code varying = c(weights = \"keep\")}; or give a design with
-             one row per person."
-      ), "mixedsurvey_warning_design")
-      person[person %in% split & !seq_along(person) %in% first] <- NA
-    }
+    kept <- !is.null(interviews)
+    split <- split_people(object, person, first, design$weights, kept)
+    if (length(split) > 0) warn_split_people(rows$keys[split], kept)
+    if (!kept) person[person %in% split & !seq_along(person) %in% first] <- NA
   }
   linked <- which(!is.na(person))
   person <- person[linked]
@@ -157,16 +150,34 @@ cluster_by_person <- function(object, keys) {
 }
 
 #' The people whose rows are not sampled together
+#'
+#' @param kept Whether interviews keep their weights. Each wave's replicates are then adjusted on
+#'   their own, so that a person's rows are only nearly in proportion.
 #' @noRd
-split_people <- function(object, person, first, weights) {
+split_people <- function(object, person, first, weights, kept) {
   if (inherits(object, "svyrep.design")) {
-    replicates <- stats::weights(object, "analysis")
-    unit <- drop(replicates %*% sqrt(seq_len(ncol(replicates)) + 1)) / weights
-    apart <- abs(unit - unit[first[person]]) > 1e-6 * abs(unit)
+    shifts <- stats::weights(object, "analysis") / weights - 1
+    change <- rowSums((shifts - shifts[first[person], , drop = FALSE])^2)
+    size <- rowSums(shifts^2)
+    apart <- change > 1e-12 * ncol(shifts) + if (kept) (size + size[first[person]]) / 2 else 0
   } else {
     stage <- if (is.null(object[["phase1"]])) object else object$phase1$sample
     unit <- paste(as.integer(factor(stage$strata[[1]])), stage$cluster[[1]])
     apart <- unit != unit[first[person]]
   }
   sort(unique(person[which(apart)]))
+}
+
+warn_split_people <- function(keys, kept) {
+  warn_input(c(
+    "The design puts one person's interviews in different sampling units or strata, for
+     {name_some('id', keys)}.",
+    i = if (kept) {
+      "Variances then take those interviews to be independent. Give each person the unit and
+       stratum in which they were first sampled, and resample people, not interviews."
+    } else {
+      "Each counts in the unit of their first interview. To choose otherwise, give a design with
+       one row per person."
+    }
+  ), "mixedsurvey_warning_design")
 }

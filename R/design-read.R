@@ -1,7 +1,7 @@
 # The design classes of survey and srvyr, read into one form.
 
 design_classes <- c("survey.design2", "svyrep.design", "twophase2", "twophase", "pps")
-own_vector_classes <- c("ordered", "factor", "table", "repweights")
+own_vector_classes <- c("ordered", "factor", "table")
 
 is_survey_design <- function(x) {
   inherits(x, c("survey.design", "svyrep.design", "tbl_svy", "svyimputationList"))
@@ -96,6 +96,11 @@ borrow_covariates <- function(data, design, id_name, covariates) {
 strip_design <- function(design) {
   classes <- class(design)
   design <- strip_parts(unclass(design))
+  replicates <- design[["repweights"]]
+  if (!is.null(replicates) && !inherits(replicates, "repweights_compressed")) {
+    replicates <- unclass(replicates)
+    design$repweights <- unname(if (is.list(replicates)) do.call(cbind, replicates) else replicates)
+  }
   attributes(design) <- list(
     names = names(design), class = classes[classes %in% c(design_classes, "survey.design")]
   )

@@ -14,7 +14,7 @@ score_covariance <- function(panel, observations, score, combinations) {
     observations$interview, observations$cell,
     x = observations$response * score, dims = c(length(panel$person), nrow(combinations))
   )
-  interview_covariance(panel, as.matrix(by_interview %*% (1 * combinations)))
+  interview_covariance(panel, by_interview %*% Matrix::Matrix(1 * combinations, doDiag = FALSE))
 }
 
 # The effective number of people behind each cell's variance: about the number who gave the

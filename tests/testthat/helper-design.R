@@ -49,6 +49,8 @@ expect_survey_covariance <- function(panel, design, label = NULL) {
   totals <- survey::svytotal(x, design)
   expect_equal(colSums(panel$weights * values), as.vector(totals), label = label)
   expect_equal(c(design_covariance(panel, values)), c(stats::vcov(totals)), label = label)
+  sparse <- Matrix::Matrix(values, sparse = TRUE)
+  expect_equal(c(design_covariance(panel, sparse)), c(stats::vcov(totals)), label = label)
   expect_equal(design_df(panel), survey::degf(design), label = label)
 }
 
@@ -67,5 +69,7 @@ expect_interview_covariance <- function(panel, design, label = NULL) {
   values <- by_wave(panel$data[panel$row, ])
   totals <- survey::svytotal(by_wave(stats::model.frame(design)), design)
   expect_equal(colSums(interview_weights(panel) * values), as.vector(totals), label = label)
-  expect_equal(c(interview_covariance(panel, values)), c(stats::vcov(totals)), label = label)
+  for (values in list(values, Matrix::Matrix(values, sparse = TRUE))) {
+    expect_equal(c(interview_covariance(panel, values)), c(stats::vcov(totals)), label = label)
+  }
 }

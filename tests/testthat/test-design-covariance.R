@@ -40,6 +40,13 @@ test_that("a lonely sampling unit fails early, or follows the option at the time
   }
 })
 
+test_that("domains with lonely units agree with survey", {
+  designs <- survey_designs()
+  withr::local_options(survey.lonely.psu = "adjust", survey.adjust.domain.lonely = TRUE)
+  design <- subset(designs$clustered, school > 3)
+  suppressWarnings(expect_survey_covariance(quiet_panel(design = design), design))
+})
+
 test_that("calibration with zero weights has a variance", {
   people <- changed_survey(weight = replace(weight, 1, 0), data = tidy_people())
   covariance <- function(people) {

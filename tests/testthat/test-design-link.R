@@ -51,3 +51,12 @@ test_that("ids that the design or the data lacks are reported", {
   expect_refusal(loud_panel(changed_survey(id = -id), design = whole), "No id", "-99991")
   expect_refusal(loud_panel(design = subset(whole, id < 0)), "subset")
 })
+
+test_that("kept weights follow the design, with a warning if it parts a person's interviews", {
+  data <- changed_survey(school = replace(school, 3, 2), data = wave_survey())
+  design <- survey::svydesign(~school, weights = ~weight, data = data)
+  for (design in list(design, survey::as.svrepdesign(design))) {
+    expect_warning(panel <- quiet_panel(design, varying = "keep"), "independent")
+    expect_interview_covariance(panel, design)
+  }
+})
