@@ -111,9 +111,10 @@
 #' @section Ids, times and rows:
 #' Ids may be numbers, text or factors, and may differ in kind between `data` and `design`. Dates,
 #' date-times and year-first text (`2024-03-01`) are modelled in years, and reported as dates. A
-#' month or quarter as text (`2024-03`, `Mar 2024`, `2024Q1`) is its first day. Numbers that look
-#' like dates (`202403`, `20240301`) stay numbers, with a message that says how to convert them. A
-#' wide table, with a column for each wave, is refused with the call that makes it long.
+#' date may name its month (`1 Mar 2024`). A month or quarter as text (`2024-03`, `Mar 2024`,
+#' `2024Q1`) is its first day, with a warning if all could be spans of years (`2010-11`). Numbers
+#' that look like dates (`202403`, `20240301`) stay numbers, with a message that says how to convert
+#' them. A wide table, with a column for each wave, is refused with the call that makes it long.
 #'
 #' * Rows without answers and without an id or a time are left out with a message. With answers, a
 #'   missing time leaves the row out with a warning, and a missing id is an error.

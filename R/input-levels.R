@@ -1,8 +1,12 @@
 # The order of the levels of binary, ordinal and nominal columns.
 
-no_words <- c("0", "no", "n", "false", "f", "non", "nein", "absent", "negative", "never")
+no_words <- c(
+  "0", "no", "n", "false", "f", "non", "nein", "nee", "nej", "n\u00e3o", "nao", "absent",
+  "negative", "never"
+)
 yes_words <- c(
-  "1", "yes", "y", "true", "t", "oui", "ja", "si", "s\u00ed", "present", "positive", "ever"
+  "1", "yes", "y", "true", "t", "oui", "ja", "si", "s\u00ed", "s\u00ec", "sim", "present",
+  "positive", "ever"
 )
 
 #' Put a categorical column's values in the order that its type needs
@@ -19,7 +23,7 @@ order_levels <- function(column, type) {
   warn_similar_labels(column)
   keep_values(column, switch(type,
     binary = binary_order(column),
-    ordinal = ordinal_order(column),
+    ordinal = if (is_yes_and_no(column)) binary_order(column) else ordinal_order(column),
     nominal = natural_order(column)
   ))
 }
@@ -79,13 +83,18 @@ binary_order <- function(column) {
 #' @noRd
 is_yes_then_no <- function(label) {
   if (length(label) < 2) return(FALSE)
-  first <- vapply(label_phrases(label), `[`, "", 1)
+  phrases <- label_phrases(label)
   words <- label_words(label)
   # A bare "yes" or "no" needs no partner, as in "Yes" and "Not at all".
-  plain <- (first == "yes") - (first == "no")
+  plain <- vapply(phrases, function(own) ("yes" %in% own) - ("no" %in% own), 0)
   if (any(plain != 0)) return(plain[1] > plain[2])
-  denials <- paste0(c("not ", "no ", "non", "non ", "un", "never "), words[1])
-  (first[1] %in% yes_words && first[2] %in% no_words) || words[2] %in% denials
+  denials <- paste0(c("not ", "no ", "non", "non ", "un", "dis", "never "), words[1])
+  (phrases[[1]][1] %in% yes_words && phrases[[2]][1] %in% no_words) || words[2] %in% denials
+}
+
+is_yes_and_no <- function(column) {
+  label <- column$label
+  length(label) == 2 && !anyNA(label) && (is_yes_then_no(label) || is_yes_then_no(rev(label)))
 }
 
 ordinal_order <- function(column) {

@@ -2,16 +2,22 @@
 
 # Each is a whole phrase of a label, so that "Missing teeth" is an answer.
 nonresponse_phrases <- c(
-  "((system|user|item) )?missing( (value|data|answer|response|code|by design|or wild)s?)?",
+  "((system|user|item|data|value) )?missing( (value|data|answer|response|code|by design|or wild)s?)?",
   "sysmis", "((respondent|r) )?refus(e|ed|es|al)( to (answer|say|respond))?",
-  "declined? to (answer|say|state|respond)",
-  "(prefer(s|red)?|(would |id |i would )?rather|i prefer|cho+se) not( to)? (say|answer|respond)",
-  "(i )?(do|does|did) ?(not|nt| t) (know|answer|respond|apply|(wish|want) to (answer|say))",
-  "don t know", "(cant|cannot) (say|choose|remember|recall)", "unknown", "unanswered", "blank",
-  "no (answer|response|reply|data|information)", "non ?(response|interview)",
+  "(declined?|unable|unwilling) to (answer|say|state|respond|disclose)",
+  paste(
+    "(i |id )?(would )?(prefer(s|red)?|rather|cho+se)( to)? not( to)?",
+    "(say|answer|respond|disclose|state|specify)"
+  ),
+  "(i )?(do|does|did)(n| ?not| ?nt|n t) (know|answer|respond|apply|remember|recall)",
+  "(i )?(do|does|did)( ?not| ?nt|n t) (wish|want) to (answer|say|disclose)",
+  "(cant|cannot) (say|choose|remember|recall)", "blank", "withheld", "not sure",
+  "un(known|answered|specified|disclosed|reported|stated|recorded|sure)",
+  "no (answer|response|reply|data|information)( (given|provided))?",
+  "((item|unit) )?non ?(response|interview|respondent|responding person)",
   "(question |item )?not (asked|answered|applicable|ascertained|available|in universe)",
-  "not (interviewed|known|recorded|reported|stated)", "inap(plicable)?",
-  "((legitimate|legit|logical|valid|invalid) )?skip(ped)?",
+  "not (interviewed|known|recorded|reported|stated|specified|provided|given|disclosed|collected)",
+  "inap(p|plicable)?", "((legitimate|legit|logical|valid|invalid) )?skip(ped)?",
   "(dk|na|nan|null|niu|iap|rf)( (dk|na|ref|rf|refused))*", "dk ref", "-+", "[?]+",
   "keine angabe", "wei(ss|\u00df) nicht", "verweigert", "ne sait pas", "refus", "no sabe",
   "no contesta"
@@ -50,7 +56,10 @@ likely_coded_values <- function(column, type, worded) {
   number <- column$number
   bare <- !is.na(number)
   number[!bare] <- leading_codes(column$label[!bare])
-  if (anyNA(number)) return(bare & (has_code_shape(number) | number %in% -(1:9)))
+  if (anyNA(number)) {
+    # Among words, a code is negative with no positive twin, or is a bare one of the usual shape.
+    return((bare & has_code_shape(number)) | (!is.na(number) & number < 0 & !-number %in% number))
+  }
   values <- sort(unique(number))
   index <- column$index
   # A covariate's value is repeated in all of a person's rows, and counts once.

@@ -41,8 +41,11 @@ label_phrases <- function(label) {
   key <- text_key(label)
   text <- gsub("['`\u00b4\u2019]", "", key, perl = TRUE)
   text <- gsub("\\b(n(?=[./]a\\b)|d(?=[./]k\\b))[./]", "\\1", text, perl = TRUE)
-  # Codes with a letter, as in "b) No", "[A1] Yes" and Stata's ".r Refused".
-  lettered <- "^([[(]?[a-z][0-9]*( ?[]).:=_]| -)|[.][a-z] )(?=.*\\p{L}{2})"
+  # Codes with letters, as in "b) No", "ii. No", "[A1] Yes", "Q1_2 No" and Stata's ".r Refused".
+  lettered <- paste0(
+    "^([[(]?([a-z]|[ivx]+)( ?[]).:=_]| -)|[[(]?[a-z]{1,4}[0-9]+(?![a-z0-9])|[.][a-z] )",
+    "(?=.*\\p{L}{2})"
+  )
   text <- sub(lettered, "", text, perl = TRUE)
   phrases <- strsplit(text, "[][(){}<>/,;:=|\u2013\u2014]| - | or ", perl = TRUE)
   unname(Map(function(phrases, key) {

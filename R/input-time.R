@@ -36,39 +36,73 @@ read_times <- function(x, name, rows = seq_along(x), codes = list()) {
 #' @noRd
 date_text <- function(label) {
   text <- tolower(label)
-  for (month in 1:12) {
-    names <- tolower(c(month.name[month], if (month == 9) "sept", month.abb[month]))
-    pattern <- paste0("(?<![a-z])(", paste(names, collapse = "|"), ")(?![a-z])[.,]?")
-    text <- sub(pattern, paste0("m", month), text, perl = TRUE)
-  }
-  for (quarter in 1:4) {
-    text <- sub(paste0("q", quarter, "(?![0-9])"), paste0("m", 3 * quarter - 2), text, perl = TRUE)
-  }
+  # A time is read by its own clock, whatever its zone.
+  text <- sub("(:[0-9.]+) ?(z|utc|gmt|[-+][0-9]{2}(:?[0-9]{2})?)$", "\\1", text)
+  parts <- month_parts(text)
   forms <- c(
-    "^([0-9]{4})(?:[-/_ ]|[-/_ ]?m)([0-9]{1,2})$" = "\\1-\\2-1",
-    "^m?([0-9]{1,2})(?:[-/_ ])([0-9]{4})$" = "\\2-\\1-1",
-    "^m([0-9]{1,2})([0-9]{4})$" = "\\2-\\1-1"
+    "^([0-9]{4}) m?([0-9]{1,2})$" = "\\1-\\2-1",
+    "^m?([0-9]{1,2}) ([0-9]{4})$" = "\\2-\\1-1",
+    "^([0-9]{4}) m?([0-9]{1,2}) ([0-9]{1,2})$" = "\\1-\\2-\\3",
+    "^([0-9]{1,2}) m([0-9]{1,2}) ([0-9]{4})$" = "\\3-\\2-\\1",
+    "^m([0-9]{1,2}) ([0-9]{1,2}) ([0-9]{4})$" = "\\3-\\1-\\2"
   )
-  for (form in names(forms)) text <- sub(form, forms[[form]], text, perl = TRUE)
+  for (form in names(forms)) {
+    found <- grepl(form, parts) & is.na(parse_numbers(text))
+    text[found] <- sub(form, forms[[form]], parts[found])
+  }
   year_first <- grepl(
-    "^[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}([ t][0-9]{1,2}:[0-9]{2}(:[0-9.]+)?z?)?$", text
+    "^[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}([ t][0-9]{1,2}:[0-9]{2}(:[0-9.]+)?)?$", text
   )
-  text <- sub("z$", "", chartr("/t", "- ", text))
+  text <- chartr("/t", "- ", text)
   text <- paste0(text, ifelse(grepl(":", text), ":00", " 00:00:00"))
   replace(text, !year_first, NA)
 }
+
+#' The parts of each date between single spaces, with a named month or quarter as "m1" to "m12"
+#' @noRd
+month_parts <- function(text) {
+  text <- sub("(?<=[0-9])(st|nd|rd|th)\\b", "", text, perl = TRUE)
+  text <- sub("(?<=[0-9])m(?=[0-9])", " m", text, perl = TRUE)
+  for (month in 1:12) {
+    names <- tolower(c(month.name[month], if (month == 9) "sept", month.abb[month]))
+    pattern <- paste0("(?<![a-z])(", paste(names, collapse = "|"), ")(?![a-z])")
+    if (month %% 3 == 1) pattern <- paste0(pattern, "|(?<![a-z])q", month %/% 3 + 1, "(?![0-9])")
+    text <- sub(pattern, paste0(" m", month, " "), text, perl = TRUE)
+  }
+  trimws(gsub("[-/_., ]+", " ", text))
+}
+
+#' Whether labels could be a year and the next, as in "2010-11"
+#' @noRd
+is_year_span <- function(label) {
+  span <- grepl("^[0-9]{4}[-/]([0-9]{2}|[0-9]{4})$", label)
+  years <- as.numeric(substring(label[span], 6)) - as.numeric(substr(label[span], 1, 4))
+  replace(span, span, years %% 100 == 1 | (nchar(label[span]) == 9 & years > 0))
+}
+
+year_span_remedy <- "For spans of years, use the first: `as.numeric(substr(x, 1, 4))`."
 
 time_remedy <- function(column) {
   words <- column$label[is.na(column$number)]
   advice <- if (all(is_nonresponse_label(words))) {
     "If they mean missing, list them in `missing_codes` under this column's name."
-  } else if (all(grepl("^[0-9]{4}[-/]([0-9]{2}|[0-9]{4})$", words))) {
-    "These are not months. For spans of years, use the first: `as.numeric(substr(x, 1, 4))`."
+  } else if (all(is_year_span(words))) {
+    paste("These are not months.", year_span_remedy)
+  } else if (!anyNA(date_text(words))) {
+    "The calendar has no such month or day: correct them."
+  } else if (column$kind == "date") {
+    "The other rows have dates: write these in the same form."
+  } else if (all(grepl("^(m[0-9]+ [0-9]{2}|[0-9]{2} m[0-9]+)$", month_parts(tolower(words))))) {
+    "Two digits beside a month may be a day or a year: write the year in full, as in \"Mar 2024\"."
+  } else if (any(!is.na(band_positions(words)))) {
+    "These are bands: replace each by a number, such as its midpoint."
   } else if (all(grepl("^[^0-9]*[0-9]+[^0-9]*$", words))) {
     "Keep only their numbers, as with `as.numeric(gsub(\"[^0-9]\", \"\", x))`."
+  } else if (!all(grepl("[0-9]", words))) {
+    "These are names: number them in their order, as with `match(x, c(\"first\", \"second\"))`."
   } else {
-    "Text is read as a date only if it is year-first, or a month with its year: convert other
-     forms with `as.Date(x, format = )`."
+    "Text is read as a date only if its year is in full, and comes first or with a named month:
+     convert other forms with `as.Date(x, format = )`."
   }
   paste("Time must be numbers, such as ages or wave numbers, or dates.", squish(advice))
 }
@@ -76,6 +110,13 @@ time_remedy <- function(column) {
 #' Speak up about times that may be missing codes, or dates written as numbers
 #' @noRd
 warn_likely_times <- function(column) {
+  if (length(column$label) > 1 && all(is_year_span(column$label))) {
+    warn_input(c(
+      "Column {.val {column$name}} is read as months, but may be spans of years:
+       {first_few(column$label)}.",
+      i = "{year_span_remedy}"
+    ), "mixedsurvey_warning_time")
+  }
   if (column$kind == "date") return(invisible())
   number <- column$number
   # -1 or 99 may well be a time among fractions.
@@ -85,7 +126,7 @@ warn_likely_times <- function(column) {
   if (!is.null(layout)) {
     inform_input(c(
       "Column {.val {column$name}} looks like dates written as {layout$name}: {first_few(number)}.",
-      x = "They are taken as plain numbers, so months are unevenly spaced at each new year.",
+      x = "They are taken as plain numbers, so they are unevenly spaced at each new year.",
       i = "If they are dates, convert them with {.code {layout$code}}."
     ), "mixedsurvey_message_time")
   }
@@ -98,6 +139,19 @@ packed_date_layout <- function(number) {
     list(
       name = "YYYY.MM", day = 1e4 * round(number, 6) + 1,
       code = 'as.Date(sprintf("%.2f.01", x), "%Y.%m.%d")'
+    ),
+    list(
+      name = "YYYYMMDDhhmmss", day = number %/% 1e6,
+      code = 'as.Date(sprintf("%.0f", x), "%Y%m%d")'
+    ),
+    list(
+      name = "YYYYQ, a year and its quarter",
+      day = 1e4 * (number %/% 10) + 300 * (number %% 10) - 199,
+      code = 'as.Date(paste(x %/% 10, 3 * x %% 10 - 2, 1), "%Y %m %d")'
+    ),
+    list(
+      name = "MMYYYY", day = 1e4 * (number %% 1e4) + 100 * (number %/% 1e4) + 1,
+      code = 'as.Date(sprintf("01%06.0f", x), "%d%m%Y")'
     )
   )
   Find(function(layout) {

@@ -16,12 +16,15 @@ test_that("no code or bracket turns yes into the lower level", {
     c("[2] No", "[1] Yes"), c("2=No", "1=Yes"), c("2 - no", "1 - yes"), c("2.No", "1.Yes"),
     c("b) No", "a) Yes"), c("(2) (2) No", "(1) (1) Yes"), c("5_NO", "1_YES"), c("No (2)", "Yes (1)"),
     c("{2} No, never", "{1} Yes, once"), c("2 Not married", "1 Married"), c("2: N", "1: Y"),
-    c("[2] Not at all", "[1] Yes"), c("[A2] False", "[A1] True"), c("2. Non-smoker", "1. Smoker")
+    c("[2] Not at all", "[1] Yes"), c("[A2] False", "[A1] True"), c("2. Non-smoker", "1. Smoker"),
+    c("ii) No", "i) Yes"), c("Q1_2 No", "Q1_1 Yes"), c("[code 2] No", "[code 1] Yes"),
+    c("2 Disagree", "1 Agree"), c("(2) N\u00e3o", "(1) Sim"), c("2No", "1Yes")
   )
   for (pair in pairs) {
     coded <- structure(1:2, labels = stats::setNames(2:1, pair))
     for (x in list(pair, factor(pair, rev(pair)), coded)) {
       expect_identical(levels_as(x, "binary"), pair)
+      expect_identical(levels_as(x, "ordinal"), pair)
     }
   }
   expect_identical(levels_as(ordered(pairs[[1]]), "binary"), pairs[[1]])

@@ -53,7 +53,8 @@ test_that("words for nonresponse are known however they are decorated", {
   words <- c(
     "(Missing)", "<missing>", "**REFUSED**", "-9 = Don\u2019t know", "Refused (-7)", "DK/NA", "[NA]",
     "N.A.", "(97) (97) Legitimate skip", "missing_value", "dont_know", "Prefer not to say", "??",
-    "Missing - not asked", "98. Don't know or refused", "Unknown", ".a Refused", "Non-response"
+    "Missing - not asked", "98. Don't know or refused", "Unknown", ".a Refused", "Non-response",
+    "Not specified", "I prefer not to disclose", "Undisclosed", "don_t_know", "Data missing"
   )
   expect_identical(words[!is_nonresponse_label(words)], character())
   answers <- c("Missing teeth", "Refused treatment", "Skipped school", "No", "None", "Declined", NA)
@@ -72,7 +73,10 @@ test_that("a label hides no code, and a real category's label excuses its own", 
   expect_silent(judge_labelled(labelled(97, "Other"), "nominal"))
   expect_silent(judge_labelled(labelled(7, "Daily"), "ordinal"))
   expect_warning(judge(c("[1] low", "[2] high", "[-7] Proxy"), "ordinal"), "Proxy")
-  expect_warning(judge(c("desk", "field", "-9"), "nominal"), "-9")
+  for (code in c("-9", "-10", "999", "[-7] Proxy")) {
+    expect_warning(judge(c("desk", "field", code), "nominal"), code, fixed = TRUE)
+  }
+  expect_silent(judge(c("-1 left", "centre", "1 right"), "nominal"))
 })
 
 test_that("likely codes get a warning, stay in the data, and go when declared", {

@@ -33,21 +33,37 @@ test_that("a month or a quarter with its year is its first day", {
     c("2019-07", "2019-10", "2020-01"), c("2019/7", "2019/10", "2020/1"),
     c("2019m7", "2019M10", "2020M01"), c("Jul 2019", "October 2019", "jan-2020"),
     c("07/2019", "10/2019", "1/2020"), c("2019 Jul", "Oct2019", "Jan. 2020"),
-    c("2019Q3", "2019-Q4", "Q1 2020")
+    c("2019Q3", "2019-Q4", "Q1 2020"), c("01jul2019", "October 1st, 2019", "Jan1 2020"),
+    c("2019.07.01", "2019-Oct-01", "2020-01-01T00:00:00+09:00")
   )
   for (x in forms) expect_identical(loud_panel(changed_survey(wave = x[wave]))$time, panel$time)
   expect_identical(code_time(panel, "2019-10"), panel$time[2])
   spans <- c("2011-12", "2013-14", "2015-16")
   expect_refusal(loud_panel(changed_survey(wave = spans[wave])), "2013-14", "spans of years")
-  expect_refusal(loud_panel(changed_survey(wave = paste("Wave", wave))), "Keep only their numbers")
+  expect_warning(loud_panel(changed_survey(wave = paste0(2008 + wave, "-", 9 + wave))), "spans")
+})
+
+test_that("each kind of unreadable time is told its own remedy", {
+  times <- list(
+    "Keep only their numbers" = paste("Wave", 1:3), "no such month" = paste0("2019-", 11:13),
+    "year in full" = c("Jan-19", "Feb-19", "Mar-19"), "midpoint" = c("18-24", "25-34", "35+"),
+    "number them" = c("baseline", "midline", "endline"), "same form" = c("2019-01", "2019-02", 2020)
+  )
+  for (remedy in names(times)) {
+    expect_refusal(loud_panel(changed_survey(wave = times[[remedy]][wave])), remedy)
+  }
 })
 
 test_that("dates written as numbers get a message with the code that converts them", {
-  months <- c(202311, 202312, 202401)
-  for (x in list(months, months / 100, 100 * months + 1)) {
+  months <- c(202307, 202310, 202401)
+  days <- 100 * months + 1
+  packed <- list(
+    months, months / 100, days, 1e6 * days + 93000, c(20233, 20234, 20241), c(72023, 102023, 12024)
+  )
+  for (x in packed) {
     said <- expect_message(loud_panel(changed_survey(wave = x[wave])), "looks like dates")
     code <- sub(".*`(.*)`.*", "\\1", conditionMessage(said))
-    expect_identical(eval(str2lang(code)), as.Date(c("2023-11-01", "2023-12-01", "2024-01-01")))
+    expect_identical(eval(str2lang(code)), as.Date(c("2023-07-01", "2023-10-01", "2024-01-01")))
   }
   for (x in list(2001:2003, c(2001, 2001.5, 2002), c(200000, 200050, 200100))) {
     expect_silent(loud_panel(changed_survey(wave = x[wave])))
