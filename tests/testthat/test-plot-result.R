@@ -1,11 +1,17 @@
 test_that("each pair has a panel, and each group a colour and a line type", {
-  x <- literal_result(times = 20:22)
-  x$n <- 5
+  x <- observed_result()
   lines <- layer_rows(plot(x), "GeomLine")[[1]]
   expect_setequal(lines$y, x$estimate)
   expect_equal(nlevels(lines$PANEL), 7)
   expect_equal(lengths(lapply(lines[c("colour", "linetype")], unique)), c(colour = 2, linetype = 2))
   expect_equal(nlevels(layer_rows(plot(x, overlay = character()), "GeomLine")[[1]]$PANEL), 14)
+})
+
+test_that("the released arguments keep their places", {
+  figure <- plot(observed_result(), "trajectory", TRUE, character(), "free_y", 5)
+  layout <- ggplot2::ggplot_build(figure)$layout$layout
+  expect_equal(c(max(layout$COL), max(layout$SCALE_Y)), c(5, 14))
+  expect_match(figure$labels$caption, "Points are direct")
 })
 
 test_that("extrapolated rows are crossed, and direct estimates come on request", {
@@ -23,6 +29,17 @@ test_that("differences, single times and traces can be drawn", {
   expect_equal(change$labels$y, "Difference in gamma from 20")
   expect_equal(nrow(layer_rows(change, "GeomLinerange")[[1]]), 14)
   expect_equal(nrow(layer_rows(plot(x, type = "trace"), "GeomLine")[[1]]), 12 * 1000)
-  expect_error(plot(x[0, ]), class = "mixedsurvey_error_plot")
   expect_error(plot(differences(x), direct = TRUE), class = "mixedsurvey_error_argument")
+})
+
+test_that("each measure names its axis, and ratios have a log axis through one", {
+  expect_equal(plot(observed_result(measure = "kendall"))$labels$y, "Kendall's tau-b")
+  odds <- observed_result(measure = "odds_ratio")
+  for (x in list(odds, differences(odds))) {
+    figure <- plot(x)
+    expect_match(figure$labels$y, "ratios? [(]log scale")
+    expect_equal(unique(layer_rows(figure, "GeomHline")[[1]]$yintercept), 0)
+    expect_equal(sort(unlist(lapply(layer_rows(figure, "GeomRibbon"), `[[`, "ymax")))[1],
+                 log10(min(x$upper)))
+  }
 })

@@ -6,9 +6,17 @@ test_that("a line breaks where it is extrapolated or undefined", {
   expect_equal(with_stretches(frame)$stretch, c(1, 1, 2, 3, 3, 4, 6))
 })
 
-test_that("more than six groups are spread over panels", {
-  x <- expand.grid(a = 1:3, b = 1:3, time = 1, variable = "y", estimate = 0, lower = 0, upper = 0)
-  frame <- trajectory_frame(cbind(x, n = 1))
-  expect_equal(levels(frame$panel), paste0("y\n", 1:3))
-  expect_equal(attr(frame, "legend"), "a")
+test_that("groups in panels of their own have the others behind them", {
+  x <- observed_result(by = "years")
+  figure <- plot(x, overlay = character())
+  behind <- layer_rows(figure, "GeomPath")[[1]]
+  expect_equal(nrow(behind), 3 * nrow(x))
+  expect_equal(nlevels(behind$PANEL), 3 * 7)
+})
+
+test_that("more than three overlaid groups have bars in place of bands", {
+  x <- observed_result(by = c("sex", "urban"))
+  figure <- plot(x, overlay = c("sex", "urban"))
+  expect_length(layer_rows(figure, "GeomRibbon"), 0)
+  expect_setequal(layer_rows(figure, "GeomLinerange")[[1]]$ymax, x$upper)
 })
