@@ -83,6 +83,7 @@ describe_fit <- function(fit) {
       format_count(length(panel$person)), panel$time_name, span[1], span[2]
     ),
     Outcomes = toString(paste0(outcomes$outcome, " (", outcomes$type, ")")),
+    Applies = describe_applies(panel),
     Covariates = if (ncol(panel$covariates) > 0L) toString(names(panel$covariates)) else "none",
     Design = paste0(
       describe_design(panel), if (is_comparison(fit) && panel$weighted) " (ignored by this model)"
@@ -121,14 +122,17 @@ outcome_summary <- function(panel) {
     }
     paste(outcome$levels, collapse = if (outcome$type == "ordinal") " < " else ", ")
   }
-  data.frame(
+  skipped <- colSums(!applicability(panel), na.rm = TRUE)
+  summary <- data.frame(
     outcome = vapply(panel$outcomes, `[[`, "", "name"),
     type = vapply(panel$outcomes, `[[`, "", "type"),
     answered = colSums(!is.na(panel$answers)),
-    missing = colSums(is.na(panel$answers)),
+    missing = colSums(is.na(panel$answers)) - skipped,
     levels = vapply(panel$outcomes, describe_levels, ""),
     row.names = NULL
   )
+  if (any(skipped > 0)) summary$not_asked <- unname(skipped)
+  summary
 }
 
 monitor_summary <- function(fit) {

@@ -104,3 +104,12 @@ test_that("unusable rules are refused with the cause", {
   works <- function(job) job != "none"
   refused(list(hours = ~ works(job)), "function")
 })
+
+test_that("a summary does not count answers that do not exist as missing", {
+  data <- skipping_survey()
+  data$hours[which(data$hours < 30)[1:3]] <- NA
+  counts <- outcome_summary(skipping_panel(data))
+  expect_equal(counts$missing, c(3, 3, 0, 0))
+  expect_equal(counts$not_asked[2:3], c(sum(data$job == "none"), 0))
+  expect_equal(counts$answered + counts$missing + counts$not_asked, rep(180, 4))
+})
