@@ -2,7 +2,7 @@
 
 #' Give each row of the data its `weight` and `design_row`, and drop people whom the design lacks
 #' @noRd
-join_design <- function(rows, design, time_name) {
+join_design <- function(rows, design, data, time_name) {
   if (design$is_data) {
     rows$design_row <- rows$row
   } else {
@@ -10,7 +10,7 @@ join_design <- function(rows, design, time_name) {
     report_unmatched_ids(rows, design)
     rows <- rows[!is.na(rows$design_row), ]
     if (anyDuplicated(design$keys, incomparables = NA)) {
-      rows <- join_interviews(rows, design, time_name)
+      rows <- join_interviews(rows, design, data, time_name)
     }
   }
   rows$weight <- design$weights[rows$design_row]
@@ -51,7 +51,7 @@ report_unmatched_ids <- function(rows, design) {
 #'
 #' Its rows are matched to interviews by time. Without times, a person's rows must agree.
 #' @noRd
-join_interviews <- function(rows, design, time_name) {
+join_interviews <- function(rows, design, data, time_name) {
   owner <- match(design$keys, design$keys)
   if (!time_name %in% names(design$variables)) {
     differs <- abs(design$weights - design$weights[owner]) > 1e-9 * design$weights
@@ -65,13 +65,9 @@ join_interviews <- function(rows, design, time_name) {
     return(rows)
   }
   times <- suppressMessages(read_times(table_column(design$variables, time_name), time_name))
-  visit <- function(owner, time) paste(owner, time)
-  # The second interview at one time goes with the design's second row at that time.
-  numbered <- function(visits) make.unique(visits, " #")
-  ours <- visit(rows$design_row, rows$time)
-  theirs <- visit(owner, times$values)
-  found <- match(numbered(ours), numbered(theirs))
-  found[is.na(found)] <- match(ours, theirs)[is.na(found)]
+  found <- match_visits(
+    paste(rows$design_row, rows$time), paste(owner, times$values), data, rows$row, design$variables
+  )
   lacking <- is.na(found) & !is.na(rows$time)
   if (any(lacking)) {
     signal <- if (all(lacking)) abort_input else warn_input
@@ -83,6 +79,36 @@ join_interviews <- function(rows, design, time_name) {
   }
   rows$design_row[!is.na(found)] <- found[!is.na(found)]
   rows[!lacking, ]
+}
+
+#' For each of our visits, which are `rows` of `data`, the same one among those of `variables`
+#'
+#' Two interviews at one time are told apart by the other columns that both tables have and
+#' otherwise agree on, and failing that by their order.
+#' @noRd
+match_visits <- function(ours, theirs, data, rows, variables) {
+  found <- match(ours, theirs)
+  repeated <- c(ours[duplicated(ours)], theirs[duplicated(theirs)])
+  own <- ours %in% repeated
+  if (!any(own)) return(found)
+  other <- which(theirs %in% repeated)
+  sure <- !own & !is.na(found)
+  ours <- ours[own]
+  theirs <- theirs[other]
+  for (name in intersect(names(data), names(variables))) {
+    columns <- list(data[[name]], variables[[name]])
+    if (!all(vapply(columns, function(x) is.atomic(x) && is.null(dim(x)), NA))) next
+    columns <- lapply(columns, function(x) as.vector(bare_values(x)))
+    values <- columns[[1]][rows]
+    if (!identical(values[sure], columns[[2]][found[sure]])) next
+    keys <- list(paste(ours, values[own]), paste(theirs, columns[[2]][other]))
+    # A column that was recoded in one table would leave some visit with no match at all.
+    if (!all(ours[ours %in% theirs] %in% ours[keys[[1]] %in% keys[[2]]])) next
+    ours <- keys[[1]]
+    theirs <- keys[[2]]
+  }
+  numbered <- match(make.unique(ours, " #"), make.unique(theirs, " #"))
+  replace(found, own, other[ifelse(is.na(numbered), match(ours, theirs), numbered)])
 }
 
 #' The design's row for each of `rows`, or `NULL` if its rows are not interviews

@@ -129,7 +129,7 @@ find_interviews <- function(survey, keep_weights = FALSE) {
   times <- table_column(data, survey$time)
   times <- read_times(times, survey$time, rows$row, own_codes(survey$time))
   rows$time <- times$values
-  if (!is.null(survey$design)) rows <- join_design(rows, survey$design, survey$time)
+  if (!is.null(survey$design)) rows <- join_design(rows, survey$design, data, survey$time)
   if (!is.null(survey$weights)) {
     rows$weight <- read_weights(survey$weights, rows, survey$missing_codes, keep_weights)
   }

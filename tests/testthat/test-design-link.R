@@ -60,3 +60,14 @@ test_that("kept weights follow the design, with a warning if it parts a person's
     expect_interview_covariance(panel, design)
   }
 })
+
+test_that("two interviews at one age find their own rows of a design, in any order or subset", {
+  data <- changed_survey(age = 20 + pmax(wave, 2), weight = weight * wave)
+  whole <- survey::svydesign(~school, weights = ~weight, data = data)
+  shuffled <- changed_survey(income = income * 2, data = data[180:1, ])
+  for (design in list(whole, subset(whole, drinks != 2))) {
+    panel <- suppressWarnings(quiet_panel(shuffled, time = "age", design = design, varying = "keep"))
+    expect_equal(interview_weights(panel), shuffled$weight[panel$row])
+    expect_interview_covariance(panel, design)
+  }
+})
