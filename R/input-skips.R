@@ -21,13 +21,15 @@ report_skip_patterns <- function(panel, ruled) {
   if (length(skips) == 0) return(invisible())
   rules <- c(
     lapply(panel[["applies"]], `[[`, "label"),
-    lapply(skips, function(skip) deparse1(skip_rule(panel, skip), backtick = TRUE))
+    lapply(skips, function(skip) {
+      deparse1(Reduce(function(a, b) call("&", a, b), skip), backtick = TRUE)
+    })
   )
   written <- vapply(lapply(names(rules), as.symbol), deparse1, "", backtick = TRUE)
   argument <- paste0("applies = list(", paste(written, "= ~", rules, collapse = ", "), ")")
   inform_input(c(
     "Whether {.val {names(skips)}} {?is/are} missing depends almost wholly on
-     {.val {unique(vapply(skips, `[[`, '', 'gate'))}}, as if only some were asked.",
+     {.val {unique(unlist(lapply(unlist(skips), all.vars)))}}, as if only some were asked.",
     i = "If the others have no such answer, set {.code {argument}}.",
     i = "Without a rule, the others count as not responding, and results include the answers
          that they would have given. A rule of {.code ~ TRUE} says that this is meant."
@@ -45,18 +47,59 @@ gate_levels <- function(panel) {
   }, values, names(values))
 }
 
-#' The `gate` that best tells when an outcome is missing, and its levels `skipped` and `asked`
+#' The conditions, on another column and on age, under which an outcome seems to be asked
 #'
-#' Empty interviews, and waves that left the question out, are no evidence either way.
+#' Empty interviews are no evidence either way. Nor, for another column, are the times at which
+#' the question was left out.
 #' @noRd
 find_skip <- function(name, panel, gates) {
   answered <- !is.na(panel$answers[, name])
+  held <- rowSums(!is.na(panel$answers)) > 0
+  ages <- asked_ages(panel, answered, held)
   wave <- match(panel$time, panel$time)
   left_out <- tabulate(wave) >= least_people_skipped & tabulate(wave[answered], max(wave)) == 0
-  used <- which(!left_out[wave] & rowSums(!is.na(panel$answers)) > 0)
+  used <- which(held & !left_out[wave] & ages$inside)
+  skip <- best_gate(panel, gates[names(gates) != name], answered, used)
+  if (!is.null(skip)) {
+    held <- held & gates[[skip$gate]] %in% skip$asked
+    ages <- asked_ages(panel, answered, held)
+  }
+  explained <- mean(answered[held & ages$inside]) >= least_answered_when_asked
+  c(if (!is.null(skip)) list(skip_rule(panel, skip)), if (isTRUE(explained)) ages$limits)
+}
+
+#' The `limits` on age beyond which next to none of the interviews `held` answer, and those `inside`
+#'
+#' Time is taken for age if it spans far more than one person is followed for. Otherwise a wave
+#' without answers is more likely one that left the question out.
+#' @noRd
+asked_ages <- function(panel, answered, held) {
+  ages <- list(limits = list(), inside = TRUE)
+  age <- floor(panel$time)
+  if (panel$time_scale$kind != "number" ||
+        length(unique(age)) <= 2 * max(tabulate(panel$person))) {
+    return(ages)
+  }
+  shares <- tapply(answered[held], age[held], mean)
+  asked <- as.double(names(shares))[shares > 2 * most_answered_when_skipped]
+  if (length(asked) == 0) return(ages)
+  time <- as.symbol(panel$time_name)
+  for (limit in list(call(">=", time, min(asked)), call("<", time, max(asked) + 1))) {
+    inside <- match.fun(limit[[1]])(panel$time, limit[[3]])
+    if (length(unique(panel$person[held & !inside])) >= least_people_skipped) {
+      ages <- list(limits = c(ages$limits, limit), inside = ages$inside & inside)
+    }
+  }
+  ages
+}
+
+#' The `gate` that best tells which of the `used` interviews answer, and its levels `skipped` and
+#' `asked`
+#' @noRd
+best_gate <- function(panel, gates, answered, used) {
   answered <- answered[used]
   best <- NULL
-  for (gate in setdiff(names(gates), name)) {
+  for (gate in names(gates)) {
     level <- gates[[gate]][used]
     total <- tabulate(level)
     answers <- tabulate(level[answered], length(total))

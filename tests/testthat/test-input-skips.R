@@ -48,3 +48,17 @@ test_that("ordinary nonresponse, and a rule of TRUE, are quiet", {
   expect_null(suggested_rules(bmi_only_if(wave > 1)))
   expect_null(suggested_rules(bmi_only_if(job != "none"), applies = list(bmi = ~TRUE)))
 })
+
+test_that("in a panel of all ages, a question put to some ages gets its limits", {
+  data <- changed_survey(wave = wave + (id - 99990) / 1.1, data = tidy_survey())
+  rule <- function(text) paste0("applies = list(bmi = ~ ", text, ")")
+  expect_identical(suggested_rules(bmi_only_if(wave >= 16, data)), rule("wave >= 16"))
+  expect_identical(
+    suggested_rules(bmi_only_if(wave >= 16 & wave < 45, data)), rule("wave >= 16 & wave < 45")
+  )
+  expect_identical(
+    suggested_rules(bmi_only_if(wave < 40 & job != "none", data)),
+    rule("job != \"none\" & wave < 40")
+  )
+  expect_null(suggested_rules(bmi_only_if(id %% 4 != 0, data)))
+})
