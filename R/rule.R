@@ -8,7 +8,23 @@
 #' @noRd
 subset_condition <- function(panel, subset) {
   rule <- subset_rule(panel, subset)
-  if (!is.null(rule)) read_condition(panel, rule, "subset")
+  condition <- if (!is.null(rule)) read_condition(panel, rule, "subset")
+  if (!is.null(condition)) warn_incomplete_members(panel, condition)
+  condition
+}
+
+#' A subpopulation needs all of its columns, though `a == 1 | b == 1` can hold without one
+#' @noRd
+warn_incomplete_members <- function(panel, condition) {
+  values <- interview_values(panel, condition$columns)
+  lacking <- is.na(values)[meets_condition(condition, values), , drop = FALSE]
+  if (!any(lacking)) return(invisible())
+  warn_input(c(
+    "Leaving out {sum(rowSums(lacking) > 0)} interview{?s} where {.code {condition$label}} holds
+     but {.or {.field {names(values)[colSums(lacking) > 0]}}} is missing or was not asked.",
+    i = "A subpopulation holds only those who have every column that {.arg subset} names. To
+         include the others, compute the condition as a column, and fit with that."
+  ), "mixedsurvey_warning_subset")
 }
 
 #' A quosure of the condition itself, also when it came as a formula or a quoted call

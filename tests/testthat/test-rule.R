@@ -42,3 +42,14 @@ test_that("a condition on outcomes is asked of interviews, and tells its columns
   )
   expect_refusal(subset_condition(panel, rlang::quo(wave > 1)), "`times`")
 })
+
+test_that("people who meet a condition without one of its columns are not dropped in silence", {
+  data <- tidy_survey()
+  panel <- loud_panel(data)
+  count <- sum(data$sex == "male" & is.na(data$smokes))
+  expect_warning(
+    subset_condition(panel, rlang::quo(sex == "male" | smokes == 1)), paste(count, "interviews"),
+    class = "mixedsurvey_warning_subset"
+  )
+  expect_silent(subset_condition(panel, rlang::quo(sex == "male" & smokes == 1)))
+})
