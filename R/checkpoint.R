@@ -81,14 +81,15 @@ read_checkpoint <- function(path) {
   with_chain_files(current_fit(saved), path)
 }
 
-# Takes in what workers have saved. A file of another run is passed over.
+# Takes in what workers have saved. A file of another run is passed over, and so is one from before
+# the chains warmed up again.
 with_chain_files <- function(fit, path) {
   files <- chain_file(path, seq_along(fit$chains))
   for (file in files[file.exists(files)]) {
     saved <- read_verified(file)
     if (is_fit(saved)) {
       saved <- current_fit(saved)
-      if (length(checkpoint_conflicts(saved, fit)) == 0L) {
+      if (is_outdated(saved) == is_outdated(fit) && !length(checkpoint_conflicts(saved, fit))) {
         fit$chains <- furthest_chains(fit$chains, saved$chains)
       }
     }

@@ -90,11 +90,3 @@ variable_record <- function(fit, items, bins, sides) {
     unlist(c(own, variables), recursive = FALSE)
   )
 }
-
-# The means and shares of marginal_table(), to be expected of given people.
-expected_record <- function(fit) {
-  variables <- marginal_table(fit$panel)
-  items <- seq_along(fit$panel$outcomes)
-  bins <- lapply(items, outcome_bins, fit = fit, purpose = "means")
-  variable_record(fit, items, bins, list(list(item = variables$outcome, level = variables$level)))
-}

@@ -3,31 +3,47 @@
 # Sweeps that sample a person's cluster and factors again under one stored draw.
 person_sweeps <- 30L
 
-# For `m` draws spread over the chains: completed answers and covariates, or an array
-# [interview, quantity, m] of expected answers. `people` is in the panel's coding. `only` picks
-# some of the `m` draws.
-person_draws <- function(fit, people, m, seed, cores, what = c("answers", "expected"),
-                         only = seq_len(m)) {
-  what <- match.arg(what)
-  refuse_comparison(fit)
+# The core's `values` for `people` in the panel's coding, with a column for each of `m` draws spread
+# over the chains, or for `only` some of those. `coded` says how the people were sorted.
+ask_people <- function(fit, people, kind, m, seed, cores, only = seq_len(m), record = NULL) {
   coded <- encode_people(fit$model$coding, people)
   request <- c(
     coded$record,
     list(seed = core_seed(seed), sweeps = if (all(is.na(people$answers))) 0 else person_sweeps),
-    if (what == "expected") expected_record(fit)
+    record
   )
-  chains <- length(fit$chains)
   wanted <- data.frame(
-    draw = ceiling(seq_len(m) * kept_draws(fit) / m), chain = (seq_len(m) - 1) %% chains + 1
-  )[only, ]
-  m <- nrow(wanted)
-  values <- ask_draws(fit, request, what, wanted, cores)
-  if (what == "answers") {
-    return(lapply(seq_len(m), function(at) complete_people(fit, people, coded, values[, at])))
-  }
-  interviews <- length(people$time)
-  expected <- aperm(array(values, c(nrow(values) / interviews, interviews, m)), c(2, 1, 3))
-  expected[order(coded$interview_order), , , drop = FALSE]
+    draw = ceiling(only * kept_draws(fit) / m), chain = (only - 1) %% length(fit$chains) + 1
+  )
+  list(values = ask_draws(fit, request, kind, wanted, cores), coded = coded)
+}
+
+# The people once for each draw, with every answer and covariate filled in, whatever the rules.
+person_draws <- function(fit, people, m, seed, cores, only = seq_len(m)) {
+  asked <- ask_people(fit, people, "answers", m, seed, cores, only)
+  lapply(seq_along(only), function(at) {
+    complete_people(fit, people, asked$coded, asked$values[, at])
+  })
+}
+
+# A function that gives, for one of the variables in `record` and some of the interviews, a matrix
+# [interview, draw] of expected answers. The draws are those of person_draws() with the same seed.
+person_expectations <- function(fit, people, m, seed, cores, record) {
+  asked <- ask_people(fit, people, "expected", m, seed, cores, record = record)
+  before <- (order(asked$coded$interview_order) - 1) * (nrow(asked$values) / length(people$time))
+  function(variable, interviews) asked$values[before[interviews] + variable, , drop = FALSE]
+}
+
+# Some `members` of the people, who may repeat, with the `rows` that their interviews had.
+some_people <- function(people, members) {
+  counts <- tabulate(people$person, nrow(people$covariates))
+  first <- cumsum(counts) - counts + 1L
+  rows <- order(people$person)[sequence(counts[members], first[members])]
+  list(
+    covariates = list2DF(lapply(people$covariates, `[`, members), length(members)),
+    person = rep(seq_along(members), counts[members]), time = people$time[rows],
+    answers = people$answers[rows, , drop = FALSE], rows = rows
+  )
 }
 
 complete_people <- function(fit, people, coded, values) {
@@ -48,5 +64,5 @@ complete_people <- function(fit, people, coded, values) {
     labels <- levels(fit$panel$covariates[[k]])
     covariates[[k]][missing] <- if (is.factor(covariates[[k]])) labels[filled] else filled
   }
-  list(answers = answers, covariates = covariates)
+  list(covariates = covariates, person = people$person, time = people$time, answers = answers)
 }

@@ -29,7 +29,7 @@ summary.mixedsurvey_fit <- function(object, ...) {
       description = describe_fit(fit),
       outcomes = outcome_summary(fit$panel),
       monitor = if (kept_draws(fit) > 0L) monitor_summary(fit),
-      convergence = fit$convergence$rows,
+      convergence = rlang::duplicate(fit$convergence$rows),
       advice = next_steps(fit)
     ),
     class = "summary.mixedsurvey_fit"

@@ -4,18 +4,28 @@
 #' person did answer, at any time. Each completed data set uses another posterior draw.
 #'
 #' Observed values, other columns, the order of the rows and the types of the columns are kept.
-#' Answers that were missing by design are filled too, and so are those of people with zero
+#' Answers that were missing by design are filled too, and so are those of interviews with zero
 #' weight. Interviews that did not take place get no row: use
 #' [predict()][predict.mixedsurvey_fit] for those.
+#'
+#' Imputations are the model's alone: they have none of the correction that [marginals()] makes
+#' for misfit, nonresponse and the design. Analyse them with the survey's weights, which are left
+#' as they are. They come with a warning if the fit has not converged.
 #'
 #' The imputations assume that answers are missing at random given the observed ones. They keep
 #' only the relations that the model has seen, so put every variable of the later analysis among
 #' the fit's outcomes or covariates. The default method imputes only values that occur in the data.
 #'
+#' @section Questions that only some are asked:
+#' An answer that does not exist by the fit's `applies` is `NA`, whatever code the data had for it.
+#' Where a rule rests on a missing value, that value's imputation decides whether the answer
+#' exists, so this can differ between the data sets. Where the answer was given, the imputed value
+#' meets the rule.
+#'
 #' @inheritParams associations
 #' @param m The number of completed data sets; at most the number of stored draws.
 #' @param seed A seed, which leaves R's random stream alone. Without one, [set.seed()] governs.
-#' @return A plain list of `m` data frames.
+#' @return A plain list of `m` data frames, which share no memory with each other or the fit.
 #' @example man/examples/small-fit.R
 #' @examples
 #' completed <- imputations(fit, m = 3, seed = 1)
@@ -29,31 +39,54 @@
 #' @export
 imputations <- function(fit, m = 20, seed = NULL, cores = NULL) {
   fit <- usable_fit(fit)
+  refuse_comparison(fit)
   m <- if (missing(m)) min(m, total_draws(fit)) else check_draw_count(fit, m, "m")
   panel <- fit$panel
   people <- code_new_data(panel, panel$data)
-  drawn <- person_draws(fit, people, m, resolve_seed(seed), resolve_cores(cores), "answers")
-  columns <- c(names(panel$outcomes), names(panel$covariates))
-  gaps <- lapply(columns, function(name) which(missing_cells(panel, name)[people$row]))
+  drawn <- ruled_draws(fit, people, m, resolve_seed(seed), resolve_cores(cores))
+  exists <- applicability(panel, people)
+  columns <- stats::setNames(nm = c(names(panel$outcomes), names(panel$covariates)))
+  gaps <- lapply(columns, function(name) {
+    skipped <- if (name %in% colnames(exists)) exists[, name] %in% FALSE else FALSE
+    which(missing_cells(panel, name)[people$row] | skipped)
+  })
   warn_unconverged_fit(fit, "imputations")
   inform_unplaced(nrow(panel$data) - length(people$row))
   lapply(drawn, function(draw) {
-    data <- panel$data
-    codes <- interview_codes(draw, people$person)
-    for (k in which(lengths(gaps) > 0)) {
-      gap <- gaps[[k]]
-      data[[columns[k]]] <- restore_column(panel, columns[k], people$row[gap], codes[[k]][gap])
-    }
-    data
+    filled <- lapply(columns[lengths(gaps) > 0], function(name) {
+      gap <- gaps[[name]]
+      codes <- interview_values(panel, name, gap, draw)[[1]]
+      restore_column(panel, name, people$row[gap], codes)
+    })
+    with_columns(panel$data, filled)
   })
 }
 
-# The outcomes and then the covariates of a draw, each with a value per interview.
-interview_codes <- function(draw, person) {
-  c(
-    lapply(seq_len(ncol(draw$answers)), function(k) draw$answers[, k]),
-    lapply(unname(as.list(draw$covariates)), `[`, person)
-  )
+# A copy of a table of any class, with some columns replaced. What its class had worked out from
+# the old values, such as their order or their groups, is worked out again or dropped.
+with_columns <- function(data, columns) {
+  kept <- attributes(data)
+  parts <- unclass(data)
+  parts[names(columns)] <- columns
+  if (inherits(data, "data.table")) {
+    kept$index <- NULL
+    if (any(names(columns) %in% kept$sorted)) kept$sorted <- NULL
+  }
+  groups <- if (inherits(data, c("grouped_df", "rowwise_df"))) setdiff(names(kept$groups), ".rows")
+  regroup <- any(names(columns) %in% groups)
+  if (regroup) {
+    kept$groups <- NULL
+    kept$class <- setdiff(kept$class, c("grouped_df", "rowwise_df"))
+  }
+  kept$row.names <- .row_names_info(data, 0L)
+  copy <- rlang::duplicate(`attributes<-`(parts, kept))
+  if (regroup && inherits(data, "grouped_df") && rlang::is_installed("dplyr")) {
+    return(dplyr::grouped_df(copy, groups, dplyr::group_by_drop_default(data)))
+  }
+  if (inherits(data, "data.table") && rlang::is_installed("data.table")) {
+    return(data.table::setalloccol(copy))
+  }
+  copy
 }
 
 total_draws <- function(fit) {

@@ -108,12 +108,11 @@ missing_cells <- function(panel, name) {
 
 #' A column of the panel's data with `rows` set from the panel's coding, in its own class
 #' @noRd
-restore_column <- function(panel, name, rows, codes) {
-  x <- table_column(panel$data, name)
+restore_column <- function(panel, name, rows, codes, x = table_column(panel$data, name)) {
   coding <- panel$coding[[name]]
   codes <- as.double(unclass(codes))
   if (inherits(x, "integer64") && !coding$type %in% categorical_types) {
-    x[rows] <- round(codes)
+    x[rows] <- bit64::as.integer64(round(codes))
     return(x)
   }
   kept <- attributes(x)

@@ -4,11 +4,21 @@
 #' and from all their own answers, earlier and later. Continuous and count outcomes have a mean.
 #' Binary outcomes, and each level of ordinal and nominal ones, have a probability.
 #'
+#' Predictions are the model's alone: they have none of the correction that [marginals()] makes for
+#' misfit, nonresponse and the design. Weights, also those of each interview, bear on them only
+#' through the fit. They come with a warning if the fit has not converged.
+#'
+#' @section Questions that only some are asked:
+#' An answer that does not exist by the fit's `applies` is predicted as `NA`. That is so where the
+#' person's covariates, the time, or their own answers at that time make its rule false. Where the
+#' rule cannot be told, as at a time without an interview, the prediction is of the answer if it
+#' exists: each draw of the person's cluster and factors counts by its chance of meeting the rule.
+#'
 #' @param object A fit.
 #' @param newdata The people; by default those of the fit. Either:
 #'   * interviews with the columns of the fit's data. They are the whole history that is used,
 #'     and may be of new people. Absent or missing answers and covariates count as unknown;
-#'   * covariates alone, a row per new person;
+#'   * covariates alone, a row per new person. A message says so if their ids are in the fit;
 #'   * ids (and times) alone, to pick people of the fit with their histories.
 #' @param times The times at which to predict for every person. The default is the time of each
 #'   row of `newdata`.
@@ -30,6 +40,7 @@ predict.mixedsurvey_fit <- function(object, newdata = NULL, times = NULL, level 
                                     draws = 200, seed = NULL, cores = NULL, ...) {
   check_no_dots(...)
   fit <- usable_fit(object)
+  refuse_comparison(fit)
   panel <- fit$panel
   level <- check_level(level)
   draws <- min(check_count(draws, "draws"), total_draws(fit))
@@ -38,43 +49,41 @@ predict.mixedsurvey_fit <- function(object, newdata = NULL, times = NULL, level 
   if (!is.null(times)) times <- resolve_times(panel, times)
   request <- prediction_request(panel, newdata, times)
   wanted <- request$wanted
-  variables <- marginal_table(panel)$variable
-
-  # People go in batches, since all the draws of a large survey would not fit in memory.
-  load <- cumsum(tabulate(c(request$people$person, wanted$person))) * length(variables) * draws
-  summaries <- array(NA_real_, c(nrow(wanted), length(variables), 3))
-  for (rows in split(seq_len(nrow(wanted)), (load %/% 4e6)[wanted$person])) {
-    batch <- with_new_interviews(request$people, wanted[rows, ])
-    expected <- person_draws(fit, batch, draws, seed, cores, "expected")
-    summaries[rows, , ] <- row_summaries(
-      matrix(expected[seq_along(rows), , , drop = FALSE], ncol = draws), level
-    )
-  }
+  summaries <- predict_interviews(fit, request$people, wanted, level, draws, seed, cores)
   warn_unconverged_fit(fit, "predictions")
+  variables <- marginal_table(panel)$variable
   row <- rep(seq_len(nrow(wanted)), each = length(variables))
   columns <- list(
     time = restore_time(panel, wanted$time)[row], variable = rep(variables, nrow(wanted)),
-    estimate = c(t(summaries[, , 1])), lower = c(t(summaries[, , 2])),
-    upper = c(t(summaries[, , 3]))
+    estimate = c(summaries[, , 1]), lower = c(summaries[, , 2]), upper = c(summaries[, , 3])
   )
   id_name <- make.unique(c(names(columns), panel$id_name))[length(columns) + 1]
-  list2DF(c(stats::setNames(list(request$people$ids[wanted$person[row]]), id_name), columns))
+  ids <- take_elements(request$people$ids, wanted$person[row])
+  list2DF(c(stats::setNames(list(ids), id_name), columns))
 }
 
-# The `people` whose histories are used, and the person and time of each `wanted` prediction.
+# The `people` whose histories are used, and of each `wanted` prediction the person, the time and
+# the person's own `interview` at that time, if any.
 prediction_request <- function(panel, newdata, times) {
   people <- panel
   if (!is.null(newdata)) {
     people <- code_new_data(panel, with_id_and_time(panel, newdata, times))
   }
   wanted <- if (is.null(times)) {
-    data.frame(person = people$person, time = people$time)[order(people$row), ]
+    rows <- order(people$row)
+    data.frame(person = people$person[rows], time = people$time[rows], interview = rows)
   } else {
     expand.grid(time = times, person = seq_along(people$ids))
   }
-  if (is.data.frame(newdata) && !any(names(panel$coding) %in% names(newdata))) {
+  picks <- is.data.frame(newdata) && !any(names(panel$coding) %in% names(newdata))
+  if (picks) {
     wanted$person <- fitted_people(panel, people$ids)[wanted$person]
     people <- panel
+  } else if (is.data.frame(newdata) && panel$id_name %in% names(newdata)) {
+    inform_unused_histories(panel, people)
+  }
+  if (picks || !is.null(times)) {
+    wanted$interview <- match_rows(wanted, list2DF(people[c("person", "time")]))
   }
   list(people = people, wanted = wanted)
 }
@@ -99,37 +108,35 @@ with_id_and_time <- function(panel, newdata, times) {
   newdata
 }
 
+id_keys <- function(ids) {
+  read_ids(list2DF(list(id = ids)), "id", list())
+}
+
 fitted_people <- function(panel, ids) {
-  keys <- function(ids) read_ids(list2DF(list(id = ids)), "id", list())
-  person <- match(keys(ids), keys(panel$ids))
+  person <- match(id_keys(ids), id_keys(panel$ids))
   if (anyNA(person)) {
     abort_input(c(
-      "The fit has no history for {name_some('id', keys(ids)[is.na(person)])}.",
+      "The fit has no history for {name_some('id', id_keys(ids)[is.na(person)])}.",
       i = "To predict for new people, put their answers or covariates in {.arg newdata}."
     ), "mixedsurvey_error_rows")
   }
   person
 }
 
-# The wanted interviews, unanswered, followed by the histories of the same people.
-with_new_interviews <- function(people, wanted) {
-  members <- sort(unique(wanted$person))
-  history <- which(people$person %in% members)
-  list(
-    covariates = people$covariates[members, , drop = FALSE],
-    person = match(c(wanted$person, people$person[history]), members),
-    time = c(wanted$time, people$time[history]),
-    answers = people$answers[c(rep(NA_integer_, nrow(wanted)), history), , drop = FALSE]
-  )
+# New people may well be numbered like the fit's, so their ids alone cannot bring in a history.
+inform_unused_histories <- function(panel, people) {
+  answering <- function(x) id_keys(x$ids)[unique(x$person[is_answered(x)])]
+  ids <- intersect(setdiff(id_keys(people$ids), answering(people)), answering(panel))
+  if (length(ids) > 0) {
+    inform_input(c(
+      "Predicting for {name_some('id', ids)} as for new people, without their earlier answers in
+       the fit.",
+      i = "To use a person's history, give only {.field {panel$id_name}} and the time in
+           {.arg newdata}, or give their interviews in full."
+    ), "mixedsurvey_message_history")
+  }
 }
 
-# The mean and equal-tailed limits of each row, by one sort: there can be millions of rows.
-row_summaries <- function(draws, level) {
-  sorted <- matrix(draws[order(row(draws), draws)], ncol(draws))
-  quantile <- function(probability) {
-    place <- 1 + probability * (ncol(draws) - 1)
-    below <- sorted[floor(place), ]
-    below + (place - floor(place)) * (sorted[ceiling(place), ] - below)
-  }
-  cbind(rowMeans(draws), quantile((1 - level) / 2), quantile((1 + level) / 2))
+is_answered <- function(people) {
+  rowSums(!is.na(people$answers)) > 0
 }

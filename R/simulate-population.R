@@ -4,6 +4,12 @@
 #' The survey weights are already accounted for, so the result is analysed without weights: for
 #' example, the shares of a covariate's levels estimate those of the population.
 #'
+#' The people are the model's alone: they have none of the correction that [marginals()] makes for
+#' misfit, nonresponse and the design, so they agree with its column `model`. If each interview has
+#' its own weight, they stand for the people whom the first interviews' weights describe, followed
+#' over time. An answer that does not exist by the fit's `applies` is `NA`. The result comes with a
+#' warning if the fit has not converged.
+#'
 #' @param object A fit.
 #' @param nsim The number of populations.
 #' @inheritParams imputations
@@ -27,6 +33,7 @@ simulate.mixedsurvey_fit <- function(object, nsim = 1, seed = NULL, n = NULL, ti
                                      draws = 50, cores = NULL, ...) {
   check_no_dots(...)
   fit <- usable_fit(object)
+  refuse_comparison(fit)
   panel <- fit$panel
   n <- check_count(n %||% length(panel$ids), "n")
   nsim <- check_draw_count(fit, nsim, "nsim")
@@ -34,27 +41,35 @@ simulate.mixedsurvey_fit <- function(object, nsim = 1, seed = NULL, n = NULL, ti
   times <- resolve_times(panel, times)
   check_population_size(panel, as.double(n) * nsim * length(times))
   people <- unknown_people(panel, ceiling(n / draws), times)
-  drawn <- person_draws(
-    fit, people, nsim * draws, resolve_seed(seed), resolve_cores(cores), "answers"
-  )
+  drawn <- person_draws(fit, people, nsim * draws, resolve_seed(seed), resolve_cores(cores))
+  drawn <- without_skipped(panel, stack_people(drawn))
   warn_unconverged_fit(fit, "synthetic people")
   # Each population takes every nsim-th draw, and its people from those draws in turn.
   place <- expand.grid(time = seq_along(times), id = seq_len(n), simulation = seq_len(nsim))
   draw <- place$simulation + nsim * ((place$id - 1L) %% draws)
   interview <- place$time + length(times) * ((place$id - 1L) %/% draws)
   row <- interview + length(people$person) * (draw - 1)
-  codes <- lapply(drawn, interview_codes, people$person)
-  names <- c(names(panel$outcomes), names(panel$covariates))
-  columns <- lapply(stats::setNames(seq_along(names), names), function(k) {
-    values <- unlist(lapply(codes, function(draw) as.double(draw[[k]])))
-    new_column(panel, names[k], values[row])
-  })
+  codes <- interview_values(panel, c(names(panel$covariates), names(panel$outcomes)), row, drawn)
   keys <- list(place$id, time_column(panel, times)[place$time])
   list2DF(c(
     if (nsim > 1) list(.simulation = place$simulation),
     stats::setNames(keys, c(panel$id_name, panel$time_name)),
-    columns[c(names(panel$covariates), names(panel$outcomes))]
+    Map(new_column, name = names(codes), codes = codes, MoreArgs = list(panel = panel))
   ))
+}
+
+# Several draws of the same people, as so many more people.
+stack_people <- function(drawn) {
+  first <- drawn[[1]]
+  count <- nrow(first$covariates)
+  covariate <- function(name) unlist(lapply(drawn, function(draw) draw$covariates[[name]]))
+  covariates <- lapply(stats::setNames(nm = names(first$covariates)), covariate)
+  list(
+    covariates = list2DF(covariates, count * length(drawn)),
+    person = c(outer(first$person, count * (seq_along(drawn) - 1L), "+")),
+    time = rep(first$time, length(drawn)),
+    answers = do.call(rbind, lapply(drawn, `[[`, "answers"))
+  )
 }
 
 check_population_size <- function(panel, rows, most_values = 2e8) {
@@ -82,10 +97,13 @@ time_column <- function(panel, times) {
   if (whole) as.integer(times) else times
 }
 
-# A column like the data's column `name` that holds only `codes`.
+# A column like the data's column `name` that holds only `codes`. A class that ties the values to
+# their rows, as those of time series and of plm do, has no meaning for other rows.
 new_column <- function(panel, name, codes) {
-  added <- nrow(panel$data) + seq_along(codes)
-  column <- restore_column(panel, name, added, codes)
-  kept <- attributes(column)
-  `attributes<-`(as.vector(unclass(column))[added], kept[!names(kept) %in% c("names", "dim")])
+  x <- table_column(panel$data, name)
+  tied <- any(c("index", "tsp") %in% names(attributes(x)))
+  x <- take_elements(x, seq_along(x))
+  if (tied) x <- bare_values(x)
+  added <- length(x) + seq_along(codes)
+  rlang::duplicate(take_elements(restore_column(panel, name, added, codes, x), added))
 }

@@ -9,7 +9,8 @@ table_attributes <- c("about", "stored", "draws")
 telling_columns <- c("estimate", "lower", "upper")
 
 new_table <- function(keys, values, about, class) {
-  table <- list2DF(c(keys, values))
+  # A copy, since data.table changes columns in place.
+  table <- rlang::duplicate(list2DF(c(keys, values)))
   # A group may have the name of a column that follows.
   names(table) <- make.unique(names(table))
   structure(
@@ -101,7 +102,7 @@ as.data.frame.mixedsurvey_table <- function(x, ...) {
 #' @inherit associations examples
 #' @export
 tidy.mixedsurvey_table <- function(x, ...) {
-  table <- plain_table(x)
+  table <- rlang::duplicate(plain_table(x))
   renamed <- c(lower = "conf.low", upper = "conf.high", se = "std.error")[names(table)]
   stats::setNames(table, ifelse(is.na(renamed), names(table), renamed))
 }

@@ -83,3 +83,38 @@ wait_until <- function(condition, seconds = 180) {
 saved_sweeps <- function(path) {
   if (file.exists(path)) done_sweeps(recover_fit(path)) else 0
 }
+
+# Hours exist for those with a job, overtime for those with long hours, and pregnancy for women.
+# Each of these gates is sometimes missing, with or without the answers behind it.
+ruled_survey <- function(n = 200) {
+  with_seed(1, {
+    id <- rep(seq_len(n), each = 3)
+    trait <- 2 * stats::rnorm(n)[id]
+    latent <- function() trait + stats::rnorm(3 * n)
+    data <- data.frame(
+      id = id, age = rep(20:22, n), sex = c("f", "m")[id %% 2 + 1],
+      job = as.character(cut(latent(), c(-Inf, -0.5, 1, Inf), c("none", "part", "full"))),
+      hours = round(25 + 3 * latent()), overtime = latent() > 2, pregnant = latent() > 1
+    )
+    data$weight <- 1 + id %% 2 + (data$age - 20) / 2
+    data$hours[data$job == "none"] <- NA
+    data$overtime[!data$hours %in% 30:99] <- NA
+    data$pregnant[data$sex == "m"] <- NA
+    for (name in c("job", "hours", "overtime", "pregnant")) data[[name]][sample(3 * n, n)] <- NA
+    data$sex[id <= 20] <- NA
+    data[sample(3 * n), ]
+  })
+}
+
+fit_ruled_survey <- function(data = ruled_survey(), ...) {
+  suppressMessages(run_fit(
+    data = data, varying = c(weights = "keep"), ...,
+    outcomes = c(job = "nominal", hours = "count", overtime = "binary", pregnant = "binary"),
+    applies = list(hours = ~ job != "none", overtime = ~ hours >= 30, pregnant = ~ sex == "f")
+  ))
+}
+
+ruled_fit <- local({
+  fit <- NULL
+  function() fit <<- fit %||% fit_ruled_survey(warmup = 100, iter = 40, thin = 2)
+})

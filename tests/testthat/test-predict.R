@@ -23,10 +23,18 @@ test_that("people can be picked by id, or be new", {
   expect_error(wages(data.frame(id = "nobody")), "nobody", class = "mixedsurvey_error_rows")
 })
 
-test_that("row summaries are means and quantiles", {
-  draws <- matrix(sin(1:60), 4)
-  expect_equal(
-    row_summaries(draws, 0.8),
-    cbind(rowMeans(draws), t(apply(draws, 1, quantile, c(0.1, 0.9), names = FALSE)))
-  )
+test_that("a known person's history is never dropped in silence", {
+  history <- "mixedsurvey_message_history"
+  expect_message(predicted(data.frame(id = "p9", sex = "m"), times = 21), "p9", class = history)
+  expect_message(predicted(data.frame(id = "p9", age = 21, wage = NA)), "p9", class = history)
+  expect_no_message(predicted(data.frame(id = "new", sex = "m"), times = 21))
+  expect_no_message(predicted(subset(typed_survey(), id == "p9")))
+  expect_no_message(ignoring_convergence(predict(run_fit(), data.frame(sex = "m"), 21, cores = 1)))
+})
+
+test_that("a person and a time give one prediction, however they are named", {
+  own <- subset(typed_survey(), id == "p9")
+  own <- own[order(own$age), ]
+  expect_equal(predicted(own["id"], times = 20:22), predicted(own))
+  expect_equal(predicted(own[c("id", "age")]), predicted(own))
 })
