@@ -21,13 +21,18 @@ run_progress <- function(progress, fit, by_sweep = TRUE, frame = parent.frame())
     ),
     auto_terminate = FALSE, .envir = frame
   )
-  update <- function(...) cli::cli_progress_update(..., id = bar, .envir = frame)
+  # cli shows only so many updates a second, but a new stage may be the last for a while.
+  shown <- stage(start)
+  update <- function(status, ...) {
+    cli::cli_progress_update(..., status = status, force = status != shown, id = bar, .envir = frame)
+    shown <<- status
+  }
   list(
-    sweeps = function(done) update(set = sum(done - start), status = stage(done)),
-    checking = function() update(inc = 0, status = "Checking"),
+    sweeps = function(done) update(stage(done), set = sum(done - start)),
+    checking = function() update("Checking", inc = 0),
     next_check = function(fit, rows) {
       convergence <- describe_distance(rows, fit$run$rule)
-      update(inc = 0, total = total(fit), extra = list(convergence = convergence))
+      update("Sampling", inc = 0, total = total(fit), extra = list(convergence = convergence))
     },
     close = function() cli::cli_progress_done(bar)
   )

@@ -32,7 +32,9 @@ test_that("results need a fit with draws", {
 test_that("fits saved in every format so far give their results, and go on", {
   for (version in seq_len(fit_format_version)) {
     for (saved in saved_fits(version)) {
-      means <- ignoring_convergence(marginals(saved$fit, by = "sex", times = 22, cores = 1))
+      means <- ignoring_convergence(
+        marginals(saved$fit, by = "sex", times = 22, cores = 1, calibrate = FALSE)
+      )
       # Processors round the numerical integration differently.
       expect_equal(means$estimate, saved$means, tolerance = 1e-2)
       longer <- suppressMessages(ignoring_convergence(update(saved$fit, iter = 4, cores = 1)))
@@ -82,4 +84,44 @@ test_that("the call that wrote a checkpoint of format 1 resumes it", {
     expect_identical(resume(iter = 2)$chains[[2]]$draws, old$chains[[2]]$draws)
     expect_identical(kept_draws(resume(iter = 3)), 3L)
   }
+})
+
+test_that("fits of format 1 answer the later questions from their own draws", {
+  for (saved in saved_fits(1)) {
+    fit <- saved$fit
+    questions <- alist(
+      associations(fit, measure = "odds_ratio", adjust = "sex", times = 22, cores = 1),
+      associations(fit, subset = attracted_opposite == 1, measure = "kendall", times = 22, cores = 1),
+      associations(fit, lag = 6, pairs = "partners_opposite", measure = "spearman", times = 28, cores = 1),
+      marginals(fit, by = "attracted_opposite", times = 21:22, band = "simultaneous", cores = 1)
+    )
+    for (question in if (fit$method == "extended") questions else questions[1]) {
+      expect_true(any(is.finite(ignoring_convergence(eval(question))$estimate)))
+    }
+    expect_identical(glance(fit)$draws, 4L)
+  }
+  fit <- saved_fits(1)[[1]]$fit
+  ignoring_convergence({
+    expect_gt(nrow(check_fit(fit, cores = 1)), 0)
+    expect_false(anyNA(predict(fit, cores = 1)))
+    expect_false(anyNA(imputations(fit, m = 1, cores = 1)[[1]][names(fit$panel$coding)]))
+  })
+})
+
+test_that("an unfinished run of format 1 is finished, and its workers' files are not mixed in", {
+  path <- withr::local_tempfile()
+  withr::defer(unlink(chain_file(path, 1)))
+  old <- saved_fits(1)[[1]]$fit
+  old$run$iter <- 3L
+  old["convergence"] <- list(NULL)
+  write_checkpoint(old, path)
+  write_checkpoint(old, chain_file(path, 1))
+  expect_identical(done_sweeps(recover_fit(path)), c(22, 22))
+  # A run that has begun to warm up again is cut short.
+  again <- suppressMessages(warm_up_again(recover_fit(path)))
+  write_checkpoint(again, path)
+  expect_identical(recover_fit(path), again)
+  finish <- function(fit) suppressMessages(ignoring_convergence(update(fit, cores = 1)))
+  expect_identical(finish(again), finish(old))
+  expect_identical(kept_draws(finish(old)), 3L)
 })
