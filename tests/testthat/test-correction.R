@@ -17,7 +17,7 @@ test_that("without a design effect the model's draws are left as they are", {
   expect_lt(max(abs(errors$widening)), 1e-6)
   # The model has taken its share of the direct estimate's error, which the residual then lacks.
   expected <- diag(12) - (2 * error_rules$response - 1) * errors$smoother
-  expect_equal(errors$covariance, expected, tolerance = 0.02)
+  expect_lt(max(abs(errors$covariance - expected)), 4 * sqrt(2 / 4000) * max(errors$smoother))
   expect_equal(cov(errors$draws + errors$noise), diag(12), tolerance = 0.2)
 })
 
