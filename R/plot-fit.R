@@ -2,9 +2,9 @@
 #'
 #' @param x A fit.
 #' @param type `"trace"` draws the chains of the quantities that do not depend on cluster
-#'   labels; they should overlap, with no drift. `"weights"` draws a histogram of the people's
-#'   survey weights on a log scale. `"associations"` and `"marginals"` plot those results, and
-#'   `"matrix"` gives an overview of all the associations.
+#'   labels; they should overlap, with no drift. `"weights"` draws a histogram of the survey
+#'   weights (each interview's, if they were kept) on a log scale. `"associations"` and
+#'   `"marginals"` plot those results, and `"matrix"` gives an overview of all the associations.
 #' @param ... For results, arguments of [associations()] or [marginals()], such as `by`.
 #' @param direct Whether to add the design-based estimates to trajectories, as points.
 #' @inheritParams plot.mixedsurvey_result
@@ -51,15 +51,18 @@ trace_plot <- function(chains, ncol = NULL, titles = NULL, log = FALSE) {
 }
 
 weights_plot <- function(panel) {
-  weights <- panel$weights / max(panel$weights)
-  effective <- sum(weights)^2 / sum(weights^2)
-  ggplot2::ggplot(data.frame(weight = panel$weights), ggplot2::aes(.data$weight)) +
+  unit <- if (has_wave_weights(panel)) "interviews" else "people"
+  weights <- if (has_wave_weights(panel)) panel$wave_weights else panel$weights
+  weights <- weights[weights > 0]
+  relative <- weights / max(weights)
+  effective <- sum(relative)^2 / sum(relative^2)
+  ggplot2::ggplot(data.frame(weight = weights), ggplot2::aes(.data$weight)) +
     ggplot2::geom_histogram(bins = 40, fill = plot_colours[1], colour = "white", linewidth = 0.2) +
-    ggplot2::scale_x_log10(labels = axis_numbers) +
+    ggplot2::scale_x_log10(labels = axis_numbers, expand = ggplot2::expansion(mult = 0.08)) +
     ggplot2::labs(
-      x = "Survey weight (log scale)", y = "People",
+      x = "Survey weight (log scale)", y = capitalised(unit),
       caption = paste0(
-        format_count(length(weights)), " people; Kish's effective sample size is ",
+        format_count(length(weights)), " ", unit, "; Kish's effective sample size is ",
         format_count(round(effective)), "."
       )
     ) +

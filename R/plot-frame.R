@@ -1,7 +1,4 @@
-# From a table of estimates to a figure's rows, scale and layout, whatever its measure.
-
-# The most groups whose bands can be told apart in one panel.
-most_overlaid <- 3L
+# From a table of estimates to a figure's rows and scale, whatever its measure.
 
 # What every figure of a table starts from. `values` has the table's numbers under fixed names, so
 # that users' names reach ggplot2 only as labels; `quantity` and `groups` have its keys, and
@@ -80,7 +77,7 @@ fit_to_log_axis <- function(figure) {
   figure
 }
 
-# Leaves out the pairs or variables that have no estimate at all, and says so.
+# Leaves out the pairs, variables and groups that have no estimate at all, and says so.
 drop_undefined <- function(figure) {
   known <- !is.na(figure$values$estimate)
   if (!any(known)) {
@@ -89,13 +86,14 @@ drop_undefined <- function(figure) {
       i = "Print it to see why."
     ), "mixedsurvey_error_plot")
   }
-  quantity <- match_rows(figure$quantity, figure$quantity)
-  kept <- quantity %in% quantity[known]
-  dropped <- length(unique(quantity[!kept]))
-  noun <- if (ncol(figure$quantity) == 2) "pair" else "variable"
+  ids <- lapply(figure[c("quantity", "groups")], function(keys) match_rows(keys, keys))
+  kept <- ids$quantity %in% ids$quantity[known] & ids$groups %in% ids$groups[known]
+  counts <- vapply(ids, function(id) length(setdiff(id, id[known])), 0)
+  nouns <- c(if (ncol(figure$quantity) == 2) "pair" else "variable", "group")
+  dropped <- paste(mapply(count_of, counts, nouns)[counts > 0], collapse = " and ")
   figure$notes <- c(
     figure$notes,
-    if (dropped > 0) paste0("Not shown, being undefined: ", count_of(dropped, noun), "."),
+    if (!all(kept)) paste0("Not shown, being undefined: ", dropped, "."),
     if (!all(known[kept])) "Gaps have no estimate.",
     if (anyNA(figure$values$lower[known])) "Some estimates have no interval."
   )
@@ -103,89 +101,4 @@ drop_undefined <- function(figure) {
   parts <- c("values", "quantity", "groups")
   figure[parts] <- lapply(figure[parts], function(part) part[kept, , drop = FALSE])
   figure
-}
-
-# The distinct rows of `keys` as a factor in the order of `ranks`, named by `text`. Rows stay apart
-# even if their labels agree.
-key_factor <- function(keys, text, separator, ranks = keys) {
-  if (ncol(keys) == 0) return(factor(character(nrow(keys))))
-  id <- match_rows(keys, keys)
-  levels <- unique(id[do.call(order, unname(as.list(ranks)))])
-  factor(id, levels, make.unique(row_labels(text, separator)[levels], " "))
-}
-
-# Each row's pair or variable as a factor of titles, in the table's order.
-quantity_factor <- function(figure, width, most = 3) {
-  keys <- figure$quantity
-  text <- lapply(keys, label_variables, labels = figure$about$labels)
-  if (length(text) == 2) {
-    if (!is.null(figure$about$lag)) text[[1]] <- paste(text[[1]], "(earlier)")
-    text[[2]] <- paste0("\u00d7\u00a0", text[[2]])
-  }
-  first_seen <- list(match_rows(keys, keys[1]), match_rows(keys, keys))
-  key_factor(keys, lapply(text, wrap_labels, width, most), "\n", first_seen)
-}
-
-group_factor <- function(figure, columns, width, titled) {
-  keys <- figure$groups[columns]
-  text <- label_groups(figure$about, keys, titled)
-  if (titled) return(key_factor(keys, lapply(text, wrap_labels, width), "\n"))
-  key_factor(keys, list(wrap_labels(row_labels(text), width)), "")
-}
-
-count_rows <- function(keys) {
-  if (ncol(keys) == 0) 1L else nrow(distinct_rows(keys))
-}
-
-# The group columns that share a panel: by default as many as leave each group legible.
-overlay_columns <- function(figure, overlay) {
-  by <- names(figure$groups)
-  if (!is.null(overlay)) {
-    if (!is.character(overlay) || !all(overlay %in% by)) {
-      abort_argument(overlay, "overlay", paste0("among the group columns (", toString(by), ")"))
-    }
-    return(unique(overlay))
-  }
-  # At a single time there are no bands to overlap.
-  most <- if (length(unique(figure$values$time)) == 1) length(plot_colours) else most_overlaid
-  overlay <- character()
-  for (column in by) {
-    if (count_rows(figure$groups[c(overlay, column)]) <= most) overlay <- c(overlay, column)
-  }
-  overlay
-}
-
-# The `frame` to draw, with the factors `quantity`, `apart` (groups in panels of their own), `panel`
-# (both) and `group` (overlaid), and its `facets`. Groups apart form a grid with the quantities.
-trajectory_layout <- function(figure, overlay, scales, ncol) {
-  scales <- scales %||% if (figure$measure$shared_axis) "fixed" else "free_y"
-  scales <- check_choice(scales, "scales", c("fixed", "free_y"))
-  if (!is.null(ncol)) ncol <- check_count(ncol, "ncol")
-  overlay <- overlay_columns(figure, overlay)
-  apart <- setdiff(names(figure$groups), overlay)
-  quantities <- count_rows(figure$quantity)
-  groups <- count_rows(figure$groups[apart])
-  grid <- is.null(ncol) && groups > 1 && quantities > 1
-  turned <- grid && groups > 6 && quantities < groups && scales == "fixed"
-  across <- if (turned) quantities else groups
-  if (!grid) across <- ncol %||% panel_columns(quantities * groups)
-  top <- max(10, min(40, (if (grid) 80 else 105) %/% across))
-  side <- if (quantities > 10) 40 else 24
-
-  frame <- figure$values
-  frame$quantity <- quantity_factor(figure, if (grid && !turned) side else top)
-  frame$apart <- group_factor(figure, apart, if (turned) side else top, titled = TRUE)
-  frame$group <- group_factor(figure, overlay, 40, titled = FALSE)
-  strips <- frame[c("quantity", if (length(apart) > 0) "apart")]
-  frame$panel <- key_factor(strips, strips, "\n")
-  facets <- if (!grid) {
-    ggplot2::facet_wrap("panel", ncol = across, scales = scales)
-  } else {
-    sides <- ggplot2::vars(.data$quantity, .data$apart)
-    ggplot2::facet_grid(sides[1 + turned], sides[2 - turned], scales = scales)
-  }
-  list(
-    frame = frame, facets = facets, rows = ceiling(quantities * groups / across),
-    legend = if (length(overlay) > 0) toString(group_titles(figure$about, overlay))
-  )
 }

@@ -3,11 +3,13 @@
 # All cells share one panel, so that hundreds of pairs draw quickly. Colour gives the pattern at a
 # glance, and the line gives the sign, the change and the interval, in greyscale too.
 
+matrix_keys <- c("down", "across", "column", "row")
+
 matrix_plot <- function(figure, notes, overlay, scales, ncol) {
   check_matrix_request(figure, overlay, scales)
   if (!is.null(ncol)) ncol <- check_count(ncol, "ncol")
   words <- labelled_about(figure$about)
-  axes <- matrix_axes(figure)
+  axes <- pair_axes(figure)
   log <- figure$measure$log
   distance <- function(x) if (log) log(x / figure$null) else x - figure$null
   value_at <- function(x) if (log) exp(x) * figure$null else x + figure$null
@@ -18,14 +20,15 @@ matrix_plot <- function(figure, notes, overlay, scales, ncol) {
   # A few wide intervals should not flatten every cell.
   most <- stats::quantile(abs(unlist(frame[limits])), 0.95, na.rm = TRUE)
   reach <- max(abs(frame$estimate), most, 1e-3, na.rm = TRUE)
-  frame$facet <- group_factor(figure, names(figure$groups), 35, titled = TRUE)
-  frame$column <- axes$column
-  frame$row <- axes$row
-  frame$panel <- match_rows(frame, frame[c("facet", "column", "row")])
+  facets <- matrix_facets(figure, ncol)
+  frame <- cbind(frame, facets$keys)
+  # Rows count from the bottom, so that without a lag the pairs fill the lower triangle.
+  frame$column <- axes$var1$place
+  frame$row <- max(axes$var2$place) + 1 - axes$var2$place
+  frame$panel <- match_rows(frame, frame[matrix_keys])
   frame$group <- 1L
   cells <- matrix_cells(frame)
-  across <- ncol %||% ceiling(sqrt(nlevels(frame$facet)))
-  size <- across * max(axes$column)
+  size <- facets$shape * c(max(frame$row), max(frame$column))
   ends <- label_values(words$labels, figure$about$time_name, range(frame$time))
   key <- paste0(
     "In each cell, ", if (ends[1] != ends[2]) {
@@ -34,11 +37,11 @@ matrix_plot <- function(figure, notes, overlay, scales, ncol) {
       paste(words$time_name, "is", ends[1])
     },
     " and the height from ", axis_span(value_at(c(-reach, reach)), "to"),
-    ", with a line at ", figure$null, "."
+    ", with a line at ", figure$null, ".", if (anyNA(cells$mean)) " Grey cells are undefined."
   )
   ggplot2::ggplot(cells, ggplot2::aes(.data$column, .data$row)) +
-    matrix_layers(cells, in_cells(frame, reach), size) +
-    list(if (ncol(figure$groups) > 0) ggplot2::facet_wrap("facet", ncol = across)) +
+    matrix_layers(cells, in_cells(frame, reach), max(size)) +
+    list(facets$facets) +
     matrix_scales(axes, size) +
     ggplot2::scale_fill_gradient2(
       wrap_labels(paste0(axis_title(words), if (ends[1] != ends[2]) ", on average"), 30),
@@ -71,26 +74,32 @@ check_matrix_request <- function(figure, overlay, scales) {
   }
 }
 
-# Each row's `column` and `row`, counted from the bottom left, and the labels of both axes. Without
-# a lag the pairs fill the lower triangle.
-matrix_axes <- function(figure) {
-  sides <- lapply(figure$quantity, as.character)
-  labels <- figure$about$labels
-  variables <- unique(c(rbind(sides[[1]], sides[[2]])))
-  outcome <- match(variable_outcomes(labels, variables), labels$outcomes)
-  variables <- variables[order(outcome)]
-  columns <- intersect(variables, sides[[1]])
-  rows <- rev(intersect(variables, sides[[2]]))
+# A matrix for each group: the groups' `keys`, their `facets`, and the `shape` in rows and columns.
+# Groups of several columns form a grid.
+matrix_facets <- function(figure, ncol) {
+  by <- names(figure$groups)
+  grid <- length(by) > 1 && is.null(ncol)
+  down <- if (grid) by[which.min(lengths(lapply(figure$groups, unique)))]
+  keys <- data.frame(
+    down = group_factor(figure, down, 16, titled = TRUE),
+    across = group_factor(figure, setdiff(by, down), 25, titled = TRUE)
+  )
+  shape <- unname(vapply(keys, nlevels, 0))
+  if (grid) {
+    facets <- ggplot2::facet_grid(ggplot2::vars(.data$down), ggplot2::vars(.data$across))
+    return(list(keys = keys, facets = facets, shape = shape))
+  }
+  ncol <- ncol %||% panel_columns(shape[2])
   list(
-    column = match(sides[[1]], columns), row = match(sides[[2]], rows),
-    column_labels = label_variables(labels, columns), row_labels = label_variables(labels, rows)
+    keys = keys, facets = if (length(by) > 0) ggplot2::facet_wrap("across", ncol = ncol),
+    shape = c(ceiling(shape[2] / ncol), ncol)
   )
 }
 
 # A row per cell, with its mean over the observed times, or over all if none is observed.
 matrix_cells <- function(frame) {
   parts <- split(frame, frame$panel)
-  cells <- frame[match(names(parts), frame$panel), c("facet", "column", "row")]
+  cells <- frame[match(names(parts), frame$panel), matrix_keys]
   cells$mean <- vapply(parts, function(part) {
     mean(part$estimate[part$observed | !any(part$observed)], na.rm = TRUE)
   }, 0)
@@ -149,23 +158,28 @@ matrix_layers <- function(cells, frame, size) {
   )
 }
 
+# `size` is the number of cells down and across the whole figure.
 matrix_scales <- function(axes, size) {
-  axis <- function(scale, labels) {
+  axis <- function(scale, labels, cells, width) {
     # Crowded axes have room for one line each.
-    labels <- if (size > 12) cli::ansi_strtrim(labels, 45) else wrap_labels(labels, 26)
+    labels <- if (cells > 12) cli::ansi_strtrim(labels, 40) else wrap_labels(labels, width)
     scale(breaks = seq_along(labels), labels = as.character(labels), expand = c(0, 0.05))
   }
   list(
-    axis(ggplot2::scale_x_continuous, axes$column_labels),
-    axis(ggplot2::scale_y_continuous, axes$row_labels)
+    axis(ggplot2::scale_x_continuous, axes$var1$labels, size[2], if (size[2] > 8) 30 else 20),
+    axis(ggplot2::scale_y_continuous, rev(axes$var2$labels), size[1], if (size[1] > 7) 36 else 24)
   )
 }
 
 matrix_theme <- function(size) {
-  plot_theme(if (size > 6) Inf else 1) +
+  plot_theme(if (max(size) > 3) Inf else 1) +
     ggplot2::theme(
       panel.border = ggplot2::element_blank(), panel.grid.major = ggplot2::element_blank(),
       axis.ticks = ggplot2::element_blank(),
-      axis.text.x = ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5)
+      axis.text.x = if (size[2] > 4) {
+        ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5)
+      } else {
+        ggplot2::element_text()
+      }
     )
 }

@@ -3,7 +3,8 @@
 #' Draws a panel for each pair or variable, with the posterior mean as a line and the interval
 #' as a band. Odds ratios have a log axis. Titles use the variable and value labels that the data
 #' had, as from Stata or SPSS files. Rows with `n = 0` are extrapolation, and are pale and crossed;
-#' undefined rows leave gaps. To draw fewer pairs or times, subset the rows first.
+#' undefined rows leave gaps. Ten or more pairs form a grid, in which each variable is named once.
+#' To draw fewer pairs or times, subset the rows first.
 #'
 #' Up to three groups share a panel, in colours and line types that can be told apart in greyscale
 #' and with colour blindness. More groups get a column of panels each, with the other groups' lines
@@ -54,7 +55,7 @@ plot.mixedsurvey_result <- function(x, type = c("trajectory", "trace", "matrix")
   )
   if (type == "matrix") return(matrix_plot(figure, notes, overlay, scales, ncol))
   layers <- function(frame) c(trajectory_layers(frame), if (direct) direct_layer(frame))
-  trajectory_plot(figure, layers, notes, overlay, scales, ncol, context = TRUE)
+  trajectory_plot(figure, layers, notes, overlay, scales, ncol, context = is.null(figure$about$between))
 }
 
 plot_draws <- function(x, purpose) {
@@ -75,7 +76,7 @@ result_trace_plot <- function(x, ncol, labels) {
     label_values(about$labels, about$time_name, x$time[figure$rows])
   )
   groups <- row_labels(c(label_groups(about, figure$groups, titled = TRUE), list(when)))
-  titles <- paste0(quantity_factor(figure, 32), "\n", wrap_labels(groups, 32))
+  titles <- paste0(quantity_factor(figure, 38), "\n", wrap_labels(groups, 40))
   trace_plot(coda::as.mcmc.list(x[figure$rows, ]), ncol, titles, figure$measure$log) +
     ggplot2::labs(y = axis_title(labelled_about(about)))
 }

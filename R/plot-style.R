@@ -59,30 +59,45 @@ plot_theme <- function(panels = 1) {
       legend.margin = ggplot2::margin(),
       legend.key.width = ggplot2::unit(2.4, "lines"),
       plot.caption = ggplot2::element_text(hjust = 0, colour = "grey30", size = 7.5),
-      plot.caption.position = "plot"
+      plot.caption.position = "plot",
+      plot.margin = ggplot2::margin(5, 10, 5, 5)
     )
 }
 
-plot_caption <- function(notes) {
-  if (length(notes) > 0) paste(strwrap(notes, 95), collapse = "\n")
+# Sentences share a line where they fit it whole.
+plot_caption <- function(notes, width = 100) {
+  add <- function(lines, note) {
+    joined <- paste(lines[length(lines)], note)
+    fits <- length(lines) > 0 && nchar(joined, "width") <= width
+    if (fits) replace(lines, length(lines), joined) else c(lines, strwrap(note, width))
+  }
+  if (length(notes) > 0) paste(Reduce(add, notes, character()), collapse = "\n")
 }
 
 # Few enough labels for small panels, and no half years. Dates and words are long, so they slant.
-time_scale <- function(time, label = as.character) {
+time_scale <- function(time, label = as.character, count = 4) {
   slanted <- ggplot2::guide_axis(angle = 45, check.overlap = TRUE)
-  if (!is.numeric(time) || is.object(time)) {
-    return(ggplot2::guides(x = slanted))
-  }
   times <- sort(unique(time))
-  worded <- label(times) != as.character(times)
-  if (mean(worded) > 0.5) {
-    return(ggplot2::scale_x_continuous(breaks = times, labels = label(times), guide = slanted))
+  # Groups stand side by side at a single time, and need room on both sides.
+  expand <- if (length(times) == 1) ggplot2::expansion(mult = 0.6) else ggplot2::waiver()
+  if (!is.numeric(time) || is.object(time)) {
+    if (length(times) > 1) return(ggplot2::guides(x = slanted))
+    scale <- if (inherits(time, "Date")) ggplot2::scale_x_date else ggplot2::scale_x_datetime
+    return(scale(breaks = times, labels = format(times), expand = expand))
   }
-  breaks <- pretty(time, n = 4)
-  whole <- all(time == round(time))
-  breaks <- breaks[breaks >= min(time) & breaks <= max(time) & (!whole | breaks == round(breaks))]
+  if (mean(label(times) != as.character(times)) > 0.5) {
+    return(ggplot2::scale_x_continuous(
+      breaks = times, labels = label(times), expand = expand, guide = slanted
+    ))
+  }
+  round_times <- function(count) {
+    breaks <- pretty(time, count)
+    whole <- all(time == round(time))
+    breaks[breaks >= min(time) & breaks <= max(time) & (!whole | breaks == round(breaks))]
+  }
+  enough <- Find(function(breaks) length(breaks) > 1, lapply(count + 0:2, round_times))
   ggplot2::scale_x_continuous(
-    breaks = if (length(breaks) > 1) breaks else unique(range(time)),
+    breaks = enough %||% unique(range(time)), expand = expand,
     guide = ggplot2::guide_axis(check.overlap = TRUE)
   )
 }

@@ -8,17 +8,21 @@ trajectory_plot <- function(figure, layers, notes, overlay, scales, ncol, contex
   about <- figure$about
   words <- labelled_about(about)
   others <- if (context) context_layer(frame)
-  breaks <- if (layout$rows > 6) 3 else 5
+  breaks <- if (layout$rows > 8) 3 else if (layout$rows > 4) 4 else 5
+  label_times <- function(times) label_values(about$labels, about$time_name, times)
   ggplot2::ggplot(frame, ggplot2::aes(
     .data$time, .data$estimate,
     colour = .data$group, fill = .data$group
   )) +
     lapply(figure$null, function(null) {
-      ggplot2::geom_hline(yintercept = null, colour = "grey55", linewidth = 0.3)
+      ggplot2::geom_hline(
+        ggplot2::aes(yintercept = .data$null), cbind(frame[!duplicated(frame$panel), ], null = null),
+        colour = "grey55", linewidth = 0.3
+      )
     }) +
     c(others, layers(frame)) +
     layout$facets +
-    time_scale(frame$time, function(times) label_values(about$labels, about$time_name, times)) +
+    time_scale(frame$time, label_times, if (layout$columns > 4) 2 else 4) +
     value_scale(figure$measure$log, breaks) +
     ggplot2::labs(
       x = words$time_name, y = paste0(axis_title(words), if (figure$measure$log) " (log scale)"),
@@ -26,7 +30,7 @@ trajectory_plot <- function(figure, layers, notes, overlay, scales, ncol, contex
         notes, if (!is.null(others)) "Thin grey lines are the other groups.", figure$notes
       ))
     ) +
-    plot_theme(nlevels(frame$panel)) +
+    list(plot_theme(nlevels(frame$panel)), layout$theme) +
     group_scales(levels(frame$group), layout$legend)
 }
 
@@ -98,7 +102,7 @@ interval_layers <- function(rows, marked = rep(TRUE, nrow(rows))) {
     if (nrow(rows) > 0) {
       ggplot2::geom_linerange(
         ggplot2::aes(ymin = .data$lower, ymax = .data$upper), rows,
-        linewidth = 0.3, alpha = 0.7, na.rm = TRUE, show.legend = FALSE
+        linewidth = 0.35, na.rm = TRUE, show.legend = FALSE
       )
     },
     if (any(marked)) {

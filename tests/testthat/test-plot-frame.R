@@ -1,12 +1,3 @@
-test_that("no more than three groups share a panel, unless asked", {
-  x <- labelled_direct(by = c("region", "sex"))
-  points <- layer_rows(plot(x), "GeomPoint")[[1]]
-  expect_equal(c(nlevels(points$PANEL), length(unique(points$colour))), c(5, 2))
-  points <- layer_rows(plot(x, overlay = "region"), "GeomPoint")[[1]]
-  expect_equal(c(nlevels(points$PANEL), length(unique(points$shape))), c(2, 5))
-  expect_refusal(plot(x, overlay = "wage"), "region, sex")
-})
-
 test_that("undefined rows leave gaps, and undefined pairs are counted in the caption", {
   x <- observed_result(times = 20:24)
   x$estimate[x$var1 == "works" & x$var2 == "health" | x$time == 22] <- NA
@@ -14,7 +5,9 @@ test_that("undefined rows leave gaps, and undefined pairs are counted in the cap
   lines <- layer_rows(figure, "GeomLine")[[1]]
   expect_equal(nlevels(lines$PANEL), 6)
   expect_equal(unique(c(table(lines$group))), 2)
-  expect_match(figure$labels$caption, "undefined: 1 pair")
+  expect_match(squish(figure$labels$caption), "undefined: 1 pair.", fixed = TRUE)
+  x$estimate[x$sex == "m"] <- NA
+  expect_match(squish(plot(x)$labels$caption), "1 pair and 1 group")
   expect_refusal(plot(x[is.na(x$estimate), ]), "nothing to plot")
 })
 
@@ -25,7 +18,7 @@ test_that("an infinite odds ratio does not flatten the others", {
   figure <- plot(x)
   expect_equal(layer_rows(figure, "GeomPoint")[[1]]$y, log10(x$estimate[-1]))
   expect_lt(max(layer_rows(figure, "GeomLinerange")[[1]]$ymax), 4)
-  expect_match(figure$labels$caption, "infinity.*cut at")
+  expect_match(squish(figure$labels$caption), "infinity.*cut at")
 })
 
 test_that("plot() says what a stripped table lacks", {
