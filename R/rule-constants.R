@@ -4,6 +4,10 @@ comparisons <- c("==", "!=", "<", "<=", ">", ">=", "%in%", "is.element")
 rule_operators <- c(
   comparisons, "(", "!", "&", "|", "xor", "+", "-", "*", "/", "^", "abs", "log", "is.na"
 )
+# Functions that tell a factor or text of numbers from the numbers that the panel reads it as.
+storage_readers <- c(
+  "as.integer", "as.numeric", "as.double", "unclass", "levels", "startsWith", "endsWith"
+)
 
 #' Replace each part that is the same for everyone by its value
 #'
@@ -44,8 +48,21 @@ freeze_arguments <- function(expression, scope) {
       if (rlang::is_call(part, "function")) return(part)
       tryCatch(freeze_constants(part, scope), mixedsurvey_error = function(error) part)
     })
+    if (rlang::is_call(expression, storage_readers) && is.symbol(parts[[2]])) {
+      parts[[2]] <- as_stored(scope$panel, as.character(parts[[2]]))
+    }
   }
   as.call(parts)
+}
+
+#' An expression for a column of categories as the data hold it, if that is as a factor or text
+#' @noRd
+as_stored <- function(panel, name) {
+  x <- if (name %in% names(panel[["data"]])) table_column(panel$data, name)
+  rows <- panel$coding[[name]]$rows
+  if (is.null(rows) || !(is.factor(x) || is.character(x))) return(as.symbol(name))
+  level <- call("match", as.symbol(name), column_decoder(panel, name)$values)
+  call("[", bare_values(take_elements(x, rows)), level)
 }
 
 #' One side of a comparison; a constant that faces a column is put in that column's terms

@@ -61,6 +61,10 @@ test_that("categories keep the user's values and order", {
   expect_selects(factor(c("Yes", "No"), c("Yes", "No")), "binary", as.integer(x) == 1)
   expect_selects(ordered(c("low", "high", "fair"), c("low", "fair", "good", "high")), "ordinal",
                  x < "good")
+  expect_selects(factor(0:1), "binary", as.numeric(x) == 1)
+  expect_selects(factor(1:3, 3:1), "nominal", as.integer(x) == 1 | x == 2)
+  expect_selects(factor(c(5, 10, 20)), "ordinal", x > 5, x != 5)
+  expect_selects(c("10", "11", "20"), "nominal", startsWith(x, "1"))
   expect_selects(c("01", "02", "10"), "nominal", x != "01")
   expect_selects(c("north", "south", "east"), "nominal", grepl("th$", x))
   expect_selects(c("North", "North", "north ", "south"), "binary", x == "north ", x != "south")
