@@ -29,6 +29,20 @@ applicability <- function(panel, people = panel) {
   exists
 }
 
+#' Whether anybody may be asked each outcome at some times: a matrix `[outcome, time]`
+#' @noRd
+asked_at <- function(panel, times) {
+  do.call(rbind, lapply(seq_along(panel$outcomes), function(outcome) {
+    condition <- applies_condition(panel, outcome)
+    if (!panel$time_name %in% condition$columns) return(rep(TRUE, length(times)))
+    # With all else unknown, only time can make a rule false, unless it asks what is unknown.
+    values <- interview_values(panel, condition$columns, rep(NA_integer_, length(times)))
+    values[[panel$time_name]] <- times
+    mentions_missing(rlang::quo_get_expr(condition$rule)) |
+      !condition_truth(condition, values) %in% FALSE
+  }))
+}
+
 rule_truth <- function(panel, outcome, people = panel) {
   condition <- applies_condition(panel, outcome)
   condition_truth(condition, interview_values(panel, condition$columns, people = people))

@@ -48,7 +48,7 @@ direct_estimates <- function(panel, question, level = 0.95, response = NULL) {
       list(offset = time_offsets(panel, question$times, observations, cell_count(question)))
     )
   })
-  direct[!is.na(by_row(question, question$undefined)), c("ratio", "ratio_se")] <- NA_real_
+  direct[!is.na(undefined_rows(panel, question)), c("ratio", "ratio_se")] <- NA_real_
   direct$df <- row_df(question, group_df(panel, question))
   direct$ratio_se[direct$df < 1] <- NA_real_
   scale <- rep_len(question$scale, nrow(direct))
@@ -74,7 +74,8 @@ direct_errors <- function(panel, measure, observations, moments) {
   ratio <- measure_ratio(parts)
   score <- measure_scores(measure, moments, cell, ratio) / parts$denominator[cell]
   score[is.na(ratio[cell])] <- 0
-  support <- influence_support(person_influence(panel, observations, score, length(ratio)))
+  influence <- person_influence(panel, observations, score, length(ratio))
+  support <- influence_support(influence)
   if (!is.null(observations$y)) {
     # An association does not move with the weight of a lone exception, whose error goes unmeasured.
     minority <- minority_counts(cbind(observations$x, observations$y), cell, length(ratio))
@@ -87,6 +88,10 @@ direct_errors <- function(panel, measure, observations, moments) {
   for (chunk in split(live, ceiling(seq_along(live) / 50))) {
     picks <- outer(seq_along(ratio), chunk, "==")
     se[chunk] <- sqrt(pmax(diag(score_covariance(panel, observations, score, picks)), 0))
+  }
+  # A cell within one sampling unit shows no variance, however many units its group has.
+  for (own in which(se < 1e-6 * sqrt(Matrix::colSums(influence^2)))) {
+    if (design_df(panel, observations$person[cell == own]) < 1) se[own] <- NA_real_
   }
   list(ratio = ratio, ratio_se = se, support = support, n = tabulate(cell, length(ratio)))
 }

@@ -77,7 +77,7 @@ direct_table <- function(panel, level, measure, ...) {
     c(about_question(panel, question), list(level = level)), "mixedsurvey_direct"
   )
   attr(table, "stored")[c("undefined", "df")] <- list(
-    by_row(question, question$undefined), direct$df
+    undefined_rows(panel, question), direct$df
   )
   table
 }

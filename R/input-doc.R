@@ -74,8 +74,11 @@
 #' * A rule that holds for nobody is an error, and one that holds for everybody gets a warning.
 #' * The fit keeps the rules, with the values that your own variables had at the time. They may call
 #'   the functions of R and of packages, but not your own.
-#' * If an outcome without a rule is missing almost exactly when another column has some value, a
-#'   message prints the rule to add. If those answers do exist, say so with a rule of `~ TRUE`.
+#' * If an outcome without a rule is missing almost exactly when another column has some value, or
+#'   in a panel of all ages below or above some age, a message prints the rule to add. If those
+#'   answers do exist, say so with a rule of `~ TRUE`.
+#' * A result is `NA`, with the reason, at a time or in a group where a question is not asked.
+#'   [summary()] of a fit counts those interviews as `not_asked`, apart from `missing`.
 #'
 #' @section Writing a condition:
 #' A rule of `applies`, and the `subset` of a result, is written as for the data's own columns.
@@ -90,7 +93,11 @@
 #' A binary column keeps its own values: one coded 1 and 2 is compared with 1 and 2. Values listed
 #' in `missing_codes` are missing. A summary such as `median(income)` is taken once and without
 #' weights, over people for covariates and over interviews for outcomes. Otherwise a condition must
-#' be decided by one person's own values, so `rank(income) > 100` is refused.
+#' be decided by one person's own values, so `rank(income) > 100` is refused. Text that holds
+#' only numbers is compared as numbers.
+#'
+#' A `subset` holds only those who have every column that it names. If others meet it too, as
+#' people without a wage meet `employment == "none" | wage < 10`, a warning counts them.
 #'
 #' @section Missing values and typed text:
 #' Missing are `NA`, `NaN`, blank text, haven's tagged and user-defined missing values, and
@@ -136,7 +143,8 @@
 #' * A stratum with one sampling unit is an error unless `options(survey.lonely.psu = )` says how
 #'   to treat it (see [survey::surveyoptions]). The fit keeps the option's value at that time.
 #' * Intervals for a group have the degrees of freedom that [survey::degf()] gives for that subset
-#'   of the design.
+#'   of the design. A group without any, such as one in a single sampling unit, has no
+#'   design-based interval.
 #'
 #' @section A weight for each wave:
 #' With `varying = c(weights = "keep")`, the population at a time is the one that the weights of
@@ -145,6 +153,7 @@
 #'
 #' * People may enter late or in a refreshment sample. An interview of weight zero is left out, as
 #'   is one without a weight, and the person's other interviews stay.
+#' * With a `lag`, a pair of interviews has the weight of the later one, and both need a weight.
 #' * Each interview counts in its own stratum and sampling unit. Give a person the unit in which
 #'   they were first sampled, so that variances allow for their answers being alike.
 #' * The weights are taken to adjust for absence from a wave already.

@@ -90,7 +90,29 @@ undefined_quantities <- function(panel, question) {
         name, "is constant in", if (ncol(question$strata) > 0) "each stratum" else "the group"
       )
     }
-    reason
+    unasked <- tabulate(sample$group, groups) > 0 & tabulate(sample$group[exists], groups) == 0
+    replace(reason, unasked, paste(
+      "nobody in the group is asked", asked_text(panel, lapply(sides, `[[`, "variable"))
+    ))
   })
   do.call(rbind, reasons)
+}
+
+asked_text <- function(panel, variables) {
+  names <- unique(names(panel$outcomes)[vapply(variables, `[[`, 0, "outcome")])
+  names <- intersect(names, names(panel[["applies"]]))
+  paste0(if (length(names) > 1) "both ", paste(names, collapse = " and "))
+}
+
+# The same for each row of a result, which may also be at a time when a question is not asked.
+undefined_rows <- function(panel, question) {
+  reasons <- by_row(question, question$undefined)
+  lags <- utils::tail(c(question$lag, 0), length(question$variables))
+  for (side in seq_along(lags)) {
+    outcomes <- question$variables[[side]]$outcome
+    unasked <- !asked_at(panel, question$times - lags[side])[outcomes, , drop = FALSE]
+    text <- paste(names(panel$outcomes)[outcomes], "is not asked at that", panel$time_name)
+    reasons <- ifelse(rep_len(unasked, length(reasons)), text, reasons)
+  }
+  reasons
 }

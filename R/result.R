@@ -29,7 +29,7 @@ answer_question <- function(fit, question, request) {
     keys = question_keys(panel, question), values = values, own = own,
     scale = rep_len(if (measure$log) "identity" else question$scale, nrow(direct)),
     df = if (designed) row_df(question, group_df(panel, question)) else rep(Inf, nrow(direct)),
-    n = direct$n, direct = direct$estimate, undefined = by_row(question, question$undefined),
+    n = direct$n, direct = direct$estimate, undefined = undefined_rows(panel, question),
     run = fit$run[c("warmup", "thin")], advice = more_sweeps_advice(fit)
   )
   about <- c(

@@ -17,3 +17,13 @@ test_that("independent people have one fewer than their number, and nobody has n
   expect_equal(design_df(loud_panel(), integer()), 0)
   expect_equal(design_df(loud_panel(design = survey_designs()$clustered), integer()), 0)
 })
+
+test_that("a time seen in one sampling unit has no interval, though its group has many", {
+  data <- changed_survey(wave = wave + (school == 1))
+  design <- survey::svydesign(~school, weights = ~weight, data = tidy_people())
+  for (design in list(design, survey::as.svrepdesign(design))) {
+    direct <- direct_associations(data, tidy_types[c("drinks", "bmi")], "id", "wave", design = design)
+    expect_false(anyNA(direct$estimate))
+    expect_identical(is.na(direct$lower), direct$time == 4)
+  }
+})

@@ -71,3 +71,21 @@ test_that("two interviews at one age find their own rows of a design, in any ord
     expect_interview_covariance(panel, design)
   }
 })
+
+test_that("with wave weights and a skipped question, direct odds ratios are svyglm()'s", {
+  data <- changed_survey(
+    smokes = ifelse(job == "none", NA, smokes), heavy = drinks > 1, data = wave_survey()
+  )
+  design <- survey::svydesign(~school, strata = ~stratum, weights = ~weight, data = data)
+  direct <- suppressMessages(direct_associations(
+    design, c(smokes = "binary", heavy = "binary", job = "nominal"), "id", "wave", "income",
+    subset = income > 25, varying = c(weights = "keep"), applies = list(smokes = ~ job != "none"),
+    measure = "odds_ratio", pairs = c("smokes", "heavy")
+  ))
+  for (time in 1:3) {
+    domain <- subset(design, wave == time & income > 25 & weight > 0)
+    model <- survey::svyglm(smokes ~ heavy, domain, family = stats::quasibinomial, epsilon = 1e-12)
+    expect_equal(log(direct$estimate[time]), stats::coef(model)[[2]])
+    expect_equal(direct$se[time], survey::SE(model)[[2]], tolerance = 1e-5)
+  }
+})

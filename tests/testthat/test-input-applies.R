@@ -113,3 +113,18 @@ test_that("a summary does not count answers that do not exist as missing", {
   expect_equal(counts$not_asked[2:3], c(sum(data$job == "none"), 0))
   expect_equal(counts$answered + counts$missing + counts$not_asked, rep(180, 4))
 })
+
+test_that("a result says at which times and in which groups a question is not asked", {
+  data <- changed_survey(hours = ifelse(wave > 1, hours, NA), data = skipping_survey())
+  direct <- function(...) {
+    direct_associations(
+      data, skipping_types[2:4], "id", "wave", applies = list(hours = ~ job != "none" & wave > 1),
+      pairs = c("hours", "drinks"), ...
+    )
+  }
+  expect_identical(is.na(direct()$estimate), c(TRUE, FALSE, FALSE))
+  expect_output(print(direct()), "NA in 1 row: hours is not asked at that wave")
+  expect_output(print(direct(by = "job")), "NA in 2 rows: nobody in the group is asked hours")
+  lagged <- direct(lag = 1)
+  expect_identical(is.na(lagged$estimate), lagged$time == 2 & lagged$var1 == "hours")
+})
