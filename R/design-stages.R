@@ -11,14 +11,20 @@ staged_covariance <- function(design, x) {
     x <- residuals(as.matrix(x), steps[[1]])
     steps <- steps[-1]
   }
-  one_stage <- is.null(design$fpc$popsize) || length(design$cluster) == 1 ||
-    isTRUE(getOption("survey.ultimate.cluster"))
-  additive <- isFALSE(getOption("survey.ultimate.cluster")) &&
-    !getOption("survey.lonely.psu") %in% c("adjust", "average")
-  if (length(steps) > 0 || !(one_stage || additive)) {
+  stages <- additive_stages(design)
+  if (length(steps) > 0 || is.na(stages)) {
     return(survey::svyrecvar(as.matrix(x), design$cluster, design$strata, design$fpc, steps))
   }
-  sum_over_stages(design, x, if (one_stage) 1 else length(design$cluster))
+  sum_over_stages(design, x, stages)
+}
+
+#' How many stages add to the variance, or `NA` if survey's options make it no plain sum
+#' @noRd
+additive_stages <- function(design) {
+  ultimate <- getOption("survey.ultimate.cluster")
+  if (is.null(design$fpc$popsize) || length(design$cluster) == 1 || isTRUE(ultimate)) return(1)
+  additive <- isFALSE(ultimate) && !getOption("survey.lonely.psu") %in% c("adjust", "average")
+  if (additive) length(design$cluster) else NA
 }
 
 #' Each stage as a design of one stage, stratified by the clusters of the stage before

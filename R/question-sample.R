@@ -107,9 +107,13 @@ asked_text <- function(panel, variables) {
 # The same for each row of a result, which may also be at a time when a question is not asked.
 undefined_rows <- function(panel, question) {
   reasons <- by_row(question, question$undefined)
-  lags <- utils::tail(c(question$lag, 0), length(question$variables))
-  for (side in seq_along(lags)) {
-    outcomes <- question$variables[[side]]$outcome
+  defining <- defining_outcomes(panel, question)
+  sides <- c(
+    lapply(defining, rep, quantity_count(question)), lapply(question$variables, `[[`, "outcome")
+  )
+  lags <- c(rep(question$lag, length(sides) - 1L), 0)
+  for (side in rev(seq_along(sides))) {
+    outcomes <- sides[[side]]
     unasked <- !asked_at(panel, question$times - lags[side])[outcomes, , drop = FALSE]
     text <- paste(names(panel$outcomes)[outcomes], "is not asked at that", panel$time_name)
     reasons <- ifelse(rep_len(unasked, length(reasons)), text, reasons)

@@ -16,7 +16,7 @@ column_decoder <- function(panel, name) {
   levels <- outcome$levels %||% levels(coded)
   x <- if (name %in% names(panel[["data"]])) table_column(panel$data, name)
   decoder <- if (is.null(levels)) {
-    list(scale = if (name == panel$time_name) panel[["time_scale"]] else column_scale(x))
+    quantity_decoder(x, if (name == panel$time_name) panel[["time_scale"]] else column_scale(x))
   } else {
     ordered <- is.ordered(coded) || identical(outcome$type, "ordinal")
     values <- level_values(x, panel$coding[[name]]$rows, levels, ordered)
@@ -25,11 +25,6 @@ column_decoder <- function(panel, name) {
       values = values, labels = stats::setNames(values, levels)
     )
   }
-  if (is.null(levels) && inherits(x, "POSIXct")) {
-    # Years keep neither fractions of a second nor the hour that repeats when clocks go back.
-    decoder$values <- bare_values(x)
-    decoder$codes <- date_years(x)
-  }
   labels <- attr(x, "labels", exact = TRUE)
   if (!is.null(names(labels)) && !is.factor(x)) {
     decoder$labels <- c(unclass(labels), decoder$labels)
@@ -37,6 +32,12 @@ column_decoder <- function(panel, name) {
   }
   if (is.character(x) || is.factor(x)) decoder$spellings <- unique(as.character(bare_values(x)))
   c(decoder, list(name = name))
+}
+
+quantity_decoder <- function(x, scale) {
+  if (!inherits(x, "POSIXct")) return(list(scale = scale))
+  # Years keep neither fractions of a second nor the hour that repeats when clocks go back.
+  list(scale = scale, values = bare_values(x), codes = date_years(x))
 }
 
 column_scale <- function(x) {
@@ -53,14 +54,27 @@ column_scale <- function(x) {
 #' as ordinal has that order.
 #' @noRd
 level_values <- function(x, rows, levels, ordered) {
-  text <- is.null(x) || is.factor(x) || inherits(x, "integer64") ||
-    (is.character(x) && is.null(attr(x, "labels", exact = TRUE)))
-  if (!text || is.ordered(x)) return(bare_values(take_elements(x, rows)))
-  converted <- utils::type.convert(levels, as.is = TRUE)
-  if (!is.character(converted) && identical(as.character(converted), levels)) return(converted)
-  if (is.numeric(converted) && identical(number_text(converted), levels)) return(converted)
+  if (!is.null(x) && !is_plain_text(x)) return(bare_values(take_elements(x, rows)))
+  converted <- converted_levels(levels)
+  if (!is.character(converted)) return(converted)
   if (ordered || is.null(x)) return(factor(levels, levels, ordered = ordered))
   if (is.factor(x)) bare_values(take_elements(x, rows)) else levels
+}
+
+#' Whether a column is read through its text, with no labels or order of its own
+#' @noRd
+is_plain_text <- function(x) {
+  if (is.character(x)) return(is.null(attr(x, "labels", exact = TRUE)))
+  inherits(x, c("factor", "integer64")) && !is.ordered(x)
+}
+
+#' Levels as the numbers or logical values that they spell exactly, and otherwise as they are
+#' @noRd
+converted_levels <- function(levels) {
+  converted <- utils::type.convert(levels, as.is = TRUE)
+  exact <- identical(as.character(converted), levels) ||
+    (is.numeric(converted) && identical(number_text(converted), levels))
+  if (exact) converted else levels
 }
 
 #' A vector with none but R's own classes

@@ -68,7 +68,8 @@ test_that("with a weight for each interview, covariances equal survey's for ever
   }
   design <- survey::svydesign(~school, strata = ~stratum, weights = ~weight, data = data)
   for (design in list(design, survey::as.svrepdesign(design), subset(design, drinks != 2))) {
-    joined <- suppressWarnings(quiet_panel(data[order(data$bmi), ], design = design, varying = "keep"))
+    shuffled <- data[order(data$bmi), ]
+    joined <- suppressWarnings(quiet_panel(shuffled, design = design, varying = "keep"))
     expect_interview_covariance(joined, design)
   }
 })

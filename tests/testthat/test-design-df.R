@@ -22,7 +22,7 @@ test_that("a time seen in one sampling unit has no interval, though its group ha
   data <- changed_survey(wave = wave + (school == 1))
   design <- survey::svydesign(~school, weights = ~weight, data = tidy_people())
   for (design in list(design, survey::as.svrepdesign(design))) {
-    direct <- direct_associations(data, tidy_types[c("drinks", "bmi")], "id", "wave", design = design)
+    direct <- direct_associations(data, tidy_types[c(2, 5)], "id", "wave", design = design)
     expect_false(anyNA(direct$estimate))
     expect_identical(is.na(direct$lower), direct$time == 4)
   }

@@ -66,7 +66,9 @@ test_that("two interviews at one age find their own rows of a design, in any ord
   whole <- survey::svydesign(~school, weights = ~weight, data = data)
   shuffled <- changed_survey(income = income * 2, data = data[180:1, ])
   for (design in list(whole, subset(whole, drinks != 2))) {
-    panel <- suppressWarnings(quiet_panel(shuffled, time = "age", design = design, varying = "keep"))
+    panel <- suppressWarnings(
+      quiet_panel(shuffled, time = "age", design = design, varying = "keep")
+    )
     expect_equal(interview_weights(panel), shuffled$weight[panel$row])
     expect_interview_covariance(panel, design)
   }

@@ -21,7 +21,7 @@ test_that("rules chain, in whatever order they are given", {
   expect_identical(exists[, "overtime"], data$job != "none" & data$hours > 35)
   expect_true(all(exists[, c("job", "drinks")]))
   expect_identical(skipping_panel(applies = rev(skipping_rules)), panel)
-  expect_identical(describe_applies(panel), "hours where job != \"none\"; overtime where hours > 35")
+  expect_identical(describe_applies(panel), 'hours where job != "none"; overtime where hours > 35')
   expect_null(applies_condition(panel, 3))
   # A model has hours for everyone, and the chain must pass over those without a job.
   modelled <- data.frame(hours = c(40, 40, 30), job = c(2, 1, 1))
@@ -85,7 +85,9 @@ test_that("new data follow the rules", {
   panel <- skipping_panel()
   expect_identical(code_new_data(panel, panel$data)$answers, panel$answers)
   new <- data.frame(id = 1, wave = 1:3, job = c("none", "full", NA), hours = c(40, 40, NA))
-  expect_warning(people <- code_new_data(panel, new), "row 1", class = "mixedsurvey_warning_applies")
+  expect_warning(
+    people <- code_new_data(panel, new), "row 1", class = "mixedsurvey_warning_applies"
+  )
   expect_identical(people$answers[, "hours"], c(NA, 40, NA))
   expect_identical(applicability(panel, people)[, "overtime"], c(FALSE, TRUE, NA))
 })
@@ -116,15 +118,17 @@ test_that("a summary does not count answers that do not exist as missing", {
 
 test_that("a result says at which times and in which groups a question is not asked", {
   data <- changed_survey(hours = ifelse(wave > 1, hours, NA), data = skipping_survey())
-  direct <- function(...) {
+  direct <- function(..., pairs = c("hours", "drinks")) {
     direct_associations(
       data, skipping_types[2:4], "id", "wave", applies = list(hours = ~ job != "none" & wave > 1),
-      pairs = c("hours", "drinks"), ...
+      pairs = pairs, ...
     )
   }
   expect_identical(is.na(direct()$estimate), c(TRUE, FALSE, FALSE))
   expect_output(print(direct()), "NA in 1 row: hours is not asked at that wave")
   expect_output(print(direct(by = "job")), "NA in 2 rows: nobody in the group is asked hours")
+  working <- direct(subset = hours > 25, pairs = c("job", "drinks"))
+  expect_output(print(working), "hours is not asked at that wave")
   lagged <- direct(lag = 1)
   expect_identical(is.na(lagged$estimate), lagged$time == 2 & lagged$var1 == "hours")
 })
