@@ -4,7 +4,7 @@
 # The most interviews in one attempt to redraw people, unless a single copy of each has more.
 redraw_interviews <- 5000L
 
-# Redrawing gives up after this many attempts in a row that mend nothing.
+# Redrawing gives up after this many attempts of full size in a row that mend nothing.
 futile_redraws <- 5L
 
 # `m` completed copies of `people`, each of which keeps the rules.
@@ -17,7 +17,7 @@ ruled_draws <- function(fit, people, m, seed, cores) {
   known <- applicability(panel, people)
   shown <- known & is.na(rule_truths(panel, people))
   shown[is.na(shown)] <- FALSE
-  drawn <- lapply(seq_len(m), function(at) {
+  drawn <- map_batches(seq_len(m), "Applying the rules", function(at) {
     redraw <- function(some, attempt) {
       person_draws(fit, some, m, as.double(seed) + at + m * attempt, cores, only = at)[[1]]
     }
@@ -66,7 +66,8 @@ meeting_rules <- function(panel, people, drawn, shown, redraw) {
   while (any(broken) && futile < futile_redraws) {
     attempt <- attempt + 1L
     members <- unique(people$person[broken])
-    copies <- max(min(4^attempt, redraw_interviews %/% sum(people$person %in% members)), 1)
+    room <- max(redraw_interviews %/% sum(people$person %in% members), 1)
+    copies <- min(2^(attempt - 1), room)
     some <- some_people(people, rep(members, each = copies))
     passed <- (constrained & !broken)[some$rows]
     some$answers[passed, answers] <- drawn$answers[some$rows[passed], answers]
@@ -79,7 +80,7 @@ meeting_rules <- function(panel, people, drawn, shown, redraw) {
     drawn$answers[some$rows[taken], ] <- again$answers[taken, ]
     drawn$covariates[members[better], ] <- again$covariates[best[better], ]
     broken[some$rows[taken]] <- still[taken]
-    futile <- if (any(better)) 0L else futile + 1L
+    futile <- if (any(better)) 0L else futile + (copies == room)
   }
   drawn$answers[broken, answers] <- people$answers[broken, answers]
   for (name in intersect(gates, names(people$covariates))) {

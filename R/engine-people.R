@@ -3,26 +3,67 @@
 # Sweeps that sample a person's cluster and factors again under one stored draw.
 person_sweeps <- 30L
 
-# The core's `values` for `people` in the panel's coding, with a column for each of `m` draws spread
-# over the chains, or for `only` some of those. `coded` says how the people were sorted.
-ask_people <- function(fit, people, kind, m, seed, cores, only = seq_len(m), record = NULL) {
+# The core cannot be interrupted within a draw, so it gets about this many interviews at a time.
+interviews_at_once <- 8000L
+
+# The core's values for `people` in the panel's coding, with a column for each of `m` draws spread
+# over the chains, or for `only` some of those. The rows are those of the `interviews` and then of
+# any covariates of the `people`, both in the order that `coded` gives.
+ask_people <- function(fit, people, kind, m, seed, cores, only = seq_len(m), record = NULL,
+                       at_once = interviews_at_once) {
   coded <- encode_people(fit$model$coding, people)
-  request <- c(
-    coded$record,
-    list(seed = core_seed(seed), sweeps = if (all(is.na(people$answers))) 0 else person_sweeps),
-    record
-  )
   wanted <- data.frame(
     draw = ceiling(only * kept_draws(fit) / m), chain = (only - 1) %% length(fit$chains) + 1
   )
-  list(values = ask_draws(fit, request, kind, wanted, cores), coded = coded)
+  sweeps <- if (all(is.na(people$answers))) 0 else person_sweeps
+  ends <- cumsum(tabulate(coded$record$person + 1))
+  batches <- unname(split(seq_along(ends), (ends - 1) %/% at_once))
+  values <- map_batches(batches, "Drawing people", function(members) {
+    own <- record_of_people(coded$record, members)
+    # People of different batches must not share their random numbers.
+    settings <- list(seed = core_seed(seed + 2^20 * (members[1] - 1)), sweeps = sweeps)
+    values <- ask_draws(fit, c(own, settings, record), kind, wanted, cores)
+    if (kind == "expected") {
+      return(list(interviews = values))
+    }
+    answers <- seq_along(own$answers)
+    list(interviews = values[answers, , drop = FALSE], people = values[-answers, , drop = FALSE])
+  })
+  bound <- if (length(values) == 1L) values[[1]] else do.call(Map, c(list(rbind), values))
+  c(bound, list(coded = coded))
+}
+
+# The part of the record from encode_people() that is about a range of its people.
+record_of_people <- function(record, members) {
+  rows <- which(record$person + 1 >= min(members) & record$person + 1 <= max(members))
+  columns <- function(values, count, kept) c(matrix(values, ncol = count)[, kept])
+  list(
+    times = record$times, weights = record$weights[members],
+    represents = record$represents[members], person = record$person[rows] - (members[1] - 1),
+    time = record$time[rows], answers = columns(record$answers, length(record$time), rows),
+    covariates = columns(record$covariates, length(record$weights), members)
+  )
+}
+
+# lapply() with a progress bar, which takes the place of those within the batches.
+map_batches <- function(batches, label, work) {
+  if (length(batches) == 1L) {
+    return(lapply(batches, work))
+  }
+  bar <- cli::cli_progress_bar(label, total = length(batches))
+  rlang::local_options(cli.progress_show_after = Inf)
+  lapply(batches, function(batch) {
+    value <- work(batch)
+    cli::cli_progress_update(id = bar)
+    value
+  })
 }
 
 # The people once for each draw, with every answer and covariate filled in, whatever the rules.
-person_draws <- function(fit, people, m, seed, cores, only = seq_len(m)) {
-  asked <- ask_people(fit, people, "answers", m, seed, cores, only)
+person_draws <- function(fit, people, m, seed, cores, only = seq_len(m), ...) {
+  asked <- ask_people(fit, people, "answers", m, seed, cores, only, ...)
   lapply(seq_along(only), function(at) {
-    complete_people(fit, people, asked$coded, asked$values[, at])
+    complete_people(fit, people, asked$coded, asked$interviews[, at], asked$people[, at])
   })
 }
 
@@ -30,8 +71,9 @@ person_draws <- function(fit, people, m, seed, cores, only = seq_len(m)) {
 # [interview, draw] of expected answers. The draws are those of person_draws() with the same seed.
 person_expectations <- function(fit, people, m, seed, cores, record) {
   asked <- ask_people(fit, people, "expected", m, seed, cores, record = record)
-  before <- (order(asked$coded$interview_order) - 1) * (nrow(asked$values) / length(people$time))
-  function(variable, interviews) asked$values[before[interviews] + variable, , drop = FALSE]
+  variables <- nrow(asked$interviews) / length(people$time)
+  before <- variables * (order(asked$coded$interview_order) - 1)
+  function(variable, interviews) asked$interviews[before[interviews] + variable, , drop = FALSE]
 }
 
 # Some `members` of the people, who may repeat, with the `rows` that their interviews had.
@@ -46,18 +88,17 @@ some_people <- function(people, members) {
   )
 }
 
-complete_people <- function(fit, people, coded, values) {
+complete_people <- function(fit, people, coded, drawn_answers, drawn_covariates) {
   coding <- fit$model$coding
   answers <- people$answers
   covariates <- people$covariates
-  in_answers <- seq_along(answers)
   rows <- order(coded$interview_order)
-  drawn <- matrix(values[in_answers], ncol(answers))
+  drawn <- matrix(drawn_answers, ncol(answers))
   for (k in seq_len(ncol(answers))) {
     missing <- is.na(answers[, k])
     answers[missing, k] <- decode_answers(coding$outcomes[[k]], drawn[k, rows[missing]])
   }
-  drawn <- matrix(values[-in_answers], ncol(covariates))
+  drawn <- matrix(drawn_covariates, ncol(covariates))
   for (k in seq_len(ncol(covariates))) {
     missing <- is.na(covariates[[k]])
     filled <- decode_covariate(coding$covariates[[k]], drawn[k, order(coded$person_order)[missing]])

@@ -20,17 +20,15 @@ predict_interviews <- function(fit, people, wanted, level, draws, seed, cores,
   load <- cumsum(as.double(tabulate(people$person)[members])) * plan$size * draws
   batches <- split(seq_len(nrow(wanted)), (load %/% batch_size)[match(wanted$person, members)])
   summaries <- array(NA_real_, c(length(plan$outcomes), nrow(wanted), 3))
-  bar <- cli::cli_progress_bar("Predicting", total = length(batches))
-  if (length(batches) > 1L) rlang::local_options(cli.progress_show_after = Inf)
-  for (rows in batches) {
+  map_batches(batches, "Predicting", function(rows) {
     batch <- some_people(people, sort(unique(wanted$person[rows])))
-    interviews <- match(asked$interview[rows], batch$rows)
-    summaries[, rows, ] <- predict_batch(
-      fit, plan, batch, interviews, exists[asked$interview[rows], , drop = FALSE],
+    interviews <- asked$interview[rows]
+    summaries[, rows, ] <<- predict_batch(
+      fit, plan, batch, match(interviews, batch$rows), exists[interviews, , drop = FALSE],
       list(level = level, draws = draws, seed = seed, cores = cores)
     )
-    cli::cli_progress_update(id = bar)
-  }
+    NULL
+  })
   summaries
 }
 
@@ -58,7 +56,8 @@ prediction_plan <- function(fit) {
       sure <- rep(1, nrow(classes))
       classes <- data.frame(item = item_numbers(panel, outcome, TRUE), level = seq_along(sure))
       items <- c(items, classes$item[1])
-      bins <- c(bins, list(list(edges = axis$cuts, means = classes$level, ties = sure, triples = sure)))
+      own <- list(edges = axis$cuts, means = classes$level, ties = sure, triples = sure)
+      bins <- c(bins, list(own))
       variables <- rbind(variables, classes)
     }
     gates[[name]] <- list(points = axis$points, variables = match_rows(classes, variables))
@@ -103,7 +102,8 @@ predict_batch <- function(fit, plan, people, interviews, exists, ask) {
     }
     for (variable in which(plan$outcomes == outcome)) {
       if (length(sure) > 0) {
-        summaries[variable, sure, ] <- row_summaries(expected(variable, interviews[sure]), ask$level)
+        draws <- expected(variable, interviews[sure])
+        summaries[variable, sure, ] <- row_summaries(draws, ask$level)
       }
       if (length(open) > 0) {
         draws <- expected(variable, interviews[open])
@@ -148,15 +148,13 @@ rule_chances <- function(rule, values, gates, chance) {
   total
 }
 
-# The mean and equal-tailed limits of each row. There can be millions of rows, so none is sorted.
+# The mean and equal-tailed limits of each row. One more draw falls below the k-th smallest of n
+# with chance k / (n + 1), so the limits hold at least `level`, if there are enough draws.
 row_summaries <- function(draws, level) {
-  quantile <- function(probability) {
-    place <- 1 + probability * (ncol(draws) - 1)
-    below <- matrixStats::rowOrderStats(draws, which = floor(place))
-    above <- matrixStats::rowOrderStats(draws, which = ceiling(place))
-    below + (place - floor(place)) * (above - below)
-  }
-  cbind(rowMeans(draws), quantile((1 - level) / 2), quantile((1 + level) / 2))
+  count <- ncol(draws)
+  k <- max(floor((count + 1) * (1 - level) / 2 + 1e-9), 1)
+  limit <- function(place) matrixStats::rowOrderStats(draws, which = place)
+  cbind(rowMeans(draws), limit(k), limit(count + 1 - k))
 }
 
 # The same where draws have weights; NA for a row without any.

@@ -19,3 +19,15 @@ test_that("drawn answers keep the observed ones, in the caller's order of rows",
   expect_identical(drawn$answers[known], people$answers[known])
   expect_false(anyNA(drawn$answers) || anyNA(drawn$covariates))
 })
+
+test_that("people who go to the core in batches keep their own values, and get their own draws", {
+  fit <- typed_fit()
+  drawn <- person_draws(fit, fit$panel, 2, 1L, 1L, at_once = 100)[[2]]
+  wage <- fit$panel$answers[, "wage"]
+  others <- stats::ave(wage, fit$panel$person, FUN = function(x) mean(x, na.rm = TRUE))
+  gaps <- is.na(wage) & !is.na(others)
+  expect_gt(cor(drawn$answers[gaps, "wage"], others[gaps]), 3 / sqrt(sum(gaps)))
+  expect_false(anyNA(drawn$answers) || anyNA(drawn$covariates))
+  new <- person_draws(fit, unknown_people(fit$panel, 30, 21), 1, 1L, 1L, at_once = 10)[[1]]
+  expect_length(unique(split(new$answers[, "wage"], rep(1:3, each = 10))), 3)
+})

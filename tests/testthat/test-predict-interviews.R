@@ -1,9 +1,11 @@
-test_that("row summaries are means and quantiles", {
-  draws <- matrix(sin(1:60), 4)
-  expect_equal(
-    row_summaries(draws, 0.8),
-    cbind(rowMeans(draws), t(apply(draws, 1, quantile, c(0.1, 0.9), names = FALSE)))
-  )
+test_that("row summaries are means, and limits that hold one more draw as often as they say", {
+  withr::local_seed(1)
+  draws <- matrix(stats::rexp(2e4 * 40), ncol = 40)
+  summaries <- row_summaries(draws[, -1], 0.9)
+  expect_equal(summaries[, 1], rowMeans(draws[, -1]))
+  outside <- c(mean(draws[, 1] < summaries[, 2]), mean(draws[, 1] > summaries[, 3]))
+  expect_true(all(abs(outside - 0.05) < 4 * sqrt(0.05 * 0.95 / 2e4)))
+  expect_equal(row_summaries(matrix(2:1), 0.95), matrix(2:1, 2, 3))
 })
 
 test_that("a weight counts as so many copies of a draw", {
