@@ -6,16 +6,29 @@ varying_rules <- c("error", "first", "last", "mode", "mean", "keep")
 #' Column names from a character vector or a one-sided formula, which is never evaluated
 #' @noRd
 column_names <- function(x, argument) {
+  x <- evaluated_names(x, argument)
   if (inherits(x, "formula") && length(x) == 2) {
     return(formula_names(x[[2]], argument))
   }
   if (!is.character(x) || anyNA(x) || !all(nzchar(x))) {
     abort_input(c(
       "{.arg {argument}} must give column names, as text or as a one-sided formula.",
-      i = "For example {.code \"age\"} or {.code ~age}."
+      i = "For example {.code \"age\"} or {.code ~age}.",
+      i = if (is_survey_design(x)) "Give a survey design as {.arg design}."
     ), "mixedsurvey_error_argument")
   }
   x
+}
+
+#' The value of an argument that names columns, which people often leave unquoted
+#' @noRd
+evaluated_names <- function(x, argument) {
+  withCallingHandlers(x, simpleError = function(error) {
+    abort_input(c(
+      "{.arg {argument}} cannot be evaluated: {conditionMessage(error)}.",
+      i = "Put the names of columns in quotes, as in {.code \"age\"}, or write {.code ~age}."
+    ), "mixedsurvey_error_argument")
+  })
 }
 
 formula_names <- function(term, argument) {
@@ -43,6 +56,7 @@ one_column_name <- function(x, argument) {
 #' Types named by column, `NA` where the type is to be inferred
 #' @noRd
 declared_types <- function(x, argument, allowed = outcome_types) {
+  x <- evaluated_names(x, argument)
   if (length(x) == 0) return(stats::setNames(character(), character()))
   if (is.list(x) && all(vapply(x, rlang::is_string, TRUE))) x <- unlist(x)
   x <- column_names(x, argument)

@@ -181,13 +181,15 @@ number_remedy <- function(column) {
   } else if (any(grepl("^[-+]?[0-9][0-9.' ]*[,' ][0-9.,]+$", words))) {
     c("Separators in numbers are ambiguous: read the file with its decimal and grouping marks,",
       "as with `read.csv2()` or `readr::locale()`.")
-  } else if (any(!is.na(band_positions(words)))) {
+  } else if (any(is_band(words))) {
     c("These are top-coded or banded answers, not exact numbers. Declare the column ordinal, or",
       "replace each band by a number.")
   } else if (!anyNA(leading_codes(words))) {
     "These are labels with their codes. Declare the column binary, ordinal or nominal."
   } else if (all(grepl("^[^0-9]{0,4}[0-9][0-9.,]*[^0-9]*$", words))) {
     "Remove the units, currency or percent signs, as with `readr::parse_number()`."
+  } else if (all(text_key(words) %in% zero_words)) {
+    "If that means zero, replace it by 0. If it means missing, list it in `missing_codes`."
   } else if (all(is.na(column$number))) {
     "These are categories. Declare the column binary, ordinal or nominal."
   } else {

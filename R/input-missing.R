@@ -33,7 +33,7 @@ is_nonresponse_label <- function(label) {
 
 #' Warn of likely missing codes; they stay in the data
 #'
-#' @param type An outcome's type, or "time".
+#' @param type An outcome's type, "time" or "weight".
 #' @noRd
 warn_likely_codes <- function(column, type) {
   if (column$kind %in% c("date", "logical")) return(invisible())
@@ -45,7 +45,7 @@ warn_likely_codes <- function(column, type) {
       "Column {.val {column$name}} has what may be a code for a missing answer:
        {first_few(shown_values(column)[likely])}, in
        {name_some('row', rows_holding(column, likely))}.",
-      i = "It is taken as a real answer. If it is not, list it in {.arg missing_codes}."
+      i = "It is taken as a real value. If it is not, list it in {.arg missing_codes}."
     ), "mixedsurvey_warning_missing_code")
   }
 }
@@ -83,6 +83,8 @@ likely_number_codes <- function(values, uses, type, named = FALSE) {
   digit <- type != "time" & values %in% c(-(6:9), if (categorical) 7, 8:9)
   shaped <- has_code_shape(values) | (digit & (values < 0 | (!named & categorical)))
   likely <- shaped & lies_outside(values, shaped, categorical)
+  # Weights are repeated and skewed by design.
+  if (type == "weight") return(likely)
   if (!categorical) likely <- likely | is_spike(values, uses, shaped)
   # Times are repeated by design, at any distance from each other.
   if (type != "time") {
@@ -136,12 +138,13 @@ is_spike <- function(values, uses, shaped) {
 #' Whether values are among the `most` repeated ones at either end that lie far from all the rest
 #'
 #' The gap must dwarf the rest's range and its widest gap, which a long tail's or a heap's does
-#' not. Zero is an answer wherever it lies. A `digit` that is a usual code needs a smaller gap.
+#' not. Zero and fractions of one are answers wherever they lie. A `digit` that is a usual code
+#' needs a smaller gap, and values that fill over a fifth of the rows a larger one.
 #' @noRd
 lies_far <- function(values, uses, digit, most) {
   count <- length(values)
   far <- logical(count)
-  repeated <- uses >= 2 & values != 0
+  repeated <- uses >= 2 & abs(values) >= 1
   run <- function(x) 0:min(most, match(FALSE, c(x, FALSE)) - 1)
   for (low in run(repeated)) {
     for (high in run(rev(repeated))) {
@@ -150,7 +153,8 @@ lies_far <- function(values, uses, digit, most) {
       ends <- range(rest)
       span <- diff(values[ends])
       widest <- max(diff(values[rest]))
-      needed <- if (all(digit[-rest])) max(span, 2 * widest) else max(2 * span, 8 * widest)
+      spans <- if (sum(uses[-rest]) > sum(uses) / 5) 8 else 2
+      needed <- if (all(digit[-rest])) max(span, 2 * widest) else max(spans * span, 8 * widest)
       gaps <- c(
         if (low > 0) values[ends[1]] - values[low],
         if (high > 0) values[ends[2] + 1] - values[ends[2]]

@@ -58,7 +58,10 @@ drop_duplicate_rows <- function(data, rows, time_name) {
     inform_input(c(
       "{length(repeated)} {?person has/people have} more than one interview at the same
        {.val {time_name}}: {name_some('id', repeated)}.",
-      i = "All are used. If some are entered twice, remove them."
+      i = "All are used. If some are entered twice, remove them.",
+      i = if (length(repeated) > 0.9 * length(unique(rows$key))) {
+        "If ids are unique only within a household or school, paste the two into one id."
+      }
     ), "mixedsurvey_message_repeated")
   }
   rows

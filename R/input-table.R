@@ -6,7 +6,8 @@ detach_table <- function(data, argument = "data") {
   if (!is.data.frame(data)) {
     abort_input(c(
       "{.arg {argument}} must be a data frame, not an object of class {.cls {class(data)}}.",
-      i = "Give a long table, with one row per person and interview."
+      i = "Give a long table, with one row per person and interview.",
+      i = table_remedy(data)
     ), "mixedsurvey_error_data")
   }
   if (nrow(data) == 0) {
@@ -21,6 +22,18 @@ detach_table <- function(data, argument = "data") {
     if (is_live(attr(data, name))) attr(data, name) <- NULL
   }
   data
+}
+
+table_remedy <- function(data) {
+  if (rlang::is_string(data)) {
+    "If this names a file, read it first, as with {.fn read.csv} or {.fn haven::read_dta}."
+  } else if (is.list(data) && length(data) > 0 && all(vapply(data, is.data.frame, NA))) {
+    "Stack the tables with {.code dplyr::bind_rows(data, .id = \"wave\")}."
+  } else if (inherits(data, c("tbl_lazy", "ArrowObject", "arrow_dplyr_query"))) {
+    "Bring it into memory with {.fn dplyr::collect}."
+  } else if (is.matrix(data) || (is.list(data) && !is.object(data))) {
+    "Convert it with {.fn as.data.frame}."
+  }
 }
 
 #' Whether an object is code, or refers to memory outside itself

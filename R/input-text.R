@@ -66,10 +66,40 @@ leading_codes <- function(label) {
   parse_numbers(sub("^[[({<]? ?(-?[0-9]+) ?([])}>.:=_]| -) *[^0-9 ].*$", "\\1", label))
 }
 
+zero_words <- c("none", "never", "zero", "nothing", "nil")
+
+#' Whether labels bound a number from one side or from both, in any units
+#' @noRd
+is_band <- function(label) {
+  grepl(paste0(
+    "(*UTF)^[<>\\x{2264}\\x{2265}]|[0-9]k? ?([+]|plus)|[0-9]k? ?(-|\\x{2013}|to) ?\\p{Sc}?[0-9]|",
+    "(than|least|up to|under|over|above|below) \\p{Sc}?[0-9]|",
+    "[0-9].* (or|and) (more|over|above|up|older|less|fewer|under|below)|top.?cod"
+  ), text_key(label), perl = TRUE)
+}
+
+#' Amounts without their currency, grouping commas and unit, if they have at most one of each
+#' @noRd
+without_units <- function(key) {
+  kept <- paste0(
+    "to|or|and|up|at|than|least|plus|more|over|above|older|less|fewer|under|below|",
+    "k|m|dozen|hundred|thousand|[mb]illion"
+  )
+  amounts <- grep("[0-9]", key)
+  for (unit in c("\\p{Sc}|%", paste0("(?<![^ ])(?!(", kept, ")( |$))\\p{L}+(?![^ ])"))) {
+    unit <- paste0("(*UTF)", unit)
+    found <- regmatches(key[amounts], gregexpr(unit, key[amounts], perl = TRUE))
+    found <- vapply(found, function(words) paste(unique(sub("s$", "", words)), collapse = " "), "")
+    if (length(setdiff(found, "")) == 1) key[amounts] <- gsub(unit, "", key[amounts], perl = TRUE)
+  }
+  squish(gsub("(?<=[0-9]),(?=[0-9]{3}(?![0-9]))", "", key, perl = TRUE))
+}
+
 #' Where each number or band of numbers ("<1", "2-4", "5+", "10 or more") lies, or else `NA`
 #' @noRd
 band_positions <- function(label) {
-  key <- text_key(label)
+  key <- without_units(text_key(label))
+  key[key %in% zero_words] <- "0"
   number <- "([0-9]+(?:[.][0-9]+)?)"
   position <- parse_numbers(key)
   # An open band lies just beyond its bound, and so sorts apart from it.

@@ -84,6 +84,7 @@ year_span_remedy <- "For spans of years, use the first: `as.numeric(substr(x, 1,
 
 time_remedy <- function(column) {
   words <- column$label[is.na(column$number)]
+  one_number <- grepl("^[^0-9]*[0-9]+[^0-9]*$", words)
   advice <- if (all(is_nonresponse_label(words))) {
     "If they mean missing, list them in `missing_codes` under this column's name."
   } else if (all(is_year_span(words))) {
@@ -94,11 +95,13 @@ time_remedy <- function(column) {
     "The other rows have dates: write these in the same form."
   } else if (all(grepl("^(m[0-9]+ [0-9]{2}|[0-9]{2} m[0-9]+)$", month_parts(tolower(words))))) {
     "Two digits beside a month may be a day or a year: write the year in full, as in \"Mar 2024\"."
-  } else if (any(!is.na(band_positions(words)))) {
+  } else if (any(is_band(words) & !is.na(band_positions(words)))) {
     "These are bands: replace each by a number, such as its midpoint."
-  } else if (all(grepl("^[^0-9]*[0-9]+[^0-9]*$", words))) {
+  } else if (all(one_number) && !anyDuplicated(gsub("[^0-9]", "", words))) {
     "Keep only their numbers, as with `as.numeric(gsub(\"[^0-9]\", \"\", x))`."
-  } else if (!all(grepl("[0-9]", words))) {
+  } else if (all(grepl("^[0-9]{4}.?w[0-9]+$", tolower(words)))) {
+    "For weeks, use the year plus the week over 52."
+  } else if (all(one_number) || !all(grepl("[0-9]", words))) {
     "These are names: number them in their order, as with `match(x, c(\"first\", \"second\"))`."
   } else {
     "Text is read as a date only if its year is in full, and comes first or with a named month:

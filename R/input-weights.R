@@ -48,6 +48,7 @@ read_weights <- function(source, rows, missing_codes, keep = FALSE) {
   if (any(column$number < 0)) {
     abort_values(column, column$number < 0, "has negative weights", remedy)
   }
+  warn_likely_codes(column, "weight")
   if (keep) return(weights)
   lacking <- unique(rows$key[!rows$key %in% rows$key[!is.na(weights)]])
   if (length(lacking) > 0) {

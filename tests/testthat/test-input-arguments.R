@@ -29,3 +29,10 @@ test_that("varying takes known rules for known columns", {
   expect_identical(rule_for(rules, "race"), "last")
   expect_identical(rule_for(rules, c("w", "weights")), "mean")
 })
+
+test_that("unquoted names, and a design given as weights, are told their remedy", {
+  expect_refusal(loud_panel(time = wave), "`time`", "quotes")
+  expect_refusal(loud_panel(outcomes = c(smokes, bmi)), "`outcomes`", "quotes")
+  design <- survey::svydesign(~1, weights = ~weight, data = tidy_people())
+  expect_refusal(loud_panel(weights = design), "as `design`")
+})

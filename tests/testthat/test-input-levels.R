@@ -33,6 +33,16 @@ test_that("no code or bracket turns yes into the lower level", {
 test_that("top-coded and banded answers are refused as numbers, and ordered as ordinal", {
   bands <- c("<1", "1", "2-4", "5 to 9", "10", "more than 10")
   expect_identical(suppressMessages(levels_as(rev(bands), "ordinal")), bands)
+  amounts <- list(
+    c("Less than $5,000", "$5,000 - $19,999", "$20,000 to $99,999", "$100,000+"),
+    c("None", "1 drink", "2-9 drinks", "10 or more drinks")
+  )
+  for (x in amounts) expect_identical(suppressMessages(levels_as(rev(x), "ordinal")), x)
+  expect_refusal(levels_as(c("500 to 999", "1 million or more"), "ordinal"), "no order")
+  for (top in c("5 or more drinks", "$35,000+", "<LOD", "over 90", "100k+")) {
+    expect_refusal(loud_panel(changed_survey(bmi = replace(bmi, 1, top))), "top-coded")
+  }
+  expect_refusal(loud_panel(changed_survey(drinks = replace(drinks, 1, "None"))), "replace it by 0")
   data <- changed_survey(drinks = ifelse(drinks >= 3, "3+", drinks))
   expect_refusal(loud_panel(data), "top-coded", "ordinal")
   panel <- quiet_panel(data, c(drinks = "ordinal"))

@@ -39,7 +39,8 @@ test_that("real negative values, long tails and heaps are not flagged", {
     1000 * round(10 * normal + 20), c(round(exp(normal + 10)), -1200, -350, -350),
     log(stats::rpois(900, 2) + 0.5), round(exp(1.5 * normal)), c(rep(0, 400), 10 + normal),
     c(rep(40, 900), 1:60), c(stats::rpois(900, 4), rep(c(20, 30, 50, 100), 4)),
-    pmin(round(exp(normal + 10)), 1e5), rep(c(0, 1, 4, 12, 52, 365), 9), rep(-10:10, 9)
+    pmin(round(exp(normal + 10)), 1e5), rep(c(0, 1, 4, 12, 52, 365), 9), rep(-10:10, 9),
+    rep(c(1:8, 24, 24, 24), 9), rep(c(0, 10^(-11:-5)), 9)
   )
   for (x in quiet) expect_equal(flagged(x), numeric())
   scales <- list(1:9, -3:3, -1:1, c(-1, 1), c(-2, -1, 1, 2), c(1, 3, 5, 7, 9), -9:9, 0:100, 0:1)
@@ -86,9 +87,23 @@ test_that("likely codes get a warning, stay in the data, and go when declared", 
   expect_silent(loud_panel(data, missing_codes = 98))
   expect_warning(loud_panel(changed_survey(job = replace(job, 1, "Don't know"))), "missing_codes")
   expect_warning(loud_panel(changed_survey(wave = replace(wave, 1, 999))), "wave")
+  weighted <- function(value) {
+    loud_panel(changed_survey(weight = replace(weight, 1:6, value)), weights = "weight")
+  }
+  expect_warning(weighted(999), "missing_codes")
+  expect_silent(weighted(400))
 })
 
 test_that("one person's extreme covariate is no code, and several people's is", {
   expect_silent(loud_panel(changed_survey(income = replace(income, 1:3, 1234))))
   expect_warning(loud_panel(changed_survey(income = replace(income, 1:9, 1234))), "1234")
+})
+
+test_that("no column of R's own data sets looks like a code", {
+  tables <- Filter(is.data.frame, as.list(getNamespaceInfo("datasets", "lazydata")))
+  columns <- do.call(c, lapply(tables, as.list))
+  columns <- Filter(function(x) is.numeric(x) && is.null(dim(x)), columns)
+  suspect <- Filter(function(x) length(flagged(as.double(x[!is.na(x)]))) > 0, columns)
+  expect_gt(length(columns), 100)
+  expect_identical(as.character(names(suspect)), character())
 })

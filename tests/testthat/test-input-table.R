@@ -27,3 +27,10 @@ test_that("plm's panel data frames are read", {
   panel <- loud_panel(plm::pdata.frame(tidy_survey(), c("id", "wave")))
   expect_identical(panel_content(panel), panel_content(loud_panel()))
 })
+
+test_that("what is not a table is told how to become one", {
+  data <- tidy_survey()
+  expect_refusal(loud_panel("survey.csv"), "read it first")
+  expect_refusal(loud_panel(split(data, data$wave)), "bind_rows")
+  expect_refusal(loud_panel(as.matrix(data)), "as.data.frame")
+})
