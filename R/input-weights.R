@@ -44,7 +44,7 @@ read_weights <- function(source, rows, missing_codes, keep = FALSE) {
   codes <- codes_for(missing_codes, source$name, shared = FALSE)
   column <- read_column(source$values, source$name, rows$row, codes)
   remedy <- "Correct the weights, or set them to 0 to leave those interviews out."
-  weights <- column_numbers(column, remedy)
+  weights <- column_numbers(column, function(column) remedy)
   if (any(column$number < 0)) {
     abort_values(column, column$number < 0, "has negative weights", remedy)
   }
