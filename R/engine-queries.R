@@ -27,6 +27,8 @@ ask_draws <- function(fit, request, kind, wanted, cores, summed = FALSE) {
     }
     done <- done + length(rows)
     cli::cli_progress_update(set = done)
+    # R looks for an interrupt only every so many evaluations, but always when it sleeps.
+    Sys.sleep(0)
     if (difftime(Sys.time(), began, units = "secs") < 0.2) {
       batch <- 2 * batch
     }

@@ -72,7 +72,8 @@ fit_covariance_regression <- function(data, outcomes, id, time, covariates = NUL
   inform_unweighted(design, weights)
   fit_model(
     "covariance_regression", data, outcomes, id, time, covariates, design, weights, chains, iter,
-    warmup, thin, cores, seed, model_options(), missing_codes, varying, checkpoint, progress, applies
+    warmup, thin, cores, seed, model_options(), missing_codes, varying, checkpoint, progress,
+    applies
   )
 }
 
@@ -82,7 +83,8 @@ fit_latent_trait <- function(data, outcomes, id, time, covariates = NULL, design
                              weights = NULL, chains = NULL, iter = NULL, warmup = NULL,
                              thin = NULL, cores = NULL, seed = NULL, ...,
                              kappa_grid = seq_len(25) / 25, missing_codes = NULL,
-                             varying = "error", checkpoint = NULL, progress = NULL, applies = NULL) {
+                             varying = "error", checkpoint = NULL, progress = NULL,
+                             applies = NULL) {
   check_no_dots(...)
   options <- model_options(kappa_grid = kappa_grid)
   inform_unweighted(design, weights)

@@ -24,7 +24,8 @@ run_progress <- function(progress, fit, by_sweep = TRUE, frame = parent.frame())
   # cli shows only so many updates a second, but a new stage may be the last for a while.
   shown <- stage(start)
   update <- function(status, ...) {
-    cli::cli_progress_update(..., status = status, force = status != shown, id = bar, .envir = frame)
+    force <- status != shown
+    cli::cli_progress_update(..., status = status, force = force, id = bar, .envir = frame)
     shown <<- status
   }
   list(

@@ -66,27 +66,24 @@ imputations <- function(fit, m = 20, seed = NULL, cores = NULL) {
 # the old values, such as their order or their groups, is worked out again or dropped.
 with_columns <- function(data, columns) {
   kept <- attributes(data)
-  parts <- unclass(data)
-  parts[names(columns)] <- columns
-  if (inherits(data, "data.table")) {
-    kept$index <- NULL
-    if (any(names(columns) %in% kept$sorted)) kept$sorted <- NULL
-  }
-  groups <- if (inherits(data, c("grouped_df", "rowwise_df"))) setdiff(names(kept$groups), ".rows")
-  regroup <- any(names(columns) %in% groups)
-  if (regroup) {
-    kept$groups <- NULL
-    kept$class <- setdiff(kept$class, c("grouped_df", "rowwise_df"))
-  }
   kept$row.names <- .row_names_info(data, 0L)
+  parts <- replace(unclass(data), names(columns), columns)
   copy <- rlang::duplicate(`attributes<-`(parts, kept))
-  if (regroup && inherits(data, "grouped_df") && rlang::is_installed("dplyr")) {
-    return(dplyr::grouped_df(copy, groups, dplyr::group_by_drop_default(data)))
+  if (inherits(data, "data.table")) {
+    return(renewed_data_table(copy, names(columns)))
   }
-  if (inherits(data, "data.table") && rlang::is_installed("data.table")) {
-    return(data.table::setalloccol(copy))
+  groups <- setdiff(names(attr(data, "groups", exact = TRUE)), ".rows")
+  if (!inherits(data, "grouped_df") || !any(names(columns) %in% groups)) {
+    return(copy)
   }
-  copy
+  copy <- structure(copy, groups = NULL, class = setdiff(class(data), "grouped_df"))
+  if (rlang::is_installed("dplyr")) dplyr::grouped_df(copy, groups) else copy
+}
+
+renewed_data_table <- function(table, changed) {
+  attr(table, "index") <- NULL
+  if (any(changed %in% attr(table, "sorted"))) attr(table, "sorted") <- NULL
+  if (rlang::is_installed("data.table")) data.table::setalloccol(table) else table
 }
 
 total_draws <- function(fit) {

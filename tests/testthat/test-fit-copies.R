@@ -16,7 +16,8 @@ test_that("changing a returned table in place changes nothing else", {
     fit <- run_fit(data = data, thin = 1)
     ignoring_convergence({
       result <- marginals(fit, by = "sex", calibrate = FALSE, cores = 1)
-      tables <- c(imputations(fit, m = 2, cores = 1), summary(fit)[c("outcomes", "convergence")], list(
+      described <- summary(fit)[c("outcomes", "convergence")]
+      tables <- c(imputations(fit, m = 2, cores = 1), described, list(
         predict(fit, draws = 2, cores = 1), simulate(fit, n = 3, cores = 1), glance(fit),
         tidy(result), result, direct_associations(fit)
       ))

@@ -89,10 +89,11 @@ test_that("the call that wrote a checkpoint of format 1 resumes it", {
 test_that("fits of format 1 answer the later questions from their own draws", {
   for (saved in saved_fits(1)) {
     fit <- saved$fit
+    ask <- function(...) associations(fit, ..., times = 28, cores = 1)
     questions <- alist(
-      associations(fit, measure = "odds_ratio", adjust = "sex", times = 22, cores = 1),
-      associations(fit, subset = attracted_opposite == 1, measure = "kendall", times = 22, cores = 1),
-      associations(fit, lag = 6, pairs = "partners_opposite", measure = "spearman", times = 28, cores = 1),
+      ask(measure = "odds_ratio", adjust = "sex"),
+      ask(subset = attracted_opposite == 1, measure = "kendall"),
+      ask(lag = 6, pairs = "partners_opposite", measure = "spearman"),
       marginals(fit, by = "attracted_opposite", times = 21:22, band = "simultaneous", cores = 1)
     )
     for (question in if (fit$method == "extended") questions else questions[1]) {
