@@ -6,6 +6,7 @@ fit_format_version <- 2L
 # but a pass says nothing of the model's own draws. Its default method also had other priors.
 migrate_format_1 <- function(fit) {
   fit$run["rule"] <- list(NULL)
+  if (!is.null(fit$panel$design)) fit$panel$design <- migrate_design(fit$panel$design)
   if (fit$method == "extended") fit$chains <- lapply(fit$chains, c, outdated = TRUE)
   convergence <- fit$convergence
   if (!is.null(convergence)) {

@@ -126,3 +126,11 @@ test_that("an unfinished run of format 1 is finished, and its workers' files are
   expect_identical(finish(again), finish(old))
   expect_identical(kept_draws(finish(old)), 3L)
 })
+
+test_that("a design of format 1 loses the classes of other packages", {
+  old <- labelled <- saved_fits(1)[[1]]$fit
+  units <- unclass(old$panel$design$survey$cluster)
+  class(units[[1]]) <- c("haven_labelled", "vctrs_vctr", "integer")
+  labelled$panel$design$survey$cluster <- structure(units, class = "data.frame")
+  expect_identical(current_fit(labelled), current_fit(old))
+})
