@@ -23,7 +23,8 @@
 #' @param times The times at which to predict for every person. The default is the time of each
 #'   row of `newdata`.
 #' @param draws The number of posterior draws to use, if the fit has as many. The time is in
-#'   proportion to this and to the number of interviews.
+#'   proportion to this and to the number of interviews, so lower it for a large survey. The limits
+#'   are then noisier, but 95% limits hold their level with as few as 39 draws.
 #' @inheritParams associations
 #' @param ... Not used.
 #' @return A data frame with a row per person, time and variable: the id column, `time`,

@@ -77,3 +77,27 @@ test_that("interviews without a weight of their own are completed too", {
   expect_rules_kept(completed)
   expect_identical(completed$weight, data$weight)
 })
+
+test_that("rules on yes or no, on amounts and on time hold under either method", {
+  data <- run_survey()[c("id", "age", "works", "wage")]
+  data$wage[data$works == 0] <- NA
+  data$saves <- ifelse(data$wage > 0.5 & data$age > 20, data$id %% 2 == 0, NA)
+  data$works[seq(1, 240, 7)] <- NA
+  data$wage[seq(1, 240, 5)] <- NA
+  for (method in c("extended", "paper")) {
+    fit <- run_fit(
+      data = data, outcomes = c(works = "binary", wage = "continuous", saves = "binary"),
+      covariates = NULL, weights = NULL, method = method, warmup = 30,
+      applies = list(wage = ~ works == 1, saves = ~ wage > 0.5 & age > 20)
+    )
+    ignoring_convergence({
+      made <- c(imputations(fit, 2, seed = 1, cores = 1), list(simulate(fit, seed = 1, cores = 1)))
+      x <- predict(fit, data.frame(id = 1:9), times = c(19, 21.5), cores = 1)
+    })
+    for (one in made) {
+      expect_identical(!is.na(one$wage), one$works == 1)
+      expect_identical(!is.na(one$saves), (one$wage > 0.5 & one$age > 20) %in% TRUE)
+    }
+    expect_identical(is.na(x$estimate), x$variable == "saves" & x$time == 19)
+  }
+})
