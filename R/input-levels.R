@@ -110,9 +110,8 @@ ordinal_order <- function(column) {
   }
   alphabetical <- has_default_levels(column)
   if (column$kind == "factor" && !alphabetical) return(report(inform_input, seq_along(label)))
-  for (code in list(leading_codes(label), band_positions(label))) {
-    if (!anyNA(code) && !anyDuplicated(code)) return(report(inform_input, order(code)))
-  }
+  code <- label_ranks(label)
+  if (!is.null(code)) return(report(inform_input, order(code)))
   if (alphabetical) return(report(warn_input, seq_along(label), ", which is alphabetical"))
   abort_input(c(
     "Column {.val {column$name}} is declared ordinal, but its text has no order:
@@ -120,6 +119,13 @@ ordinal_order <- function(column) {
     i = "Give the order with {.code ordered(x, levels = c(...))}, or declare it nominal.
          List any label that means missing in {.arg missing_codes}."
   ), "mixedsurvey_error_order")
+}
+
+#' Numbers that order all the labels, from their codes or their bands, or `NULL`
+#' @noRd
+label_ranks <- function(label) {
+  distinct <- function(code) !anyNA(code) && !anyDuplicated(code)
+  Find(distinct, list(leading_codes(label), band_positions(label)))
 }
 
 #' Stop at a column with too many levels to be categorical, such as an id

@@ -2,7 +2,7 @@
 
 # Each is a whole phrase of a label, so that "Missing teeth" is an answer.
 nonresponse_phrases <- c(
-  "((system|user|item|data|value) )?missing( (value|data|answer|response|code|by design|or wild)s?)?",
+  "((system|user|item|data|value) )?missing( (value|data|answer|response|code|by design)s?)?",
   "sysmis", "((respondent|r) )?refus(e|ed|es|al)( to (answer|say|respond))?",
   "(declined?|unable|unwilling) to (answer|say|state|respond|disclose)",
   paste(
@@ -150,19 +150,21 @@ lies_far <- function(values, uses, digit, most) {
     for (high in run(rev(repeated))) {
       if (low + high == 0 || count - low - high < max(3, low + high)) next
       rest <- (low + 1):(count - high)
-      ends <- range(rest)
-      span <- diff(values[ends])
-      widest <- max(diff(values[rest]))
-      spans <- if (sum(uses[-rest]) > sum(uses) / 5) 8 else 2
-      needed <- if (all(digit[-rest])) max(span, 2 * widest) else max(spans * span, 8 * widest)
-      gaps <- c(
-        if (low > 0) values[ends[1]] - values[low],
-        if (high > 0) values[ends[2] + 1] - values[ends[2]]
-      )
-      if (all(gaps > needed)) far[-rest] <- TRUE
+      if (stands_apart(values, uses, digit, rest)) far[-rest] <- TRUE
     }
   }
   far
+}
+
+#' Whether the values on either side of the stretch `rest` are far from it
+#' @noRd
+stands_apart <- function(values, uses, digit, rest) {
+  steps <- diff(values)
+  span <- diff(range(values[rest]))
+  widest <- max(diff(values[rest]))
+  spans <- if (sum(uses[-rest]) > sum(uses) / 5) 8 else 2
+  needed <- if (all(digit[-rest])) max(span, 2 * widest) else max(spans * span, 8 * widest)
+  all(steps[intersect(c(min(rest) - 1, max(rest)), seq_along(steps))] > needed)
 }
 
 #' Whether a column's negative values, if any, belong with its others
@@ -174,18 +176,24 @@ has_real_negatives <- function(values, uses, type) {
   below <- rev(which(values < 0))
   negative <- values[below]
   others <- values[values >= 0]
-  if (length(below) == 0 || length(others) == 0 || length(below) > 9) return(TRUE)
-  if (any(negative != round(negative) & !grepl("^-9[.]9+$", number_text(negative)))) return(TRUE)
-  # Losses among whole amounts are seen once each, and codes are small or repeated.
-  amounts <- mean(others == round(others)) > 0.5
-  if (amounts && any(uses[below] == 1 & negative < -9 & !has_code_shape(negative))) return(TRUE)
+  if (!length(below) %in% 1:9 || length(others) == 0) return(TRUE)
+  if (are_amounts(negative, uses[below], others)) return(TRUE)
   step <- if (length(others) > 1) stats::median(diff(others)) else 1
   gaps <- -diff(c(others[1], negative))
   reach <- -min(negative) / max(others)
   even <- all(gaps <= step * (1 + 1e-9)) || all(-negative %in% others)
   if (type == "time") return(even || all(negative < -9))
-  balanced <- even && reach >= 0.75 && length(below) >= 0.75 * sum(others > 0)
+  balanced <- all(even, reach >= 0.75, length(below) >= 0.75 * sum(others > 0))
   balanced || continues_tail(uses[below], uses[values >= 0], gaps / step, reach)
+}
+
+#' Whether any `negative` value is unlike a code: a fraction, or among whole amounts a loss that is
+#' neither small nor repeated
+#' @noRd
+are_amounts <- function(negative, uses, others) {
+  fraction <- negative != round(negative) & !grepl("^-9[.]9+$", number_text(negative))
+  whole <- mean(others == round(others)) > 0.5
+  any(fraction | (whole & uses == 1 & negative < -9 & !has_code_shape(negative)))
 }
 
 #' Whether counts `below` zero, going down by `gaps` steps, carry on from those `above` it

@@ -71,7 +71,8 @@ wide_layout <- function(columns, stems, worded) {
   layouts <- lapply(forms, layout_of_form, columns)
   if (worded && all(lengths(layouts) == 0)) {
     forms <- list(
-      c(stem = stem, text = "([._ ])", word = "(.+)"), c(word = "(.+)", text = "([._ ])", stem = stem)
+      c(stem = stem, text = "([._ ])", word = "(.+)"),
+      c(word = "(.+)", text = "([._ ])", stem = stem)
     )
     layouts <- lapply(forms, layout_of_form, columns)
   }

@@ -56,23 +56,26 @@ overlay_columns <- function(figure, overlay) {
 # The `frame` to draw, with the factors `quantity`, `apart` (groups in panels of their own), `panel`
 # (both) and `group` (overlaid); the `facets`, and how many `rows` and `columns` they have.
 trajectory_layout <- function(figure, overlay, scales, ncol) {
+  if (!is.null(ncol)) ncol <- check_count(ncol, "ncol")
+  overlay <- overlay_columns(figure, overlay)
+  layout <- arrange_panels(figure, setdiff(names(figure$groups), overlay), scales, ncol)
+  layout$frame$group <- group_factor(figure, overlay, 40, titled = FALSE)
+  layout$legend <- if (length(overlay) > 0) toString(group_titles(figure$about, overlay))
+  layout
+}
+
+arrange_panels <- function(figure, apart, scales, ncol) {
   own_scales <- identical(scales, "free_y")
   scales <- scales %||% if (figure$measure$shared_axis) "fixed" else "free_y"
   scales <- check_choice(scales, "scales", c("fixed", "free_y"))
-  if (!is.null(ncol)) ncol <- check_count(ncol, "ncol")
-  overlay <- overlay_columns(figure, overlay)
-  apart <- setdiff(names(figure$groups), overlay)
-  together <- count_rows(figure$groups[apart]) == 1
-  layout <- if (is.null(ncol) && length(apart) == 0 && !own_scales && fills_pair_grid(figure)) {
+  if (!is.null(ncol)) return(wrapped_panels(figure, apart, scales, ncol))
+  if (all(length(apart) == 0, !own_scales, fills_pair_grid(figure))) {
     pair_grid(figure, scales)
-  } else if (is.null(ncol) && !together && count_rows(figure$quantity) > 1) {
+  } else if (min(count_rows(figure$groups[apart]), count_rows(figure$quantity)) > 1) {
     group_grid(figure, apart, scales)
   } else {
     wrapped_panels(figure, apart, scales, ncol)
   }
-  layout$frame$group <- group_factor(figure, overlay, 40, titled = FALSE)
-  layout$legend <- if (length(overlay) > 0) toString(group_titles(figure$about, overlay))
-  layout
 }
 
 panel_frame <- function(figure, apart, quantity_width, group_width) {

@@ -55,7 +55,8 @@ plot.mixedsurvey_result <- function(x, type = c("trajectory", "trace", "matrix")
   )
   if (type == "matrix") return(matrix_plot(figure, notes, overlay, scales, ncol))
   layers <- function(frame) c(trajectory_layers(frame), if (direct) direct_layer(frame))
-  trajectory_plot(figure, layers, notes, overlay, scales, ncol, context = is.null(figure$about$between))
+  context <- is.null(figure$about$between)
+  trajectory_plot(figure, layers, notes, overlay, scales, ncol, context)
 }
 
 plot_draws <- function(x, purpose) {

@@ -16,7 +16,8 @@ trajectory_plot <- function(figure, layers, notes, overlay, scales, ncol, contex
   )) +
     lapply(figure$null, function(null) {
       ggplot2::geom_hline(
-        ggplot2::aes(yintercept = .data$null), cbind(frame[!duplicated(frame$panel), ], null = null),
+        ggplot2::aes(yintercept = .data$null),
+        cbind(frame[!duplicated(frame$panel), ], null = null),
         colour = "grey55", linewidth = 0.3
       )
     }) +

@@ -80,10 +80,12 @@ rbind.mixedsurvey_table <- function(...) {
   restore_table(bound, tables[[1]])
 }
 
+# nolint start: object_name_linter, object_length_linter. The name is dplyr's.
 #' @exportS3Method dplyr::dplyr_reconstruct
-dplyr_reconstruct.mixedsurvey_table <- function(data, template) { # nolint: object_name_linter.
+dplyr_reconstruct.mixedsurvey_table <- function(data, template) {
   restore_table(data, template)
 }
+# nolint end
 
 #' @export
 as.data.frame.mixedsurvey_table <- function(x, ...) {
@@ -92,17 +94,43 @@ as.data.frame.mixedsurvey_table <- function(x, ...) {
 
 #' A result as a tidy data frame
 #'
-#' Gives the rows of a result with the column names of the broom package.
+#' `tidy()` gives the rows of a result with the column names of the broom package; for a fit, those
+#' of its [associations()]. `glance()` describes a result in one row.
 #'
 #' @param x The value of [associations()], [marginals()], [differences()],
-#'   [direct_associations()] or [check_fit()].
-#' @param ... Not used. The limits are always given, at the level of `x`.
+#'   [direct_associations()] or [check_fit()]; or a fit.
+#' @param ... For a fit, arguments of [associations()]. Otherwise not used: the limits are always
+#'   given, at the level of `x`.
+#' @param conf.int,conf.level For a fit, broom's names: limits are always given, at this level.
 #' @return A plain data frame, in which `lower`, `upper` and `se` are named `conf.low`, `conf.high`
-#'   and `std.error`.
+#'   and `std.error`. From `glance()`: the `quantity`, `conf.level`, the numbers of `rows` and of
+#'   `undefined` ones, and the worst diagnostics, `max.rhat` and `min.ess`, if it has any.
 #' @inherit associations examples
 #' @export
 tidy.mixedsurvey_table <- function(x, ...) {
   table <- rlang::duplicate(plain_table(x))
   renamed <- c(lower = "conf.low", upper = "conf.high", se = "std.error")[names(table)]
   stats::setNames(table, ifelse(is.na(renamed), names(table), renamed))
+}
+
+#' @rdname tidy.mixedsurvey_table
+#' @export
+tidy.mixedsurvey_fit <- function(x, ...,
+                                 conf.int = TRUE, conf.level = 0.95) { # nolint: object_name_linter.
+  level <- check_level(conf.level)
+  tidy(if ("level" %in% ...names()) associations(x, ...) else associations(x, ..., level = level))
+}
+
+#' @rdname tidy.mixedsurvey_table
+#' @export
+glance.mixedsurvey_table <- function(x, ...) {
+  about <- attr(x, "about")
+  worst <- function(name, pick) {
+    if (all(is.na(x[[name]]))) NA_real_ else pick(x[[name]], na.rm = TRUE)
+  }
+  data.frame(
+    quantity = quantity_name(about), conf.level = about$level, rows = nrow(x),
+    undefined = sum(is.na(x[["estimate"]])), max.rhat = worst("rhat", max),
+    min.ess = worst("ess", min)
+  )
 }

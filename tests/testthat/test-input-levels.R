@@ -14,7 +14,8 @@ test_that("the level that counts as 1 follows meaning, then the stated order", {
 test_that("no code or bracket turns yes into the lower level", {
   pairs <- list(
     c("[2] No", "[1] Yes"), c("2=No", "1=Yes"), c("2 - no", "1 - yes"), c("2.No", "1.Yes"),
-    c("b) No", "a) Yes"), c("(2) (2) No", "(1) (1) Yes"), c("5_NO", "1_YES"), c("No (2)", "Yes (1)"),
+    c("b) No", "a) Yes"), c("(2) (2) No", "(1) (1) Yes"), c("5_NO", "1_YES"),
+    c("No (2)", "Yes (1)"), c("**2** No", "**1** Yes"),
     c("{2} No, never", "{1} Yes, once"), c("2 Not married", "1 Married"), c("2: N", "1: Y"),
     c("[2] Not at all", "[1] Yes"), c("[A2] False", "[A1] True"), c("2. Non-smoker", "1. Smoker"),
     c("ii) No", "i) Yes"), c("Q1_2 No", "Q1_1 Yes"), c("[code 2] No", "[code 1] Yes"),

@@ -52,7 +52,8 @@ test_that("real negative values, long tails and heaps are not flagged", {
 
 test_that("words for nonresponse are known however they are decorated", {
   words <- c(
-    "(Missing)", "<missing>", "**REFUSED**", "-9 = Don\u2019t know", "Refused (-7)", "DK/NA", "[NA]",
+    "(Missing)", "<missing>", "**REFUSED**", "-9 = Don\u2019t know", "Refused (-7)", "DK/NA",
+    "[NA]", "Missing or wild", "[-10] Non-responding person",
     "N.A.", "(97) (97) Legitimate skip", "missing_value", "dont_know", "Prefer not to say", "??",
     "Missing - not asked", "98. Don't know or refused", "Unknown", ".a Refused", "Non-response",
     "Not specified", "I prefer not to disclose", "Undisclosed", "don_t_know", "Data missing"

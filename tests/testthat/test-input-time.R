@@ -47,7 +47,8 @@ test_that("each kind of unreadable time is told its own remedy", {
   times <- list(
     "Keep only their numbers" = paste("Wave", 1:3), "no such month" = paste0("2019-", 11:13),
     "year in full" = c("Jan-19", "Feb-19", "Mar-19"), "midpoint" = c("18-24", "25-34", "35+"),
-    "number them" = c("baseline", "midline", "endline"), "same form" = c("2019-01", "2019-02", 2020),
+    "number them" = c("baseline", "midline", "endline"),
+    "same form" = c("2019-01", "2019-02", 2020),
     "These are names" = c("Spring 2019", "Fall 2019", "Spring 2020"), weeks = paste0("2019-W", 1:3)
   )
   for (remedy in names(times)) {

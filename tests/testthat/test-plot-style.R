@@ -13,7 +13,8 @@ test_that("a legend of long labels fits a narrow figure", {
     long <- stats::setNames(paste(regions, strrep("country ", words)), regions)
     figure <- plot(labelled_direct(by = "region"), overlay = "region", labels = long)
     table <- ggplot2::ggplotGrob(figure)
-    boxes <- Filter(function(box) inherits(box, "gtable"), table$grobs[grep("guide", table$layout$name)])
+    guides <- table$grobs[grep("guide", table$layout$name)]
+    boxes <- Filter(function(box) inherits(box, "gtable"), guides)
     expect_lt(grid::convertWidth(sum(boxes[[1]]$widths), "in", TRUE), 5.5)
   }
 })
