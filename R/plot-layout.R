@@ -95,7 +95,7 @@ title_width <- function(columns, total = 80) {
 wrapped_panels <- function(figure, apart, scales, ncol) {
   panels <- count_rows(cbind(figure$quantity, figure$groups[apart]))
   columns <- ncol %||% panel_columns(panels)
-  width <- title_width(columns, if (panels > 9) 105 else 90)
+  width <- title_width(columns, if (panels > 9) 96 else 72)
   list(
     frame = panel_frame(figure, apart, width, width),
     facets = ggplot2::facet_wrap("panel", ncol = columns, scales = scales),

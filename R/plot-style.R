@@ -1,7 +1,7 @@
 # The look that all plots share: legible in print, in greyscale and with colour blindness.
 
-# Okabe and Ito's hues. The first three, which may share a panel, are 20 apart in lightness.
-plot_colours <- c("#003F73", "#E8930C", "#008060", "#000000", "#CC79A7", "#56B4E9")
+# Okabe and Ito's hues. The first three, which may share a panel, differ in lightness too.
+plot_colours <- c("#003868", "#DB8400", "#007657", "#000000", "#CC79A7", "#56B4E9")
 plot_linetypes <- c("solid", "42", "12", "4212", "82", "22")
 plot_shapes <- c(16, 17, 15, 18, 1, 2)
 

@@ -66,7 +66,7 @@ trajectory_layers <- function(frame) {
   joined <- frame$observed & has_company(frame$stretch)
   partial <- has_company(frame$line) & frame$line %in% frame$line[!joined]
   alone <- !banded | (!joined & (frame$observed | !has_company(frame$line)))
-  opacity <- c(0.22, 0.18, 0.13)[nlevels(frame$group)]
+  opacity <- c(0.22, 0.12, 0.08)[nlevels(frame$group)]
   curve <- function(rows, id, band, line) {
     rows$id <- rows[[id]]
     limited <- rows[rows$id %in% rows$id[!is.na(rows$lower)], ]
@@ -88,6 +88,7 @@ trajectory_layers <- function(frame) {
   c(
     curve(frame[partial, ], "line", opacity / 3, 0.35),
     curve(frame[joined, ], "stretch", opacity, 1),
+    if (banded && nlevels(frame$group) > 1) band_edges(frame[joined, ]),
     interval_layers(frame[alone, ], marked = frame$observed[alone]),
     if (!all(frame$observed)) {
       ggplot2::geom_point(
@@ -95,6 +96,17 @@ trajectory_layers <- function(frame) {
       )
     }
   )
+}
+
+# Where bands overlap, and in grey, only the line type of its edges tells whose a band is.
+band_edges <- function(rows) {
+  rows <- rows[rows$stretch %in% rows$stretch[!is.na(rows$lower)], ]
+  lapply(if (nrow(rows) > 0) c("lower", "upper"), function(limit) {
+    ggplot2::geom_path(
+      ggplot2::aes(y = .data[[limit]], linetype = .data$group, group = .data$stretch), rows,
+      linewidth = 0.2, alpha = 0.7, na.rm = TRUE, show.legend = FALSE
+    )
+  })
 }
 
 # Bars for all of `rows`, and points for those that are `marked`.

@@ -20,3 +20,13 @@ test_that("more than three overlaid groups have bars in place of bands", {
   expect_length(layer_rows(figure, "GeomRibbon"), 0)
   expect_setequal(layer_rows(figure, "GeomLinerange")[[1]]$ymax, x$upper)
 })
+
+test_that("overlapping bands have edges in their group's line type", {
+  x <- observed_result()
+  figure <- plot(x)
+  upper <- layer_rows(figure, "GeomPath")[[3]]
+  line <- layer_rows(figure, "GeomLine")[[1]]
+  expect_identical(
+    upper$linetype[match(x$upper, upper$y)], line$linetype[match(x$estimate, line$y)]
+  )
+})
