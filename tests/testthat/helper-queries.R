@@ -1,0 +1,99 @@
+# A panel with every type of outcome, in which only people with work have a wage.
+working_panel <- function(n = 400) {
+  with_seed(1, {
+    id <- rep(seq_len(n), each = 4)
+    noisy <- function(x) x + stats::rnorm(length(id))
+    sex <- sample(c("f", "m"), n, replace = TRUE)[id]
+    score <- stats::rnorm(n)[id]
+    trait <- stats::rnorm(n)[id] + 0.6 * score + 0.5 * (sex == "m")
+    shared <- noisy(1.5 * trait) / 2
+    work <- c("none", "part", "full")[1 + findInterval(noisy(shared), c(-0.5, 0.5))]
+    data.frame(
+      id, age = rep(1:4, n), sex, score, region = sample(c("n", "s", "w"), n, replace = TRUE)[id],
+      married = as.integer(noisy(shared) > 0.3), work,
+      health = 1 + findInterval(noisy(trait), c(-1, 0, 1.5)),
+      visits = stats::rpois(length(id), exp(0.6 + 0.4 * shared)),
+      wage = ifelse(work == "none", NA, noisy(shared + stats::rnorm(n)[id])),
+      weight = exp(0.3 * noisy(trait))
+    )
+  })
+}
+
+working_outcomes <- c(
+  married = "binary", work = "nominal", health = "ordinal", visits = "count", wage = "continuous"
+)
+
+one_draw_fit <- function(fitter = fit_mixed_survey, data = working_panel(),
+                         applies = list(wage = ~ work != "none"), ...) {
+  ignoring_convergence(fitter(
+    data, working_outcomes, "id", "age", c("sex", "score", "region"), applies = applies,
+    chains = 1, warmup = 60, iter = 1, thin = 1, seed = 1, cores = 1, progress = FALSE, ...
+  ))
+}
+
+# A measure under a fit's first draw at one time: a matrix [quantity, group].
+first_draw_values <- function(fit, question, points = 32768) {
+  moments <- model_moments(fit, question, 1L, 1L, draws = 1L, points = points)
+  values <- measure_ratio(measure_parts(measure_of(question$measure), moments))
+  matrix(values[1, 1, , , ], quantity_count(question))
+}
+
+# The interviews of people simulated from a fit's only draw, in a list by time.
+simulated_times <- function(fit, times = 2:4, n = 30000) {
+  people <- ignoring_convergence(simulate(fit, n = n, times = times, seed = 1, cores = 1))
+  split(people, people[[fit$panel$time_name]])
+}
+
+# The model's values at the last time of `people`, less theirs, in their standard errors.
+simulation_gaps <- function(fit, people, measure = "gamma", by = NULL, subset = NULL,
+                            adjust = NULL, lag = NULL, pairs = NULL) {
+  subset <- rlang::enquo(subset)
+  time <- max(as.numeric(names(people)))
+  question <- new_question(fit$panel, measure, by, subset, time, adjust, lag, pairs)
+  occasions <- people[as.character(time - c(question$lag, 0))]
+  then <- occasions[[1]]
+  place <- function(classes) {
+    text <- function(x) do.call(paste, c(list(character(nrow(x))), unname(x[names(classes)])))
+    match(text(then), text(group_labels(fit$panel, classes)))
+  }
+  inside <- (rlang::eval_tidy(subset, then) %||% TRUE) %in% TRUE
+  who <- data.frame(
+    weight = 1, cell = replace(place(question$groups), !inside, NA),
+    stratum = place(question$strata)
+  )
+  model <- first_draw_values(fit, question)
+  unlist(lapply(seq_len(nrow(model)), function(k) {
+    values <- Map(function(side, interviews) {
+      outcome <- fit$panel$outcomes[[side$outcome[k]]]
+      x <- interviews[[outcome$name]]
+      as.double(if (is.na(side$level[k])) x else x == outcome$levels[side$level[k]])
+    }, question$variables, utils::tail(occasions, length(question$variables)))
+    direct <- simulated_estimate(question, values, who)
+    ((model[k, ] - direct$estimate) / direct$se)[which(direct$se > 1e-9)]
+  }))
+}
+
+simulated_estimate <- function(question, values, who) {
+  measure <- measure_of(question$measure)
+  cells <- nrow(question$groups)
+  shares <- proportions(tabulate(who$stratum, nrow(question$strata)))
+  names(values) <- c("x", "y")[seq_along(values)]
+  sample <- stats::na.omit(data.frame(values, who))
+  moments <- sample_moments(sample, cells, measure$moments, outer(rep(1, cells), shares))
+  parts <- measure_parts(measure, moments$values)
+  estimate <- measure_ratio(parts)
+  scores <- measure_scores(measure, moments, sample$cell, estimate)
+  variance <- sum_by(scores^2, sample$cell, cells) / parts$denominator^2
+  # The shares that standardise a mean are simulated too.
+  if (length(values) == 1 && length(shares) > 1) {
+    variance <- variance + stats::var(sample$x) / nrow(who)
+  }
+  list(estimate = estimate, se = sqrt(variance))
+}
+
+# Of some 3,000 normal gaps in all, one is beyond 4.5 for about one seed in fifty.
+expect_as_simulated <- function(...) {
+  gaps <- simulation_gaps(...)
+  label <- paste("The largest gap of", deparse1(sys.call()))
+  testthat::expect_lt(if (length(gaps) > 0) max(abs(gaps)) else Inf, 4.5, label = label)
+}
