@@ -1,9 +1,6 @@
 # How finely a question must tell apart the values of each covariate and outcome that it
 # conditions on.
 
-# The most boxes that approximate one condition on several numeric columns, such as `a > b`.
-max_condition_boxes <- 400L
-
 #' The classes of a column's values that no condition and no grouping tells apart
 #'
 #' @param grouping Whether the column defines groups or strata.
@@ -55,7 +52,7 @@ telling_gaps <- function(condition, panel, name, values) {
   inside <- matrix(meets_condition(condition, list2DF(points)), length(values))
   gaps <- which(rowSums(inside[-1, , drop = FALSE] != inside[-length(values), , drop = FALSE]) > 0)
   numeric <- !vapply(setdiff(condition$columns, panel$time_name), is_categorical, NA, panel = panel)
-  spread_evenly(gaps, max(4, floor(max_condition_boxes^(1 / sum(numeric))) - 1))
+  spread_evenly(gaps, max(4, floor(request_limits$condition_boxes^(1 / sum(numeric))) - 1))
 }
 
 # A gap is cut midway, so that each value keeps the mass that the model spreads around it.

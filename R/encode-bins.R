@@ -3,12 +3,9 @@
 # An outcome with many distinct answers is cut into bins of about equal width on the normal scale.
 # Within a bin, its mean and its chance of ties are those of the sample.
 
-# Bins for pairs and for means, when time explains none of the outcome's spread.
-base_bins <- c(pairs = 16, means = 40)
-
 #' The bins of the k-th outcome
 #'
-#' @param purpose A name of `base_bins`.
+#' @param purpose From question_purpose().
 #' @param cuts Edges that the bins must have, in the panel's coding.
 #' @return The greatest answer of each bin but the last (`edges`), and for each bin its mean answer
 #'   (`means`) and the chance that two (`ties`) or three (`triples`) answers in it are equal. A
@@ -28,17 +25,34 @@ outcome_bins <- function(fit, k, purpose, cuts = NULL) {
   edges <- if (purpose == "means" && panel$outcomes[[k]]$type == "ordinal") {
     utils::head(coding$values, -1)
   } else {
-    most <- round(base_bins[[purpose]] * refinement(answers, panel$time[known]))
-    sort(unique(answers))[evenly_spaced(normal_cuts(answers, weights), most - 1, c(-2.8, 3))]
+    bin_edges(answers, weights, purpose, refinement(answers, panel$time[known]))
   }
   bins <- bin_contents(sort(unique(c(edges, cuts))), answers, weights, max(coding$values, answers))
   if (coding$link == "identity") bins$ties[] <- bins$triples[] <- 0
   bins
 }
 
+# `fineness` is from refinement().
+bin_edges <- function(answers, weights, purpose, fineness) {
+  effort <- integration_effort
+  runs <- rle(sort(answers))
+  cuts <- normal_cuts(answers, weights)
+  squares <- function(counts) sum(as.double(counts)^2)
+  tied <- squares(runs$lengths)
+  most <- effort$bins[[purpose]]
+  for (bins in if (purpose == "pairs") effort$fewest_bins:most else most) {
+    last <- evenly_spaced(cuts, round(bins * fineness) - 1, c(-2.8, 3))
+    blurred <- squares(diff(c(0, cumsum(runs$lengths)[last], length(answers)))) - tied
+    if (blurred * fineness <= effort$blurred_pairs * (length(answers)^2 - tied)) break
+  }
+  runs$values[last]
+}
+
 # A bin that holds no answer of the sample stands for its upper edge, and the last for `top`.
 bin_contents <- function(edges, answers, weights, top) {
-  total <- function(x, at) sum_by(x, findInterval(at, edges, left.open = TRUE) + 1L, length(edges) + 1L)
+  total <- function(x, at) {
+    sum_by(x, findInterval(at, edges, left.open = TRUE) + 1L, length(edges) + 1L)
+  }
   sorted <- order(answers, weights)
   answers <- answers[sorted]
   weights <- weights[sorted]
@@ -57,7 +71,7 @@ bin_contents <- function(edges, answers, weights, top) {
 
 # How much finer the bins must be for an outcome whose spread at one time is narrow: 1 to 4.
 refinement <- function(answers, time) {
-  if (length(unique(answers)) <= min(base_bins)) {
+  if (length(unique(answers)) <= min(integration_effort$bins)) {
     return(1)
   }
   scores <- stats::qnorm((rank(answers) - 0.5) / length(answers))

@@ -5,9 +5,12 @@ core_moments <- c(
   "excess", "untied", "untied_1", "untied_2", "rank_product", "rank_square_1", "rank_square_2"
 )
 
-#' A question's `record`, and for each side of its quantities their categories' mean `values`
+#' Encode a question about the population
 #'
+#' @param points For each group, or NULL for default_points().
 #' @param standardise Whether means are to be standardised, if the question has strata.
+#' @return The core's `record`; for each side of the quantities, their categories' mean `values`;
+#'   and the `sizes` of their tables.
 #' @noRd
 encode_question <- function(fit, question, seed, points, standardise = TRUE) {
   panel <- fit$panel
@@ -27,8 +30,14 @@ encode_question <- function(fit, question, seed, points, standardise = TRUE) {
   outcomes <- item_outcomes(panel, items)
   bins <- lapply(unique(outcomes), function(k) {
     cuts <- space$axes[[names(panel$outcomes)[k]]]$cuts
-    outcome_bins(fit, k, if (length(sides) == 1) "means" else "pairs", cuts)
+    outcome_bins(fit, k, question_purpose(question), cuts)
   })[match(outcomes, unique(outcomes))]
+  values <- lapply(sides, function(side) {
+    Map(function(own, level) if (is.na(level)) own$means else c(0, 1),
+        bins[match(side$item, items)], side$level)
+  })
+  sizes <- Reduce(`*`, lapply(values, lengths))
+  check_request_size(prod(sum(sizes), nrow(question$strata), cell_count(question)), "tables")
   times <- function(lag) encode_time(fit$model$coding$time, question$times - lag)
   record <- c(
     list(
@@ -41,11 +50,7 @@ encode_question <- function(fit, question, seed, points, standardise = TRUE) {
     region_record(fit, space, regions),
     box_record(space, boxes, items, bins)
   )
-  values <- lapply(sides, function(side) {
-    Map(function(own, level) if (is.na(level)) own$means else c(0, 1),
-        bins[match(side$item, items)], side$level)
-  })
-  list(record = record, values = values)
+  list(record = record, values = values, sizes = sizes)
 }
 
 # Quantities whose variables apply to the same people share a domain. Gives each quantity's, and

@@ -6,12 +6,6 @@
 # times, and for each item some classes of its answers. Regions and classes depend on neither the
 # times nor the pairs that are asked for, so that a row's value does not.
 
-# The most combinations of cells, classes and times that conditions are evaluated on.
-max_combinations <- 2e6
-
-# The fewest points of a region. Fewer would bias the moments of pairs within it.
-min_region_points <- 256
-
 # What the functions below share: the conditions, an axis for each column, and the cells.
 question_space <- function(fit, question) {
   panel <- fit$panel
@@ -37,20 +31,12 @@ axis_sizes <- function(axes) {
 
 # Every combination of indices up to the named sizes, the first changing fastest.
 combinations <- function(sizes) {
-  if (prod(sizes) > max_combinations) {
+  if (prod(sizes) > request_limits$combinations) {
     abort_too_large("its conditions tell apart {format_count(prod(sizes))} kinds of people")
   }
   count <- prod(sizes)
   list2DF(Map(function(size, each) rep(seq_len(size), each = each, length.out = count),
               sizes, cumprod(sizes) / sizes), count)
-}
-
-abort_too_large <- function(reason, .envir = parent.frame()) {
-  abort_input(c(
-    paste0("This request is too large: ", reason, "."),
-    i = "Name fewer columns in {.arg by}, {.arg adjust} and {.arg subset}, or ask for fewer
-         {.arg times} or {.arg pairs} at once."
-  ), "mixedsurvey_error_too_large", .envir = .envir)
 }
 
 # Items are numbered by outcome, and those of the earlier time after all of the row's time.
@@ -105,7 +91,7 @@ grid_membership <- function(space, grid) {
 
 #' The regions
 #'
-#' @param points For each group. Its regions divide them by their shares of the sample.
+#' @param points For each group, or NULL for default_points().
 #' @return The region of each cell (`of_cell`, NA if it is not needed), and the regions' `points`.
 #' @noRd
 space_regions <- function(space, points) {
@@ -128,17 +114,28 @@ space_regions <- function(space, points) {
 
   shares <- sum_by(cell_shares(space)[!is.na(region)], region[!is.na(region)], count)
   served <- unique(data.frame(group = member$group, region = region[grid$cell])[inside, ])
-  fractions <- shares[served$region] / stats::ave(shares[served$region], served$group, FUN = sum)
-  fractions <- tapply(fractions, factor(served$region, seq_len(count)), max, default = 0)
-  if (space$standardised && !all(names(space$question$strata) %in% names(space$cells))) {
-    fractions <- pmax(fractions, shares)
+  list(of_cell = region, points = region_points(space, shares, served, points))
+}
+
+# A group's regions divide its points by their `shares` of the sample. `served` pairs each group
+# with its regions.
+region_points <- function(space, shares, served, points) {
+  divided <- function(share, whole) {
+    share / whole * (points %||% default_points(space$question, whole * length(space$panel$ids)))
   }
-  list(of_cell = region, points = pmax(round(points * c(fractions)), min(min_region_points, points)))
+  own <- shares[served$region]
+  own <- divided(own, stats::ave(own, served$group, FUN = sum))
+  own <- c(tapply(own, factor(served$region, seq_along(shares)), max, default = 0))
+  if (space$standardised && !all(names(space$question$strata) %in% names(space$cells))) {
+    own <- pmax(own, divided(shares, 1))
+  }
+  pmax(round(own), integration_effort$region_points)
 }
 
 # About each cell's share of the sample, and never zero.
 cell_shares <- function(space) {
-  classes <- Map(axis_classes, space$axes[names(space$cells)], space$panel$covariates[names(space$cells)])
+  columns <- names(space$cells)
+  classes <- Map(axis_classes, space$axes[columns], space$panel$covariates[columns])
   cell <- match_rows(list2DF(classes, length(space$panel$ids)), space$cells)
   proportions(tabulate(cell, nrow(space$cells)) + 0.5)
 }
@@ -168,8 +165,9 @@ space_boxes <- function(space, regions, now, then, everyone = FALSE) {
     rule <- space$rules[[outcome]]
     meets_condition(rule, grid_values(space, grid, as.character(rule$columns), earlier))
   }
-  inside <- c(list(stats::complete.cases(boxes)), lapply(now, holds, FALSE), lapply(then, holds, TRUE))
-  Reduce(merge_boxes, setdiff(names(grid), "cell"), boxes[Reduce(`&`, inside), , drop = FALSE])
+  rules <- c(lapply(now, holds, FALSE), lapply(then, holds, TRUE))
+  inside <- Reduce(`&`, rules, stats::complete.cases(boxes))
+  Reduce(merge_boxes, setdiff(names(grid), "cell"), boxes[inside, , drop = FALSE])
 }
 
 # Joins the boxes that differ on one axis alone.

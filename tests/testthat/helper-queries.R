@@ -69,7 +69,7 @@ simulation_gaps <- function(fit, people, measure = "gamma", by = NULL, subset = 
       as.double(if (is.na(side$level[k])) x else x == outcome$levels[side$level[k]])
     }, question$variables, utils::tail(occasions, length(question$variables)))
     direct <- simulated_estimate(question, values, who)
-    ((model[k, ] - direct$estimate) / direct$se)[which(direct$se > 1e-9)]
+    ((model[k, ] - direct$estimate) / direct$se)[direct$is_normal]
   }))
 }
 
@@ -88,7 +88,11 @@ simulated_estimate <- function(question, values, who) {
   if (length(values) == 1 && length(shares) > 1) {
     variance <- variance + stats::var(sample$x) / nrow(who)
   }
-  list(estimate = estimate, se = sqrt(variance))
+  # A standard error fails for a constant, and where few are expected in a table's rarest cell.
+  unusual <- function(x) 1 - max(tabulate(match(x, x)), 0) / length(x)
+  groups <- split(sample[names(values)], factor(sample$cell, seq_len(cells)))
+  rarest <- vapply(groups, function(own) nrow(own) * prod(vapply(own, unusual, 0)), 0)
+  list(estimate = estimate, se = sqrt(variance), is_normal = which(variance > 1e-18 & rarest >= 20))
 }
 
 # Of some 3,000 normal gaps in all, one is beyond 4.5 for about one seed in fifty.

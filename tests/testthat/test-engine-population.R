@@ -90,7 +90,7 @@ test_that("tables have the moments that the core gives", {
   fit <- one_draw_fit()
   pairs <- c("married", "work", "health")
   question <- new_question(fit$panel, "gamma", "sex", times = 3:4, adjust = "region", pairs = pairs)
-  moments <- model_moments(fit, question, 1L, 1L, points = table_points)
+  moments <- model_moments(fit, question, 1L, 1L, points = integration_effort$table_points)
   tables <- model_tables(fit, question, 1L, 1L)
   for (k in seq_along(tables)) {
     own <- sample_moments(tables[[k]], 4, question$moments)$values
@@ -110,9 +110,14 @@ test_that("a row's value depends on neither the other pairs nor the other times"
   expect_equal(both$value.x, both$value.y, tolerance = 1e-5)
 })
 
-test_that("a request whose draws would not fit in memory is refused", {
+test_that("a request that would not fit in memory is refused before any integration", {
   fit <- one_draw_fit()
   question <- new_question(fit$panel, "gamma", by = c("sex", "region"))
-  question$times <- seq_len(1e7)
-  expect_error(model_moments(fit, question, 1L, 1L), "GB", class = "mixedsurvey_error_too_large")
+  for (times in c(1e7, 1e5)) {
+    expect_error(
+      model_moments(fit, at_times(question, seq_len(times)), 1L, 1L),
+      if (times == 1e7) "draws would take" else "tables would take",
+      class = "mixedsurvey_error_too_large"
+    )
+  }
 })

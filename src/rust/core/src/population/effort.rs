@@ -5,16 +5,13 @@
 pub const NEGLIGIBLE_SHARE: f64 = 1e-6;
 
 /// Tiles go to clusters by this power of their share. The error of Sobol points falls faster than
-/// that of random ones, so small clusters deserve more than their share.
-pub const ALLOCATION_POWER: f64 = 0.75;
+/// that of random ones, and rare answers gather in small clusters, so those deserve more than their
+/// share. On the simulated cohort a power of one gives over twice the error.
+pub const ALLOCATION_POWER: f64 = 0.5;
 
 /// Tiles whose probabilities are held at once. Their products are summed in single precision, and
 /// for a usual survey they stay in the second-level cache.
 pub const TILES_AT_ONCE: usize = 64;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
 
 /// Tiles over an interview's fresh factors, for an expected answer. Those are few, and a prediction
 /// averages over draws with different points.

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 
 use faer::{Mat, Side};
 
-use super::composition::{Component, Composition};
-use super::effort::{knob, TILES_AT_ONCE};
+use super::effort::TILES_AT_ONCE;
 use super::integrate::{Probabilities, Tile};
 use super::probit::Probit;
 use super::question::Question;
+use super::tiling::{Component, Composition};
 use crate::data::Outcomes;
 use crate::numerics::vector::add_scaled;
 use crate::numerics::{Table, Wide, WIDE};
@@ -53,17 +53,23 @@ impl Linear {
         self.inverse_sd[column / WIDE][column % WIDE] = variance.sqrt().recip() as f32;
     }
 
-    /// The mean and loadings of people with this design row, in units of the noise.
+    /// Puts the coefficients in units of the noise.
+    #[inline(always)]
+    fn standardise(&mut self) {
+        let vectors = self.coefficients.values.chunks_exact_mut(self.length);
+        for (own, &inverse_sd) in vectors.zip(self.inverse_sd.iter().cycle()) {
+            for value in own {
+                *value *= inverse_sd;
+            }
+        }
+    }
+
+    /// The mean and loadings of people with this design row.
     #[inline(always)]
     fn evaluate(&self, design: &[f64], out: &mut [Wide]) {
         out.fill(Wide::ZERO);
         for (term, &value) in design.iter().enumerate().filter(|(_, &value)| value != 0.0) {
             add_scaled(out, &self.coefficients[term], value as f32);
-        }
-        for (out, &inverse_sd) in out.chunks_exact_mut(self.length).zip(&self.inverse_sd) {
-            for value in out {
-                *value *= inverse_sd;
-            }
         }
     }
 
@@ -94,7 +100,7 @@ impl Linear {
 
 /// A cluster that has people in some region.
 struct Cluster {
-    /// Their mean row of the design.
+    /// About their mean row of the design.
     design: Vec<f64>,
     linear: Linear,
 }
@@ -133,7 +139,11 @@ impl<'a, M: FactorModel> FactorProbabilities<'a, M> {
             let share = cluster.design[0];
             cluster.design.iter_mut().for_each(|value| *value /= share);
         }
-        let used = question.items.list.iter().flat_map(|item| item.columns.clone());
+        let used = question
+            .items
+            .list
+            .iter()
+            .flat_map(|item| item.columns.clone());
         let blocks: BTreeSet<usize> = used.map(|column| column / 4).collect();
         Self {
             model,
@@ -160,14 +170,14 @@ impl<'a, M: FactorModel> FactorProbabilities<'a, M> {
                 let means = &mut self.probit.means[at][4 * block..][..4];
                 let inverse_sd = &mut self.probit.inverse_sd[at][4 * block..][..4];
                 let (vector, lane) = (4 * block / WIDE, 4 * block % WIDE);
-                let own = &self.current[vector * linear.length..][..linear.length];
-                let mut sums = [Wide::ZERO; 4];
-                for (column, sum) in sums.iter_mut().enumerate() {
-                    *sum = Wide::splat(own[0][lane + column]);
-                }
-                for (loadings, &z) in own[1..].iter().zip(&tile.points.normals) {
-                    for (column, sum) in sums.iter_mut().enumerate() {
-                        sum.add_product(z, loadings[lane + column]);
+                let own = vector * linear.length..(vector + 1) * linear.length;
+                let normals = &tile.points.normals;
+                let mut sums = four_columns(&self.current[own.clone()], lane, normals);
+                for &(term, departure) in &tile.component.departures {
+                    let slopes =
+                        four_columns(&linear.coefficients[term][own.clone()], lane, normals);
+                    for (sum, slope) in sums.iter_mut().zip(slopes) {
+                        sum.add_product(slope, departure);
                     }
                 }
                 means.copy_from_slice(&sums);
@@ -183,14 +193,29 @@ impl<'a, M: FactorModel> FactorProbabilities<'a, M> {
     }
 }
 
+/// The latent columns from `lane` on at a tile, given their mean and loadings.
+#[inline(always)]
+fn four_columns(coefficients: &[Wide], lane: usize, normals: &[Wide]) -> [Wide; 4] {
+    let mut sums = [Wide::ZERO; 4];
+    for (column, sum) in sums.iter_mut().enumerate() {
+        *sum = Wide::splat(coefficients[0][lane + column]);
+    }
+    for (loadings, &z) in coefficients[1..].iter().zip(normals) {
+        for (column, sum) in sums.iter_mut().enumerate() {
+            sum.add_product(z, loadings[lane + column]);
+        }
+    }
+    sums
+}
+
 impl<M: FactorModel> Probabilities for FactorProbabilities<'_, M> {
     fn move_to(&mut self, time: usize) {
-        let _ = knob;
         vectorized!(
             for (index, cluster) in self.clusters.iter_mut().enumerate() {
                 if let Some(Cluster { design, linear }) = cluster {
                     linear.coefficients.values.fill(Wide::ZERO);
                     self.model.write(index, time, linear);
+                    linear.standardise();
                     linear.rotate(design, &mut self.current);
                 }
             }

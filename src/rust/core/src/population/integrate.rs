@@ -1,10 +1,10 @@
 //! The path from one draw's probabilities to the answer to a question.
 
-use super::composition::{Component, Composition};
 use super::effort::TILES_AT_ONCE;
 use super::points::{PointTile, Points};
 use super::question::{AnswerBox, Question};
 use super::summary::{Summary, Sums};
+use super::tiling::{Component, Composition};
 use crate::numerics::{Table, Wide};
 use crate::vectorized;
 
@@ -58,7 +58,7 @@ fn place<'a>(composition: &'a Composition, points: &'a Points) -> (Vec<Tile<'a>>
     for component in &composition.components {
         for points in sequence.by_ref().take(component.tiles) {
             tiles.push(Tile { component, points });
-            weights.push(points.weight * component.weight as f32);
+            weights.push(Wide::splat(component.weight as f32));
         }
     }
     (tiles, weights)

@@ -17,3 +17,4 @@ pub mod products;
 pub mod question;
 pub mod quick_normal;
 pub mod summary;
+pub mod tiling;

@@ -1,6 +1,5 @@
 //! Scrambled Sobol points, in tiles that vectorise.
 
-use super::effort::knob;
 use super::question::Question;
 use crate::numerics::normal::quantile;
 use crate::numerics::{Wide, WIDE};
@@ -25,15 +24,13 @@ pub fn uniform(point: usize, coordinate: usize, seed: u32) -> f64 {
 /// The coordinates of [`WIDE`] points.
 #[derive(Debug, Clone)]
 pub struct PointTile {
-    /// Normal coordinates; the first are the most evenly spread.
+    /// Standard normal coordinates; the first are the most evenly spread.
     pub normals: Vec<Wide>,
     /// One more, uniform, for the noise of each nominal item.
     pub uniforms: Vec<Wide>,
-    /// The weights that make the normal coordinates standard. On average they sum to one.
-    pub weight: Wide,
 }
 
-/// Every draw uses the same points, so their error cannot widen an interval.
+/// The points that serve every draw, time and region.
 #[derive(Debug, Clone)]
 pub struct Points {
     pub tiles: Vec<PointTile>,
@@ -41,40 +38,42 @@ pub struct Points {
 
 impl Points {
     /// Enough for any of a question's regions.
-    pub fn for_question(question: &Question, dimensions: usize) -> Self {
+    pub fn for_question(question: &Question, normals: usize) -> Self {
         let tiles = question.regions.iter().map(|region| region.tiles).max();
-        let mut spreads = vec![1.0; dimensions];
-        for (at, spread) in spreads.iter_mut().enumerate() {
-            *spread = knob(&format!("Q_W{at}"), 1.0);
-        }
         let tiles = tiles.unwrap_or(1).next_power_of_two();
-        Self::new(tiles, &spreads, question.items.uniforms, question.seed)
+        Self::new(tiles, normals, question.items.uniforms, question.seed)
     }
 
-    /// There is a normal coordinate for each of the standard deviations in `spreads`.
-    pub fn new(tiles: usize, spreads: &[f64], uniforms: usize, seed: u32) -> Self {
-        let lead = (knob("Q_LEAD", 99.0) as usize).min(spreads.len());
+    /// The uniform coordinates take the sequence's first and best, since rare levels hang on them.
+    pub fn new(tiles: usize, normals: usize, uniforms: usize, seed: u32) -> Self {
         let tile = |tile: usize| {
-            let value = |lane: usize, at: usize| uniform(tile * WIDE + lane, at, seed);
-            let mut weight = Wide::splat(1.0 / WIDE as f32);
-            let normal = |(at, &spread): (usize, &f64)| {
-                let at = if at < lead { at } else { at + uniforms };
-                Wide::from_fn(|lane| {
-                    let z = quantile(value(lane, at));
-                    weight[lane] *= (spread * (0.5 * z * z * (1.0 - spread * spread)).exp()) as f32;
-                    (spread * z) as f32
-                })
+            let coordinate = |at: usize, transform: fn(f64) -> f64| {
+                Wide::from_fn(|lane| transform(uniform(tile * WIDE + lane, at, seed)) as f32)
             };
             PointTile {
-                normals: spreads.iter().enumerate().map(normal).collect(),
-                uniforms: (lead..lead + uniforms)
-                    .map(|at| Wide::from_fn(|lane| value(lane, at) as f32))
+                normals: (0..normals)
+                    .map(|at| coordinate(uniforms + at, quantile))
                     .collect(),
-                weight,
+                uniforms: (0..uniforms).map(|at| coordinate(at, |u| u)).collect(),
             }
         };
         Self {
             tiles: (0..tiles).map(tile).collect(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_aligned_block_of_points_is_stratified_in_every_coordinate() {
+        for (first, coordinate) in [(0, 0), (192, 7), (MOST_POINTS, 1), (64, COORDINATES + 3)] {
+            let part = |point: usize| (64.0 * uniform(point, coordinate, 5)) as usize;
+            let mut parts: Vec<usize> = (first..first + 64).map(part).collect();
+            parts.sort_unstable();
+            assert!(parts.into_iter().eq(0..64));
         }
     }
 }

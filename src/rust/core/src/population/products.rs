@@ -2,9 +2,10 @@
 //! some table needs.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::hint::black_box;
 
 use super::items::Variable;
-use crate::numerics::{Table, Wide, WIDE};
+use crate::numerics::{Table, Wide};
 
 /// A block is this many features by as many. Its sums fill half the registers of AVX-512.
 const SIDE: usize = 4;
@@ -123,26 +124,22 @@ fn multiply(left: &[[Wide; SIDE]], [a, b, c, d]: [&[Wide]; SIDE]) -> Wide {
             sums[3].add_product(left, d);
         }
     }
-    let [a, b, c, d] = sums;
-    fold_four([fold_four(a), fold_four(b), fold_four(c), fold_four(d)])
+    // Left in registers, the sums would be folded a number at a time.
+    let stored = black_box(sums);
+    let halves: [f32; 128] = fold(bytemuck::cast_slice(stored.as_flattened()));
+    let quarters: [f32; 64] = fold(black_box(&halves));
+    let eighths: [f32; 32] = fold(black_box(&quarters));
+    Wide(fold(black_box(&eighths)))
 }
 
-/// The sums of neighbouring lanes: first those of `left`, then those of `right`.
+/// The sums of neighbouring numbers.
 #[inline(always)]
-fn fold(left: Wide, right: Wide) -> Wide {
-    let lane = |at: usize| {
-        if at < WIDE {
-            left[at]
-        } else {
-            right[at - WIDE]
-        }
-    };
-    Wide::from_fn(|at| lane(2 * at)) + Wide::from_fn(|at| lane(2 * at + 1))
-}
-
-#[inline(always)]
-fn fold_four([a, b, c, d]: [Wide; SIDE]) -> Wide {
-    fold(fold(a, b), fold(c, d))
+fn fold<const N: usize>(values: &[f32]) -> [f32; N] {
+    let mut sums = [0.0; N];
+    for (sum, pair) in sums.iter_mut().zip(values.chunks_exact(2)) {
+        *sum = pair[0] + pair[1];
+    }
+    sums
 }
 
 #[cfg(test)]
@@ -150,6 +147,7 @@ mod tests {
     use std::ops::Range;
 
     use super::*;
+    use crate::numerics::WIDE;
     use crate::population::items::Bin;
     use crate::population::points::uniform;
 

@@ -18,12 +18,22 @@ use crate::survey::{model, observe, populate, template, Generative, OUTCOMES, TI
 /// The greatest answer in each bin but the last. The nominal outcome stands for its first level.
 const EDGES: [&[f64]; OUTCOMES] = [&[-1., 0., 1.], &[0., 1., 3.], &[0.], &[0., 1., 2.], &[0.]];
 
-fn pairs() -> impl Iterator<Item = [usize; 2]> {
-    (0..OUTCOMES).flat_map(|b| (0..b).map(move |a| [a, b]))
+/// The places in [`TIMES`] of a pair's first and second answers.
+type Spans<'a> = &'a [[usize; 2]];
+
+const SAME_TIMES: Spans = &[[0, 0], [1, 1], [2, 2], [3, 3], [4, 4]];
+
+/// Two of the five kinds of history hold the first of these, and one the second.
+const LAGS: Spans = &[[2, 4], [0, 1]];
+
+/// With a lag, an outcome is paired with itself too.
+fn pairs(spans: Spans) -> impl Iterator<Item = [usize; 2]> {
+    let itself = usize::from(spans != SAME_TIMES);
+    (0..OUTCOMES).flat_map(move |b| (0..b + itself).map(move |a| [a, b]))
 }
 
-/// The gammas of the binned outcomes, for everybody at each time, one draw after another.
-fn gammas(record: &Record, draws: &[f32]) -> Table<f64> {
+/// The gammas of the binned outcomes, for everybody over each span, one draw after another.
+fn gammas(record: &Record, draws: &[f32], spans: Spans) -> Table<f64> {
     let mut request = Record::default();
     for (value, names) in [
         (
@@ -45,29 +55,34 @@ fn gammas(record: &Record, draws: &[f32]) -> Table<f64> {
     for name in ["cell_covariates", "cell_lower", "cell_upper", "box_items"] {
         request.set(name, []);
     }
-    request.set("times", TIMES);
-    request.set("earlier_times", TIMES);
-    request.set("box_times", TIMES.map(|_| 1.0));
+    for &[first, second] in spans {
+        request.extend("earlier_times", [TIMES[first]]);
+        request.extend("times", [TIMES[second]]);
+        request.extend("box_times", [1.0]);
+    }
     request.set(
         "moments",
         [Moment::Excess, Moment::Untied].map(|own| f64::from(own as u8)),
     );
-    for (at, edges) in EDGES.into_iter().enumerate() {
-        request.extend("item_outcomes", [at as f64]);
-        request.extend("item_earlier", [0.0]);
+    let earlier_items = if spans == SAME_TIMES { 0 } else { OUTCOMES };
+    for at in 0..OUTCOMES + earlier_items {
+        let (outcome, edges) = (at % OUTCOMES, EDGES[at % OUTCOMES]);
+        request.extend("item_outcomes", [outcome as f64]);
+        request.extend("item_earlier", [(at / OUTCOMES) as f64]);
         request.set(&format!("edges.{at}"), edges);
         let levels = record
-            .count(&format!("levels.{at}"))
+            .count(&format!("levels.{outcome}"))
             .unwrap_or(edges.len() + 1);
         for field in ["means", "ties", "triples"] {
             request.set(&format!("{field}.{at}"), vec![1.0; levels]);
         }
     }
-    for pair in pairs() {
+    for pair in pairs(spans) {
         request.extend("quantity_domains", [0.0]);
         for (side, outcome) in pair.into_iter().enumerate() {
             let bin = if outcome == 4 { 0.0 } else { f64::NAN };
-            request.extend(&format!("variable_items.{side}"), [outcome as f64]);
+            let item = outcome + [earlier_items, 0][side];
+            request.extend(&format!("variable_items.{side}"), [item as f64]);
             request.extend(&format!("variable_bins.{side}"), [bin]);
         }
     }
@@ -77,11 +92,11 @@ fn gammas(record: &Record, draws: &[f32]) -> Table<f64> {
         .unwrap();
     let values = answer_all(query.as_ref(), draws, family.draw_length(), 0).unwrap();
     let gammas = values.chunks(2).map(|own| own[0] / own[1]);
-    Table::from_values(gammas.collect(), TIMES.len() * pairs().count())
+    Table::from_values(gammas.collect(), spans.len() * pairs(spans).count())
 }
 
-/// A survey drawn from the model, and its true gammas.
-fn simulate<M: Generative>(people: usize) -> (Record, Vec<f64>) {
+/// A survey drawn from the model, and its parameters as a stored draw.
+fn simulate<M: Generative>(people: usize) -> (Record, Vec<f32>) {
     let (mut record, random) = (template::<M>(people), &mut stream(&[1]));
     let model: M = model(&record);
     let mut state = populate(&model, M::realistic_parameters(random), random);
@@ -89,30 +104,37 @@ fn simulate<M: Generative>(people: usize) -> (Record, Vec<f64>) {
     pack_draw(&mut truth, |visit| {
         M::visit_parameters(&mut state.parameters, visit)
     });
-    let truth = gammas(&record, &truth).values;
     observe(&model, &mut state, &mut record, random);
     (record, truth)
 }
 
 /// The sample's own gammas, in the same order.
-fn direct_gammas(record: &Record) -> Vec<f64> {
+fn direct_gammas(record: &Record, spans: Spans) -> Vec<f64> {
     let bin = |outcome: usize, y: f64| match outcome {
         4 => usize::from(y == 0.0),
         _ => EDGES[outcome].partition_point(|&edge| edge < y),
     };
-    let own = |time: usize, [a, b]: [usize; 2]| {
+    let answers: Vec<&[f64]> = record.0["answers"].chunks(OUTCOMES).collect();
+    let (times, people) = (&record.0["time"], &record.0["person"]);
+    let own = |[first, second]: [usize; 2], [a, b]: [usize; 2]| {
         let mut table: Table<f64> = Table::zeros(4, 4);
-        for (y, &at) in record.0["answers"].chunks(OUTCOMES).zip(&record.0["time"]) {
-            if at == time as f64 && !(y[a] + y[b]).is_nan() {
-                table[bin(a, y[a])][bin(b, y[b])] += 1.0;
+        for now in (0..times.len()).filter(|&at| times[at] == second as f64) {
+            let mut so_far = (0..=now).rev().take_while(|&at| people[at] == people[now]);
+            if let Some(then) = so_far.find(|&at| times[at] == first as f64) {
+                let (x, y) = (answers[then][a], answers[now][b]);
+                if !(x + y).is_nan() {
+                    table[bin(a, x)][bin(b, y)] += 1.0;
+                }
             }
         }
         let bins = [Bin::only(0.0); 4];
         let [excess, untied, ..] = Margins::default().moments(&mut table, &bins, &bins, &[]);
         excess / untied
     };
-    let cells = (0..TIMES.len()).flat_map(|time| pairs().map(move |pair| (time, pair)));
-    cells.map(|(time, pair)| own(time, pair)).collect()
+    let cells = spans
+        .iter()
+        .flat_map(|&span| pairs(spans).map(move |pair| (span, pair)));
+    cells.map(|(span, pair)| own(span, pair)).collect()
 }
 
 fn run(
@@ -137,13 +159,17 @@ fn run(
 
 fn assert_gammas_are_those_of_simulated_answers<M: Generative>() {
     let (record, truth) = simulate::<M>(100_000);
-    // At least 28,000 interviews a time, and a gamma's variance is at most 4 / n for even margins.
-    let limit = 4.5 * (4.0_f64 / 28_000.0).sqrt();
-    for (at, (direct, truth)) in direct_gammas(&record).into_iter().zip(truth).enumerate() {
-        assert!(
-            (direct - truth).abs() < limit,
-            "gamma {at}: {truth}, simulated {direct}"
-        );
+    // A gamma's variance is at most 4 / n for even margins, with n the fewest pairs of answers.
+    for (spans, fewest) in [(SAME_TIMES, 28_000.0_f64), (LAGS, 14_000.0)] {
+        let both = direct_gammas(&record, spans)
+            .into_iter()
+            .zip(gammas(&record, &truth, spans).values);
+        for (at, (direct, truth)) in both.enumerate() {
+            assert!(
+                (direct - truth).abs() < 4.5 * (4.0 / fewest).sqrt(),
+                "gamma {at} of {spans:?}: {truth}, simulated {direct}"
+            );
+        }
     }
 }
 
@@ -155,8 +181,16 @@ fn gammas_are_those_of_simulated_answers() {
 
 fn assert_recovered<M: Generative>() {
     let (record, truth) = simulate::<M>(1_500);
-    let draws = gammas(&record, &run(&record, None, 300, 1_100, 1).draws);
-    let (count, direct) = (draws.values.len() / truth.len(), direct_gammas(&record));
+    let truth = gammas(&record, &truth, SAME_TIMES).values;
+    let draws = gammas(
+        &record,
+        &run(&record, None, 300, 1_100, 1).draws,
+        SAME_TIMES,
+    );
+    let (count, direct) = (
+        draws.values.len() / truth.len(),
+        direct_gammas(&record, SAME_TIMES),
+    );
     let (mut error, mut direct_error, mut squared_z) = (0.0, 0.0, 0.0);
     for (at, truth) in truth.iter().enumerate() {
         let own = || (0..count).map(|draw| draws[draw][at]);

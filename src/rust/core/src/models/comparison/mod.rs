@@ -12,10 +12,10 @@ pub mod state;
 pub mod survey;
 
 use crate::error::Result;
-use crate::population::composition::Composition;
 use crate::population::integrate::Probabilities;
 use crate::population::items::Items;
 use crate::population::question::Question;
+use crate::population::tiling::Composition;
 use crate::record::{Record, Visitor};
 pub use people::People;
 pub use state::{State, Step, Sweep};

@@ -6,10 +6,12 @@ use super::{Model, People};
 use crate::data::Covariates;
 use crate::engine::{PopulationKind, Query};
 use crate::error::Result;
-use crate::population::composition::{Cell, Component, Composition};
+use crate::numerics::WIDE;
+use crate::population::composition::Cell;
 use crate::population::integrate::integrate;
 use crate::population::points::Points;
 use crate::population::question::{Question, Region};
+use crate::population::tiling::{whole_tiles, Composition};
 use crate::record::{unpack_draw, Record};
 
 pub struct SampleQuery<M> {
@@ -37,10 +39,8 @@ impl<M: Model> SampleQuery<M> {
             let inside = |row: &&[f64]| region.cells.iter().any(|cell| holds(cell, row));
             let members: Vec<&[f64]> = rows.iter().copied().filter(inside).collect();
             let design = |row: &[f64]| design(&survey.covariates, row);
-            Composition {
-                share: members.len() as f64 / rows.len() as f64,
-                components: components(&members, region.tiles, &design),
-            }
+            let share = members.len() as f64 / rows.len() as f64;
+            systematic_sample(&members, share, region.tiles, &design)
         };
         Ok(Self {
             compositions: question.regions.iter().map(compose).collect(),
@@ -57,27 +57,22 @@ fn design(covariates: &Covariates, row: &[f64]) -> Vec<f64> {
     design
 }
 
-/// Divides sorted rows of covariates among about `tiles` tiles: with exact weights if few of them
-/// differ, and otherwise by systematic sampling.
-fn components(
+/// Spreads sorted rows of covariates evenly over about `tiles` tiles.
+fn systematic_sample(
     rows: &[&[f64]],
+    share: f64,
     tiles: usize,
     design: &impl Fn(&[f64]) -> Vec<f64>,
-) -> Vec<Component> {
-    if rows.chunk_by(|a, b| a == b).count() > tiles {
-        let middle = |tile: usize| rows[(2 * tile + 1) * rows.len() / (2 * tiles)];
-        return components(&(0..tiles).map(middle).collect::<Vec<_>>(), tiles, design);
+) -> Composition {
+    let (mut composition, points) = (Composition::new(share), WIDE * whole_tiles(tiles as f64));
+    let (mut passed, mut given) = (0, 0);
+    for equal in rows.chunk_by(|a, b| a == b) {
+        passed += equal.len();
+        let due = (passed * points + rows.len() / 2) / rows.len();
+        composition.add(0, &design(equal[0]), due - given, (points as f64).recip());
+        given = due;
     }
-    let component = |equal: &[&[f64]]| {
-        let own = (equal.len() * tiles / rows.len()).max(1);
-        Component {
-            cluster: 0,
-            design: design(equal[0]),
-            tiles: own,
-            weight: equal.len() as f64 / (rows.len() * own) as f64,
-        }
-    };
-    rows.chunk_by(|a, b| a == b).map(component).collect()
+    composition
 }
 
 impl<M: Model> Query for SampleQuery<M> {
@@ -97,18 +92,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn components_keep_the_mean_of_the_covariates() {
+    fn points_keep_the_mean_of_the_covariates() {
         for distinct in [3, 1000] {
             let value = |at: u32| [f64::from(at * at / 1000 * distinct / 1000)];
             let values: Vec<[f64; 1]> = (0..1000).map(value).collect();
             let rows: Vec<&[f64]> = values.iter().map(|row| &row[..]).collect();
-            let term = |own: &Component| own.weight * own.tiles as f64 * own.design[0];
-            let mean: f64 = components(&rows, 64, &<[f64]>::to_vec)
-                .iter()
-                .map(term)
-                .sum();
+            let points = systematic_sample(&rows, 1.0, 16, &<[f64]>::to_vec).points();
+            let mean: f64 = points.iter().map(|own| own.1[0] * own.2).sum();
             let exact = values.iter().map(|row| row[0]).sum::<f64>() / 1000.0;
-            assert!((mean / exact - 1.0).abs() < if distinct == 3 { 1e-12 } else { 0.005 });
+            assert!((mean / exact - 1.0).abs() < 0.01);
         }
     }
 }

@@ -6,11 +6,11 @@ use faer::{Mat, Side};
 use super::{CovarianceRegression, Parameters};
 use crate::models::comparison::kernels::inner;
 use crate::numerics::Table;
-use crate::population::composition::Composition;
 use crate::population::factors::{FactorModel, FactorProbabilities, Linear};
 use crate::population::integrate::Probabilities;
 use crate::population::items::{Items, Occasion};
 use crate::population::question::Question;
+use crate::population::tiling::Composition;
 
 /// The coordinates are `eta`, then the factors of `Psi` at each occasion.
 pub fn dimensions(model: &CovarianceRegression, items: &Items) -> usize {

@@ -24,10 +24,10 @@ use crate::data::Link;
 use crate::error::{ensure, Result};
 use crate::numerics::random::normal;
 use crate::numerics::Table;
-use crate::population::composition::Composition;
 use crate::population::integrate::Probabilities;
 use crate::population::items::Items;
 use crate::population::question::Question;
+use crate::population::tiling::Composition;
 use crate::record::{Record, Visitor};
 use block::Block;
 

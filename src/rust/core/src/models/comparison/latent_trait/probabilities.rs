@@ -48,14 +48,17 @@ impl<'a> Predictors<'a> {
     pub fn new(model: &'a LatentTrait, parameters: &'a Parameters, question: &'a Question) -> Self {
         let (lagged, outcomes) = (question.items.has_lag(), &model.survey.outcomes.list);
         let column = |&(index, _): &(usize, Occasion)| {
-            let is_normal = |own: &Outcome| {
-                own.columns.contains(&index) && matches!(own.link, Link::Identity)
-            };
+            let is_normal =
+                |own: &Outcome| own.columns.contains(&index) && matches!(own.link, Link::Identity);
             let as_noise = !lagged && outcomes.iter().any(is_normal);
             Column {
                 index,
                 effect: 1 + usize::from(lagged) + index,
-                effect_sd: if as_noise { 0.0 } else { parameters.effect_sd[index] },
+                effect_sd: if as_noise {
+                    0.0
+                } else {
+                    parameters.effect_sd[index]
+                },
                 ..Column::default()
             }
         };
@@ -81,6 +84,11 @@ impl<'a> Predictors<'a> {
                 + coordinate(1) * own.on_traits[1]
                 + coordinate(own.effect) * own.effect_sd
                 + (mean + own.loading * trait_mean);
+            for &(term, departure) in &tile.component.departures {
+                let slope = self.parameters.coefficients[own.index][term]
+                    + own.loading * self.parameters.trait_means[term];
+                predictor.add_product(Lanes::from_fn(|k| f64::from(departure[first + k])), slope);
+            }
         }
     }
 

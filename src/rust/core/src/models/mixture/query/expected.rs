@@ -30,8 +30,8 @@ impl Expected {
     /// The variables' expectations, within interviews.
     pub fn answer(&self, predictor: &Predictor, blocks: &[Block], seed: u32) -> Vec<f64> {
         let model = predictor.model;
-        let fresh = vec![1.0; model.sizes.interview_factors - model.sizes.drifting_factors];
-        let points = Points::new(TILES_PER_INTERVIEW, &fresh, self.items.uniforms, seed);
+        let fresh = model.sizes.interview_factors - model.sizes.drifting_factors;
+        let points = Points::new(TILES_PER_INTERVIEW, fresh, self.items.uniforms, seed);
         let knots = &predictor.parameters.knots;
         let mut probit = Probit::new(&model.outcomes, &self.items, knots, TILES_PER_INTERVIEW);
         for (at, tile) in points.tiles.iter().enumerate() {
