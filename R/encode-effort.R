@@ -1,5 +1,5 @@
 # How much work the integration over the population may take. The core's own constants are in
-# population/effort.rs.
+# the file population/effort.rs.
 
 integration_effort <- list(
   # Points for each draw and time in a group of up to 1,000 people. With them, two seeds give

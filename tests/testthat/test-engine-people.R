@@ -3,6 +3,7 @@ cohort_fit <- function() {
   outcomes <- cohort$outcomes[c("attracted_same", "partners_opposite", "identity")]
   ignoring_convergence(fit_mixed_survey(
     cohort$data, outcomes, "id", "age", cohort$covariates, cohort$design,
+    applies = list(identity = ~ TRUE),
     chains = 1, warmup = 100, iter = 1, thin = 1, seed = 1, progress = FALSE
   ))
 }

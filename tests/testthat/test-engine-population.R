@@ -73,7 +73,7 @@ test_that("fits saved in format 1 answer every kind of question from their own d
 # The comparison models simulate nobody. The core's tests compare them with their own generators.
 test_that("in every model, conditional means average to the whole population's", {
   for (fitter in list(fit_mixed_survey, fit_covariance_regression, fit_latent_trait)) {
-    fit <- one_draw_fit(fitter, applies = NULL, data = transform(working_panel(), wage = score + age))
+    fit <- one_draw_fit(fitter, transform(working_panel(), wage = score + age), applies = NULL)
     means <- function(time, ...) {
       first_draw_values(fit, new_question(fit$panel, "marginal", times = time, ...))
     }
