@@ -3,7 +3,7 @@
 fit_format_version <- 2L
 
 # Format 1 judged gammas alone, and for the default method calibrated ones. Its failures stand,
-# but a pass says nothing of the model's own draws. Its default method also had other priors.
+# but a pass says nothing of the model's own draws. Its default method also had another sampler.
 migrate_format_1 <- function(fit) {
   fit$run["rule"] <- list(NULL)
   if (!is.null(fit$panel$design)) fit$panel$design <- migrate_design(fit$panel$design)
@@ -27,15 +27,17 @@ is_outdated <- function(fit) {
   any(vapply(fit$chains, function(chain) isTRUE(chain$outdated), NA))
 }
 
-# Draws under other priors must not be mixed with new ones. So before such chains make another
-# sweep, they go back to the start of the warm-up, from the states that they have reached.
+# Another sampler's tuning does not suit this one, and its draws must not be mixed with new ones. So
+# before such chains make another sweep, they go back to the start of the warm-up, from the states
+# that they have reached.
 warm_up_again <- function(fit) {
   if (!is_outdated(fit) || is_finished(fit)) {
     return(fit)
   }
   inform_input(c(
-    "This run was begun by an earlier version of {.pkg mixedsurvey}, whose priors differ.",
-    i = "Its chains warm up again from where they are, and new draws replace the old ones."
+    "This run was begun by an earlier version of {.pkg mixedsurvey}, whose sampler differs.",
+    i = "Its chains warm up again from where they are, and new draws replace the old ones.",
+    i = "It keeps that version's model options. For today's defaults, fit the data afresh."
   ), "mixedsurvey_message_format")
   fit$chains <- lapply(fit$chains, function(chain) {
     if (!is.null(chain$state)) chain$state$sweeps <- 0

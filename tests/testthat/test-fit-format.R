@@ -53,7 +53,7 @@ test_that("a pass in format 1 does not count, and update() judges the same draws
   expect_identical(lapply(judged$chains, `[[`, "draws"), lapply(old$chains, `[[`, "draws"))
 })
 
-test_that("chains of format 1 warm up again if their priors have changed, and otherwise go on", {
+test_that("chains of format 1 warm up again if their sampler has changed, and otherwise go on", {
   starts_alike <- function(longer, old) {
     draws <- old$chains[[1]]$draws
     identical(longer$chains[[1]]$draws[seq_along(draws)], draws)
