@@ -1,5 +1,8 @@
 //! Bins' probabilities at tiles of points, for independent normal latent columns.
 
+// A function passed by name is called through a shim, which is not inlined and so not vectorised.
+#![allow(clippy::redundant_closure)]
+
 use super::items::{Item, Items};
 use super::quick_normal::{cdf, quantile};
 use crate::data::Outcomes;
