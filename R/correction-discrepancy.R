@@ -2,10 +2,9 @@
 # size and shape are learned from the residuals.
 
 discrepancy_prior <- list(
-  # The SD of its smooth part, in units of atanh(gamma), and the prior chance of each.
-  smooth = data.frame(
-    sd = c(0, 0.03, 0.06, 0.12, 0.25, 0.6), chance = c(0.4, 0.2, 0.2, 0.13, 0.05, 0.02)
-  ),
+  # The SD of its smooth part, in units of atanh(gamma). The chance of each depends on whether the
+  # model fits the survey as a whole: see R/correction-misfit.R.
+  smooth = c(0, 0.025, 0.045, 0.08, 0.14, 0.25, 0.6),
   # It may also have a wave, or a jump at each time. These are improbable beforehand, so that a
   # curve bends sharply only where the data insist.
   local = data.frame(
@@ -36,36 +35,38 @@ discrepancy_shapes <- function(times, groups) {
   })
 }
 
-# Each candidate's SD for each shape, and its prior chance. The first has no discrepancy.
-discrepancy_candidates <- function(unit) {
+# Each candidate's SD for each shape, with the smooth one changing fastest. The first has none.
+discrepancy_candidates <- function() {
   prior <- discrepancy_prior
-  index <- expand.grid(smooth = seq_len(nrow(prior$smooth)), local = seq_len(nrow(prior$local)))
-  local <- prior$local[index$local, ]
-  list(
-    sd = unit * cbind(
-      smooth = prior$smooth$sd[index$smooth], wave = local$sd * (local$shape == "wave"),
-      jump = local$sd * (local$shape == "jump")
-    ),
-    chance = prior$smooth$chance[index$smooth] * local$chance
+  local <- prior$local[rep(seq_len(nrow(prior$local)), each = length(prior$smooth)), ]
+  cbind(
+    smooth = prior$smooth, wave = local$sd * (local$shape == "wave"),
+    jump = local$sd * (local$shape == "jump")
   )
+}
+
+# The candidates' prior chances, given those of the smooth SDs.
+candidate_chances <- function(smooth) {
+  c(outer(smooth, discrepancy_prior$local$chance))
 }
 
 #' The posterior of one quantity's discrepancy
 #'
 #' @param errors For each block, from model_errors().
-#' @return Two functions. `update(residuals)` gives the candidates' `chances` and the posterior mean
-#'   `shift` of each cell. `draw()` takes that value, and gives a matrix [draw, cell].
+#' @return Two functions. `update(residuals, prior)` gives the candidates' `likelihood` and
+#'   `chances`, and the posterior mean `shift` of each cell. `draw()` takes that value, and gives a
+#'   matrix [draw, cell].
 #' @noRd
 discrepancy_posterior <- function(blocks, errors, unit) {
-  candidates <- discrepancy_candidates(unit)
-  parts <- Map(block_posterior, blocks, errors, list(candidates$sd))
+  parts <- Map(block_posterior, blocks, errors, list(unit * discrepancy_candidates()))
   list(
-    update = function(residuals) {
+    update = function(residuals, prior) {
       fits <- Map(function(part, block) part$fit(residuals[block$cells]), parts, blocks)
-      logs <- log(candidates$chance) + Reduce(`+`, lapply(fits, `[[`, "log_density"))
-      chances <- proportions(exp(logs - max(logs)))
+      logs <- Reduce(`+`, lapply(fits, `[[`, "log_density"))
+      likelihood <- pmax(exp(logs - max(logs)), .Machine$double.xmin)
+      chances <- proportions(prior * likelihood)
       means <- do.call(rbind, lapply(fits, `[[`, "means"))
-      list(chances = chances, means = means, shift = drop(means %*% chances))
+      list(likelihood = likelihood, chances = chances, means = means, shift = drop(means %*% chances))
     },
     draw = function(found) {
       count <- nrow(errors[[1]]$widening)

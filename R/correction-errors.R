@@ -138,11 +138,13 @@ model_errors <- function(draws, chain, sampling) {
   u <- by_axis(total - by_axis(e, k), u_effect)
   designed <- crossprod(axes$vectors, sampling$sampled) %*% to_axes
   e <- e %*% designed
-  unshared <- rbind(
-    by_axis(designed, 1 - k), diag(u_effect * sqrt(variance - k^2), length(k)),
-    by_axis(between, u_effect) / sqrt(nrow(between))
-  )
-  noise <- (by_axis(e, 1 - k) - u) %*% from_axes
+  # A posterior that is wider than the direct estimate's error is too cautious, and its excess is
+  # no noise in the residuals.
+  u_sd <- u_effect * sqrt(pmin(variance, 1) - k^2)
+  between <- by_axis(between, u_effect)
+  unshared <- rbind(by_axis(designed, 1 - k), diag(u_sd, length(k)), between / sqrt(nrow(between)))
+  u_within <- by_axis(u - between[chain, , drop = FALSE], u_sd / (u_effect * sqrt(variance - k^2)))
+  noise <- (by_axis(e, 1 - k) - u_within - between[chain, , drop = FALSE]) %*% from_axes
   if (any(sampling$extra != 0)) noise <- noise + normals() %*% sampling$extra
   list(
     live = live, noise = noise,

@@ -9,16 +9,19 @@ residual_rules <- list(
   least_count = 5L, least_coverage = 0.95,
   # The model's variance counts for this many people against a smaller one in the sample, and for
   # this many against a larger.
-  against_smaller = 20, against_larger = 5,
+  against_smaller = 50, against_larger = 5,
   # A cell's variance is at least its own empirical one over this, so an outlier is not misfit.
   outlier_ratio = 2,
   # Linearising can carry a residual at most this many standard errors past the direct estimate.
-  overshoot = 3
+  overshoot = 3,
+  # With this standard error, in units of the discrepancy, a cell gets half of a step that would
+  # lengthen its residual. An empty corner is no better evidence for being linearised again.
+  half_step = 0.1
 )
 
-#' @param model For each cell: the linked `draws` and `centre`, and the mean `denominator`.
-#' @return Which cells are `live`; `residual(shift)`, the linked residuals about the model's centre
-#'   plus `shift`; their variances (see cell_variances()); the `observations` with their `score`,
+#' @param model For each cell: the linked `centre`, and the mean `denominator`.
+#' @return Which cells are `live`; `residual(shift)`, the linked residuals, linearised at the model's
+#'   centre plus `shift`; their variances (see cell_variances()); the `observations` with their `score`,
 #'   the people's `influence`, and its `support`; and the quantity's `unit` of discrepancy.
 #' @noRd
 observed_cells <- function(context, k, model) {
@@ -48,11 +51,17 @@ observed_cells <- function(context, k, model) {
   )
   cells <- c(cells, cell_variances(context, cells, one / moments$coverage))
   direct <- link$to(measure_ratio(parts))
-  cells$residual <- function(shift) {
+  about <- function(shift) {
     ratio <- link$from(centre + shift)
     residual <- (parts$numerator - ratio * parts$denominator) / (denominator * link$slope(ratio))
     most <- abs(direct - centre - shift) + residual_rules$overshoot * sqrt(cells$total)
     replace(sign(residual) * pmin(abs(residual), most, na.rm = TRUE), !live | is.na(residual), 0)
+  }
+  first <- about(0)
+  precise <- ifelse(live, 1 / (1 + cells$total / (cells$unit * residual_rules$half_step)^2), 0)
+  cells$residual <- function(shift) {
+    step <- shift + about(shift) - first
+    first + step * ifelse(step * shift > 0, precise, 1)
   }
   cells
 }

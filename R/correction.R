@@ -19,24 +19,13 @@ correction_effort <- list(
 #'
 #' @param model From model_draws(), at the question's times and those of its grid.
 #' @param response From response_weights(), or NULL.
-#' @param misfit Whether the model may misfit. If not, only the spread of the draws changes.
+#' @param calibrate Whether the model may misfit. If not, only the spread of the draws changes.
 #' @return The measure's ratio: an array [draw, quantity, time, group] at the question's times.
 #' @noRd
-corrected_draws <- function(fit, question, model, response, misfit, cores) {
-  panel <- fit$panel
+corrected_draws <- function(fit, question, model, response, calibrate, cores) {
   measure <- measure_of(question$measure)
-  on_grid <- at_times(question, question$grid)
-  context <- list(
-    panel = panel, question = on_grid, measure = measure, df = group_df(panel, question),
-    observe = question_sample(panel, on_grid, response),
-    standard = standard_shares(panel, on_grid, response),
-    tables = model_tables(
-      fit, on_grid, fit$run$seed, cores,
-      spread_evenly(seq_len(kept_draws(fit)), correction_effort$table_draws)
-    ),
-    chain = rep(seq_along(fit$chains), each = kept_draws(fit)),
-    blocks = group_blocks(on_grid), misfit = misfit
-  )
+  context <- correction_context(fit, question, response, cores)
+  prior <- if (calibrate) discrepancy_chances(fit, question, response, cores)
   to_times <- diag(nrow(question$groups)) %x% interpolation_weights(question$grid, question$times)
   own <- model_at(model, question$times)
   known <- model_at(model, question$grid)
@@ -44,15 +33,13 @@ corrected_draws <- function(fit, question, model, response, misfit, cores) {
   centre <- own$centre
   links <- lapply(question$scale, scale_link)
   for (k in cli::cli_progress_along(links, "Correcting")) {
-    change <- with_seed(quantity_seed(fit$run$seed, question, k), correct_quantity(context, k, list(
-      draws = matrix(links[[k]]$to(known$ratio[, k, , ]), nrow(ratio)),
-      centre = links[[k]]$to(c(known$centre[k, , ])), denominator = c(known$denominator[k, , ])
-    )))
+    seed <- quantity_seed(fit$run$seed, question, k)
+    change <- with_seed(seed, correct_quantity(context, k, known, prior))
     if (!identical(question$times, question$grid)) change <- lapply(change, `%*%`, to_times)
     ratio[, k, , ] <- c(links[[k]]$to(ratio[, k, , ])) + c(change$spread)
     centre[k, , ] <- c(links[[k]]$to(centre[k, , ])) + c(change$shift)
   }
-  if (misfit) centre <- restore_totals(question, centre)
+  if (calibrate) centre <- restore_totals(question, centre)
   for (k in seq_along(links)) {
     linked <- matrix(ratio[, k, , ], nrow(ratio))
     ratio[, k, , ] <- centred_draws(linked, c(centre[k, , ]), links[[k]], on_link = measure$log)
@@ -60,26 +47,48 @@ corrected_draws <- function(fit, question, model, response, misfit, cores) {
   ratio
 }
 
+# What the correction of every quantity shares.
+correction_context <- function(fit, question, response, cores) {
+  panel <- fit$panel
+  question <- at_times(question, question$grid)
+  draws <- spread_evenly(seq_len(kept_draws(fit)), correction_effort$table_draws)
+  list(
+    panel = panel, question = question, measure = measure_of(question$measure),
+    df = group_df(panel, question), observe = question_sample(panel, question, response),
+    standard = standard_shares(panel, question, response),
+    tables = model_tables(fit, question, fit$run$seed, cores, draws),
+    chains = length(fit$chains), blocks = group_blocks(question)
+  )
+}
+
 # For one quantity on the grid, what to add on the link scale: the `shift` of each cell's estimate,
-# and the `spread` of each draw about it.
-correct_quantity <- function(context, k, model) {
-  cells <- observed_cells(context, k, model)
-  errors <- lapply(context$blocks, function(block) {
-    model_errors(
-      model$draws[, block$cells, drop = FALSE], context$chain,
-      sampling_errors(context, cells, block$cells)
-    )
-  })
-  spread <- do.call(cbind, lapply(errors, `[[`, "widening"))
-  if (!context$misfit) {
-    return(list(shift = numeric(ncol(spread)), spread = spread))
-  }
-  posterior <- discrepancy_posterior(context$blocks, errors, cells$unit)
+# and the `spread` of each draw about it. Without a `prior` there is no discrepancy.
+correct_quantity <- function(context, k, model, prior) {
+  compared <- compare_quantity(context, k, model)
+  spread <- do.call(cbind, lapply(compared$errors, `[[`, "widening"))
   found <- list(shift = numeric(ncol(spread)))
+  if (is.null(prior)) {
+    return(c(found, list(spread = spread)))
+  }
+  posterior <- discrepancy_posterior(context$blocks, compared$errors, compared$cells$unit)
   for (step in seq_len(correction_effort$steps)) {
-    found <- posterior$update(found$shift + cells$residual(found$shift))
+    found <- posterior$update(compared$cells$residual(found$shift), prior)
   }
   list(shift = found$shift, spread = spread + posterior$draw(found))
+}
+
+# A quantity's observed `cells`, and for each block the `errors` of the model and the residuals.
+compare_quantity <- function(context, k, model) {
+  link <- scale_link(context$question$scale[k])
+  draws <- matrix(link$to(model$ratio[, k, , ]), nrow(model$ratio))
+  chain <- rep(seq_len(context$chains), each = nrow(draws) / context$chains)
+  cells <- observed_cells(context, k, list(
+    centre = link$to(c(model$centre[k, , ])), denominator = c(model$denominator[k, , ])
+  ))
+  list(cells = cells, errors = lapply(context$blocks, function(block) {
+    sampling <- sampling_errors(context, cells, block$cells)
+    model_errors(draws[, block$cells, drop = FALSE], chain, sampling)
+  }))
 }
 
 # Runs of groups, each with its `cells` and the `shapes` that a discrepancy can have over them.

@@ -13,18 +13,30 @@
 #' @noRd
 new_question <- function(panel, measure, by = NULL, subset = NULL, times = NULL, adjust = NULL,
                          lag = NULL, pairs = NULL, reserved = NULL) {
-  definition <- measure_of(measure)
   lag <- check_lag(panel, lag)
-  is_mean <- identical(definition$moments, "mean")
-  variables <- if (is_mean) list(marginal_table(panel)) else pair_variables(panel, pairs, lag > 0)
-  types <- vapply(unname(panel$outcomes), `[[`, "", "type")[variables[[1]]$outcome]
   grid <- lagged_times(panel, lag)
   question <- list(
-    measure = measure, moments = definition$moments, variables = variables,
-    scale = if (is_mean) unname(definition$scale[types]) else rep(definition$scale, length(types)),
+    measure = measure, moments = measure_of(measure)$moments,
     times = if (is.null(times)) grid else resolve_times(panel, times), grid = grid, lag = lag
   )
   question <- c(question, question_people(panel, by, subset, adjust, lag, reserved))
+  with_quantities(panel, question, pairs)
+}
+
+# Gives a question its `variables`, one table for a mean and two for a pair, with each quantity's
+# `scale` and whether it is `undefined`. Beyond `most` quantities, it takes some from all over.
+with_quantities <- function(panel, question, pairs = NULL, most = Inf) {
+  is_mean <- identical(question$moments, "mean")
+  variables <- if (is_mean) {
+    list(marginal_table(panel))
+  } else {
+    pair_variables(panel, pairs, question$lag > 0)
+  }
+  kept <- spread_evenly(seq_len(nrow(variables[[1]])), most)
+  question$variables <- lapply(variables, function(side) list2DF(lapply(side, `[`, kept)))
+  scale <- measure_of(question$measure)$scale
+  types <- vapply(unname(panel$outcomes), `[[`, "", "type")[question$variables[[1]]$outcome]
+  question$scale <- if (is_mean) unname(scale[types]) else rep(scale, length(types))
   question$undefined <- undefined_quantities(panel, question)
   question
 }

@@ -12,6 +12,8 @@ line_errors <- function(effect = 0, chain_shift = 0) {
   c(model_errors(draws, rep(1:2, 2000), sampling), list(draws = draws, smoother = smoother))
 }
 
+even_odds <- candidate_chances((misfit_rules$null + misfit_rules$association$misfitting) / 2)
+
 test_that("without a design effect the model's draws are left as they are", {
   errors <- with_seed(1, line_errors())
   expect_lt(max(abs(errors$widening)), 1e-6)
@@ -33,7 +35,7 @@ test_that("neither a school effect nor disagreement between chains is taken for 
   blocks <- list(list(cells = 1:12, shapes = discrepancy_shapes(1:12, 1)))
   chance_of_misfit <- function(...) {
     errors <- with_seed(1, line_errors(...))
-    1 - discrepancy_posterior(blocks, list(errors), 5)$update(rep(0.8, 12))$chances[1]
+    1 - discrepancy_posterior(blocks, list(errors), 5)$update(rep(0.8, 12), even_odds)$chances[1]
   }
   expect_gt(chance_of_misfit(), 0.99)
   expect_lt(chance_of_misfit(effect = 2), 0.75)
@@ -44,7 +46,7 @@ test_that("precise residuals are followed, and noisy ones add no kinks", {
   blocks <- list(list(cells = 1:12, shapes = discrepancy_shapes(1:12, 1)))
   shift <- function(residuals, sd) {
     errors <- list(live = 1:12, covariance = diag(sd^2, 12))
-    discrepancy_posterior(blocks, list(errors), 1)$update(residuals)$shift
+    discrepancy_posterior(blocks, list(errors), 1)$update(residuals, even_odds)$shift
   }
   spike <- 0.3 * (1:12 == 5)
   expect_equal(shift(spike, 0.001), spike, tolerance = 1e-3)
