@@ -25,9 +25,10 @@ check_among(settings$parts, names(part_surveys), "parts")
 # `assess(get)` for the corrected and for the model's own results, where `get(task, question, ...)`
 # gives one of that kind.
 for_both_estimates <- function(assess) {
+  named <- function(name, rows) cbind(estimates = rep(name, nrow(rows)), rows)
   rbind(
-    cbind(estimates = "corrected", assess(function(...) answer(...)$value)),
-    cbind(estimates = "model alone", assess(function(...) answer(..., calibrate = FALSE)$value))
+    named("corrected", assess(function(...) answer(...)$value)),
+    named("model alone", assess(function(...) answer(..., calibrate = FALSE)$value))
   )
 }
 

@@ -194,8 +194,9 @@ pair_terms <- function(table, measure) {
 
 rank_terms <- function(table) {
   mass <- sum(table)
-  along_rows <- function(weights) above_less_below(rowSums(weights))[row(table)] / (2 * mass)
-  along_columns <- function(weights) above_less_below(colSums(weights))[col(table)] / (2 * mass)
+  ranks <- function(margin) c(above_less_below(margin)) / (2 * mass)
+  along_rows <- function(weights) ranks(rowSums(weights))[row(table)]
+  along_columns <- function(weights) ranks(colSums(weights))[col(table)]
   term <- function(first, second) {
     u <- first(table)
     v <- second(table)
