@@ -3,8 +3,11 @@
 #
 #   Rscript tools/precompute-vignettes.R [NAME ...]
 #
+# The simulation study is knitted only if it is named or MIXEDSURVEY_STUDY is set. A warning fails
+# the run, once all is written, unless its chunk has the option `teaches_warning = TRUE`.
+#
 # With MIXEDSURVEY_QUICK_VIGNETTES set to a folder, runs are tiny and the output goes there.
-# That only shows that the code runs.
+# That only shows that the code runs, so warnings are listed and pass.
 
 sources <- normalizePath(list.files("vignettes", "[.]Rmd[.]orig$", full.names = TRUE))
 names(sources) <- sub("[.]Rmd[.]orig$", "", basename(sources))
@@ -12,7 +15,9 @@ wanted <- commandArgs(trailingOnly = TRUE)
 if (!all(wanted %in% names(sources))) {
   stop("The vignettes are: ", toString(names(sources)), ".", call. = FALSE)
 }
-if (length(wanted) > 0) sources <- sources[wanted]
+if (length(wanted) == 0) {
+  wanted <- setdiff(names(sources), if (!nzchar(Sys.getenv("MIXEDSURVEY_STUDY"))) "simulation-study")
+}
 quick_folder <- Sys.getenv("MIXEDSURVEY_QUICK_VIGNETTES")
 
 # What is shipped must never hold real records.
@@ -22,13 +27,14 @@ options(width = 100, cli.width = 90, cli.num_colors = 1, cli.progress_show_after
 
 tiny_runs <- list(
   fit_mixed_survey = function(..., iter) {
-    mixedsurvey::fit_mixed_survey(..., chains = 2, iter = 20, warmup = 40, thin = 2)
+    mixedsurvey::fit_mixed_survey(..., chains = 2, iter = 20, warmup = 20, thin = 2)
   },
   update = function(object, ...) stats::update(object, iter = object$run$iter + 10),
   simulate_cohort = function(n, ...) mixedsurvey::simulate_cohort(n = 600, ...)
 )
 
-# Knitting in an empty folder means that a failure leaves the earlier version whole.
+# Knitting in an empty folder means that a failure leaves the earlier version whole. Returns the
+# chunks that warned and should not have, or should have and did not.
 precompute <- function(name, source, folder) {
   work <- tempfile(name)
   dir.create(work)
@@ -37,7 +43,23 @@ precompute <- function(name, source, folder) {
   knitr::opts_knit$set(root.dir = work)
   knitr::opts_chunk$set(
     collapse = TRUE, comment = "#>", error = FALSE, fig.path = paste0("figures/", name, "-"),
-    fig.width = 7, fig.height = 4.5, dpi = 96, fig.cap = ""
+    fig.width = 7, fig.height = 4.5, dpi = 300, out.width = "100%", fig.cap = "",
+    # At this resolution smoothing adds little but colours, which multiply a file's size.
+    dev = "png", dev.args = list(type = "cairo", antialias = "none")
+  )
+  warned <- teaching <- character()
+  knitr::render_markdown()
+  on.exit(knitr::knit_hooks$restore(), add = TRUE)
+  show_warning <- knitr::knit_hooks$get("warning")
+  knitr::knit_hooks$set(
+    warning = function(x, options) {
+      warned <<- union(warned, options$label)
+      show_warning(x, options)
+    },
+    teaches_warning = function(options) {
+      teaching <<- union(teaching, options$label)
+      NULL
+    }
   )
   session <- list2env(if (nzchar(quick_folder)) tiny_runs else list(), parent = globalenv())
   output <- knitr::knit(source, paste0(name, ".Rmd"), envir = session, quiet = TRUE)
@@ -47,9 +69,15 @@ precompute <- function(name, source, folder) {
   stopifnot(file.copy(list.files("figures", full.names = TRUE), figures))
   writeLines(trimws(readLines(output), "right"), file.path(folder, output))
   message("Wrote ", file.path(folder, output))
+  c(
+    sprintf("%s: chunk `%s` warns.", name, setdiff(warned, teaching)),
+    sprintf("%s: chunk `%s` lacks the warning that it teaches.", name, setdiff(teaching, warned))
+  )
 }
 
 folder <- if (nzchar(quick_folder)) quick_folder else "vignettes"
 dir.create(folder, showWarnings = FALSE, recursive = TRUE)
 folder <- normalizePath(folder)
-for (name in names(sources)) precompute(name, sources[[name]], folder)
+faults <- unlist(lapply(wanted, function(name) precompute(name, sources[[name]], folder)))
+writeLines(as.character(faults), stderr())
+if (length(faults) > 0 && !nzchar(quick_folder)) quit(status = 1)

@@ -10,7 +10,7 @@ if (nzchar(folder)) {
   interviews <- read_add_health(folder)
   data_source <- labs(subtitle = "Add Health public-use sample")
 } else {
-  interviews <- simulate_cohort(n = 4200, seed = 1, truth = FALSE)$data
+  interviews <- simulate_cohort(n = 3000, seed = 1, truth = FALSE)$data
   data_source <- labs(subtitle = "Simulated data: this shows nothing about real people")
 }
 people <- interviews[!duplicated(interviews$id), ]
@@ -71,7 +71,7 @@ share_bars(by_wave) + facet_grid(column ~ wave, scales = "free_y", space = "free
 fit <- fit_mixed_survey(
   interviews, outcomes,
   id = "id", time = "age", covariates = covariates, design = design,
-  options = model_options(count_cuts = "log"), seed = 1
+  applies = list(identity = ~ TRUE), seed = 1
 )
 fit
 
@@ -80,47 +80,57 @@ per_age <- table(interviews$age)
 per_age
 ages <- as.numeric(names(per_age)[per_age >= 30])
 displayed <- function(x) x[x$time >= 18 | !startsWith(x$var2, "identity:"), ]
+labels <- c(
+  age = "Age", sex = "Sex", race = "Race", parent_educ = "Parents' education",
+  attracted_opposite = "Attracted, opposite sex", attracted_same = "Attracted, same sex",
+  partners_opposite = "Partners, opposite sex", partners_same = "Partners, same sex",
+  identity = "Identity", mostly_heterosexual = "mostly heterosexual",
+  mostly_homosexual = "mostly homosexual", female = "Women", male = "Men", white = "White",
+  hispanic = "Hispanic", black = "Black", asian = "Asian", other = "Other"
+)
 
 # ---- overall ----
 overall <- displayed(associations(fit, times = ages))
-plot(overall) + data_source
+plot(overall, labels = labels) + data_source
 
 # ---- change ----
 differences(subset(overall, !startsWith(var2, "identity:")), times = c(14, 28))
 
 # ---- sex ----
 by_sex <- displayed(associations(fit, by = "sex", times = ages))
-plot(by_sex) + data_source
+plot(by_sex, labels = labels) + data_source
 
 # ---- sex-differences ----
 gaps <- differences(by_sex, reference = "male")
-plot(gaps) + data_source
-at_28 <- subset(gaps, time == 28)
-head(at_28[order(-abs(at_28$estimate) / (at_28$upper - at_28$lower)), ])
+plot(gaps, labels = labels) + data_source
+tests <- test_change(gaps)
+head(tests[order(tests$p_value), ])
 
 # ---- race ----
 some_ages <- ages[ages %% 3 == 0]
-main_pairs <- function(x) x[x$var2 %in% c(names(outcomes), "identity:heterosexual"), ]
-by_race <- displayed(associations(fit, by = "race", times = some_ages))
-plot(main_pairs(by_race)) + data_source
+main <- c("attracted_same", "partners_opposite", "partners_same")
+by_race <- associations(fit, by = "race", times = some_ages, pairs = main)
+plot(by_race, labels = labels) + data_source
 
 # ---- education ----
-by_education <- displayed(associations(fit, by = "parent_educ", times = some_ages))
-plot(main_pairs(by_education)) + data_source
+by_education <- associations(fit, by = "parent_educ", times = some_ages, pairs = main)
+plot(by_education, labels = labels) + data_source
 
 # ---- sex-within-race ----
-by_both <- displayed(associations(fit, by = c("sex", "race"), times = some_ages))
-partners <- subset(by_both, var1 != "attracted_opposite" & startsWith(var2, "partners"))
-plot(partners, overlay = "sex", ncol = length(unique(partners$race))) + data_source
+by_both <- associations(fit, by = c("sex", "race"), times = some_ages, pairs = main)
+plot(by_both, overlay = "sex", labels = labels) + data_source
 
 # ---- summary ----
-excludes_zero <- function(x) with(x[x$n > 0, ], mean(lower > 0 | upper < 0, na.rm = TRUE))
-round(c(
-  sex = excludes_zero(gaps),
-  race = excludes_zero(differences(by_race)),
-  parent_educ = excludes_zero(differences(by_education)),
-  sex_within_race = excludes_zero(differences(by_both, between = "sex"))
-), 2)
+rejected <- function(x) {
+  p_values <- p.adjust(test_change(x)$p_value, "holm")
+  c(curves = sum(!is.na(p_values)), differ = sum(p_values < 0.05, na.rm = TRUE))
+}
+rbind(
+  sex = rejected(subset(gaps, var1 %in% main & var2 %in% main)),
+  race = rejected(differences(by_race)),
+  parent_educ = rejected(differences(by_education)),
+  sex_within_race = rejected(differences(by_both, between = "sex"))
+)
 
 # ---- check ----
-check_fit(fit, by = "sex", times = some_ages)
+check_fit(fit, times = some_ages)

@@ -38,6 +38,7 @@ runs <- expand.grid(
 results <- map_tasks(split(runs, seq_len(nrow(runs))), study_run, settings = settings, seed = 1)
 
 study <- list(
+  version = format(utils::packageVersion("mixedsurvey")),
   settings = settings[setdiff(names(settings), c("out", "plan"))],
   draws = stack_runs(runs, lapply(results, `[[`, "draws")),
   estimates = stack_runs(runs, lapply(results, `[[`, "estimates")),
