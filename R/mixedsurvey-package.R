@@ -1,8 +1,9 @@
 #' @section Where to start:
 #' * Fit: [fit_mixed_survey()], with [model_options()] for sizes and priors.
-#' * Report: [associations()], [marginals()] and [differences()].
+#' * Report: [associations()], [marginals()], [differences()] and [test_change()].
 #' * Check: [check_fit()] and [direct_associations()].
 #' * Complete the data: [imputations()].
+#' * Look up: [survey_input] for data, designs and rules, and [mixedsurvey_glossary] for terms.
 #' * Try it without data: [simulate_cohort()] and [simulate_paper_case()].
 #'
 #' @section Options:
