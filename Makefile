@@ -18,7 +18,7 @@ TARBALL = build/mixedsurvey_$(shell sed -n 's/^Version: *//p' DESCRIPTION).tar.g
 
 .NOTPARALLEL:
 .PHONY: help demo install test test-configure lint-rust test-rust lint-r test-r check release \
-	document vignettes library configured setup-run setup setup-benchmarks clean
+	document vignettes readme library configured setup-run setup setup-benchmarks clean
 
 help:
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-17s %s\n", $$1, $$2 }' Makefile
@@ -59,8 +59,11 @@ document: setup library ## Regenerate the wrappers, NAMESPACE, man/ and inst/AUT
 	Rscript tools/document.R
 	Rscript tools/authors.R
 
-vignettes: setup library ## Precompute the long vignettes
-	$(RSCRIPT) tools/precompute-vignettes.R
+vignettes: setup library ## Precompute the long vignettes; VIGNETTES=questions picks some
+	$(RSCRIPT) tools/precompute-vignettes.R $(VIGNETTES)
+
+readme: library ## Run the README's example, and redraw its figure
+	$(RSCRIPT) tools/readme-figure.R
 
 library: setup-run ## Compile into src/, and install in build/library
 	mkdir -p build/library
