@@ -7,7 +7,7 @@
 #' | Term | Meaning |
 #' |---|---|
 #' | Interview | One person's answers at one time: a row of the data. |
-#' | Outcome | A column that can change between interviews, and that the model describes over time. |
+#' | Outcome | A column that can change between interviews, and is modelled over time. |
 #' | Covariate | A column that is fixed per person. |
 #' | Variable | What a result names: an outcome, or the indicator of one of its levels. |
 #' | Design | The weights, strata and sampling units, as the survey package holds them. |
@@ -38,7 +38,7 @@
 #' @section The model and the sampler:
 #' | Term | Meaning |
 #' |---|---|
-#' | Cluster | A component of the mixture. It is not a sampling unit, and need not be a real group. |
+#' | Cluster | A component of the mixture: not a sampling unit, and perhaps no real group. |
 #' | Latent column | The normal value behind an outcome; a nominal outcome has several. |
 #' | Factor | An unobserved trait of a person or an interview, through which answers are related. |
 #' | Sweep | One update of everything in the model. `iter` and `warmup` count sweeps. |

@@ -16,9 +16,13 @@ if (!all(wanted %in% names(sources))) {
   stop("The vignettes are: ", toString(names(sources)), ".", call. = FALSE)
 }
 if (length(wanted) == 0) {
-  wanted <- setdiff(names(sources), if (!nzchar(Sys.getenv("MIXEDSURVEY_STUDY"))) "simulation-study")
+  skipped <- if (!nzchar(Sys.getenv("MIXEDSURVEY_STUDY"))) "simulation-study"
+  wanted <- setdiff(names(sources), skipped)
 }
 quick_folder <- Sys.getenv("MIXEDSURVEY_QUICK_VIGNETTES")
+if (!nzchar(Sys.which("pngquant"))) {
+  stop("The figures need pngquant: install it with your package manager.", call. = FALSE)
+}
 
 # What is shipped must never hold real records.
 Sys.unsetenv("MIXEDSURVEY_ADD_HEALTH")
@@ -66,7 +70,10 @@ precompute <- function(name, source, folder) {
   figures <- file.path(folder, "figures")
   dir.create(figures, showWarnings = FALSE)
   unlink(list.files(figures, paste0("^", name, "-"), full.names = TRUE))
-  stopifnot(file.copy(list.files("figures", full.names = TRUE), figures))
+  drawn <- list.files("figures", full.names = TRUE)
+  # A palette halves the files, which the tarball holds twice and must keep within 10 MB.
+  system2("pngquant", c("--force --ext .png --nofs 64", shQuote(drawn)))
+  stopifnot(file.copy(drawn, figures))
   writeLines(trimws(readLines(output), "right"), file.path(folder, output))
   message("Wrote ", file.path(folder, output))
   c(

@@ -47,7 +47,7 @@ programs="r-base-dev xz-utils"
 if [ "$level" != run ]; then
   packages="$packages $(described Suggests) codetools jsonlite lintr remotes roxygen2"
   # devscripts has checkbashisms, which R CMD check --as-cran calls.
-  programs="$programs devscripts git pandoc qpdf"
+  programs="$programs devscripts git pandoc pngquant qpdf"
 fi
 if [ "$level" = benchmarks ]; then
   packages="$packages jomo MASS nnet rjags"

@@ -64,7 +64,8 @@ run_other_version <- function(settings) {
   script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
   version <- utils::packageVersion("mixedsurvey", settings$library)
   arguments <- commandArgs(trailingOnly = TRUE)
-  arguments <- c(arguments[!grepl("^--(library|version)=", arguments)], paste0("--version=", version))
+  shared <- arguments[!grepl("^--(library|version)=", arguments)]
+  arguments <- c(shared, paste0("--version=", version))
   libraries <- paste(c(settings$library, .libPaths()), collapse = .Platform$path.sep)
   status <- system2(
     file.path(R.home("bin"), "Rscript"), shQuote(c("--no-init-file", script, arguments)),

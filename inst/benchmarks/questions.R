@@ -153,7 +153,8 @@ report("Log odds ratios of binary answers", scores_of("logistic", logistic_score
   cbind(
     shown_score(part, c("rows", "error", "direct_error")),
     logistic_error = net_error(part, part$logistic), vs_logistic = error_ratio(part, part$logistic),
-    fit_seconds = per_survey(part, "fit_seconds"), query_seconds = per_survey(part, "query_seconds"),
+    fit_seconds = per_survey(part, "fit_seconds"),
+    query_seconds = per_survey(part, "query_seconds"),
     logistic_seconds = per_survey(part, "logistic_seconds")
   )
 })
