@@ -102,7 +102,8 @@ expected_ratios <- function(question, estimates, offsets) {
   measure <- measure_of(question$measure)
   scale <- rep_len(question$scale, length(estimates))
   linked <- if (measure$log) log(estimates) else on_scales(estimates, scale, "to")
-  for (rows in split(seq_along(linked), rep_len(seq_len(quantity_count(question)), length(linked)))) {
+  quantity <- rep_len(seq_len(quantity_count(question)), length(linked))
+  for (rows in split(seq_along(linked), quantity)) {
     linked[rows] <- linked[rows] + time_drift(question$times, linked[rows], offsets[rows])
   }
   on_scales(linked, scale, "from")
@@ -136,8 +137,8 @@ print.mixedsurvey_check <- function(x, digits = 3, rows = 10, ...) {
     print(table, digits = digits, ...)
     return(invisible(x))
   }
-  cat("The model's own estimates against the direct ones ", describe_question(attr(x, "about")), "\n",
-    sep = ""
+  cli::cat_line(
+    "The model's own estimates against the direct ones ", describe_question(attr(x, "about"))
   )
   for (kind in unique(table$quantity)) {
     part <- table[table$quantity == kind, ]

@@ -66,7 +66,8 @@ discrepancy_posterior <- function(blocks, errors, unit) {
       likelihood <- pmax(exp(logs - max(logs)), .Machine$double.xmin)
       chances <- proportions(prior * likelihood)
       means <- do.call(rbind, lapply(fits, `[[`, "means"))
-      list(likelihood = likelihood, chances = chances, means = means, shift = drop(means %*% chances))
+      shift <- drop(means %*% chances)
+      list(likelihood = likelihood, chances = chances, means = means, shift = shift)
     },
     draw = function(found) {
       count <- nrow(errors[[1]]$widening)

@@ -20,9 +20,9 @@ residual_rules <- list(
 )
 
 #' @param model For each cell: the linked `centre`, and the mean `denominator`.
-#' @return Which cells are `live`; `residual(shift)`, the linked residuals, linearised at the model's
-#'   centre plus `shift`; their variances (see cell_variances()); the `observations` with their `score`,
-#'   the people's `influence`, and its `support`; and the quantity's `unit` of discrepancy.
+#' @return Which cells are `live`; `residual(shift)`, the linked residuals, linearised at the
+#'   model's centre plus `shift`; their variances (see cell_variances()); the `observations` with
+#'   their `score`, the people's `influence`, and its `support`; and the `unit` of discrepancy.
 #' @noRd
 observed_cells <- function(context, k, model) {
   question <- context$question

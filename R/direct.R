@@ -50,7 +50,8 @@ direct_associations.default <- function(data, outcomes, id, time, covariates = N
                                         lag = NULL, pairs = NULL) {
   check_no_dots(...)
   check_supplied(c(outcomes = missing(outcomes), id = missing(id), time = missing(time)))
-  grouping <- setdiff(c(grouping_names(by, "by"), grouping_names(adjust, "adjust")), names(outcomes))
+  grouping <- c(grouping_names(by, "by"), grouping_names(adjust, "adjust"))
+  grouping <- setdiff(grouping, names(outcomes))
   panel <- build_panel(
     data, outcomes, id, time, covariates %||% if (length(grouping) > 0) grouping, design, weights,
     missing_codes, varying, applies

@@ -48,9 +48,10 @@ standardised_mean <- function(observations, within, shares) {
   origin <- observations$x[first][within$block]
   offset <- within$total(observations$x - origin) / within$mass
   coverage <- by_cell(shares)
+  deviation <- observations$x - origin - offset
   list(
     values = list(mean = by_cell(shares * (origin + offset)) / coverage),
-    slopes = list(mean = shares * (observations$x - origin - offset) / within$mass / coverage[cell]),
+    slopes = list(mean = shares * deviation / within$mass / coverage[cell]),
     coverage = coverage
   )
 }

@@ -23,8 +23,9 @@
 #' @param times The times at which to predict for every person. The default is the time of each
 #'   row of `newdata`.
 #' @param draws The number of posterior draws to use, if the fit has as many. The time is in
-#'   proportion to this and to the number of interviews, so lower it for a large survey. The limits
-#'   are then noisier, but 95% limits hold their level with as few as 39 draws.
+#'   proportion to this and to the number of interviews. So the default is 200 up to 30,000
+#'   interviews, and fewer beyond, down to the fewest with which the limits hold their level: 39 for
+#'   95% limits. Fewer draws make each prediction noisier.
 #' @inheritParams associations
 #' @param ... Not used.
 #' @return A data frame with a row per person, time and variable: the id column, `time`,
@@ -38,18 +39,19 @@
 #' @importFrom stats predict
 #' @export
 predict.mixedsurvey_fit <- function(object, newdata = NULL, times = NULL, level = 0.95,
-                                    draws = 200, seed = NULL, cores = NULL, ...) {
+                                    draws = NULL, seed = NULL, cores = NULL, ...) {
   check_no_dots(...)
   fit <- usable_fit(object)
   refuse_comparison(fit)
   panel <- fit$panel
   level <- check_level(level)
-  draws <- min(check_count(draws, "draws"), total_draws(fit))
+  if (!is.null(draws)) draws <- check_count(draws, "draws")
   seed <- resolve_seed(seed %||% fit$run$seed)
   cores <- resolve_cores(cores)
   if (!is.null(times)) times <- resolve_times(panel, times)
   request <- prediction_request(panel, newdata, times)
   wanted <- request$wanted
+  draws <- min(draws %||% prediction_draws(length(request$people$time), level), total_draws(fit))
   summaries <- predict_interviews(fit, request$people, wanted, level, draws, seed, cores)
   warn_unconverged_fit(fit, "predictions")
   variables <- marginal_table(panel)$variable
@@ -61,6 +63,11 @@ predict.mixedsurvey_fit <- function(object, newdata = NULL, times = NULL, level 
   id_name <- make.unique(c(names(columns), panel$id_name))[length(columns) + 1]
   ids <- take_elements(request$people$ids, wanted$person[row])
   list2DF(c(stats::setNames(list(ids), id_name), columns))
+}
+
+prediction_draws <- function(interviews, level, most = 200, most_interviews = 30000) {
+  least <- ceiling(2 / (1 - level) - 1 - 1e-9)
+  min(max(floor(most * most_interviews / interviews), least), most)
 }
 
 # The `people` whose histories are used, and of each `wanted` prediction the person, the time and

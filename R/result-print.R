@@ -10,13 +10,13 @@ print.mixedsurvey_result <- function(x, digits = 3, rows = if (nrow(x) > 60) 20 
   print(shown, digits = digits, ...)
   own <- own_rows(x)
   draws <- attr(x, "draws")
-  unobserved <- sum(x[["n"]] == 0 & !is.na(x[["estimate"]]), na.rm = TRUE)
+  unseen <- sum(x[["n"]] == 0 & !is.na(x[["estimate"]]), na.rm = TRUE)
   more <- nrow(x) - nrow(shown)
   print_notes(
     c(
       if (more > 0) sprintf("%s: use `as.data.frame()`.", count_of(more, "more row")),
       lag_note(about), population_note(about), correction_note(about, draws, own[!is.na(own)]),
-      if (unobserved > 0) cli::pluralize("{unobserved} row{?s} with n = 0 {?is/are} extrapolation."),
+      if (unseen > 0) cli::pluralize("{unseen} row{?s} with n = 0 {?is/are} extrapolation."),
       undefined_notes(draws$undefined[own], draws$df[own])
     ),
     convergence_notes(x)

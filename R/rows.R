@@ -24,7 +24,9 @@ match_rows <- function(x, table) {
   found <- rep(1L, nrow(x))
   own <- rep(1L, nrow(table))
   for (name in names(table)) {
-    key <- function(rows, so_far) so_far + as.double(nrow(table)) * match(rows[[name]], table[[name]])
+    key <- function(rows, so_far) {
+      so_far + as.double(nrow(table)) * match(rows[[name]], table[[name]])
+    }
     keys <- key(table, own)
     found <- match(key(x, found), keys)
     own <- match(keys, keys)

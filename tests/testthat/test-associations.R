@@ -38,8 +38,9 @@ test_that("a row does not depend on which other pairs and times are asked for", 
 test_that("measures, conditions, strata, lags and bands combine", {
   for (measure in names(association_measures)) {
     arguments <- list(measure = measure, adjust = "sex", lag = 1, pairs = c("works", "wage"))
-    x <- do.call(gammas, c(arguments, subset = ~ health != "poor", band = "simultaneous"))
-    direct <- do.call(direct_associations, c(list(typed_fit()), arguments, subset = ~ health != "poor"))
+    arguments$subset <- ~ health != "poor"
+    x <- do.call(gammas, c(arguments, band = "simultaneous"))
+    direct <- do.call(direct_associations, c(list(typed_fit()), arguments))
     expect_identical(x$n, direct$n)
     expect_true(all(x$lower < x$estimate & x$estimate < x$upper))
     expect_true(all(x$lower < direct$upper & direct$lower < x$upper, na.rm = TRUE))

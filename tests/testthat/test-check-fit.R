@@ -36,7 +36,7 @@ test_that("an answer that nobody gave is misfit only if the model expects many",
 })
 
 test_that("a cell that pools nearby times is compared with the model at their mean", {
-  data <- data.frame(id = 1:6000, age = rep_len(16:75, 6000), sex = c("f", "m"))
+  data <- data.frame(id = 1:6000, age = 16:75, sex = rep(c("f", "m"), each = 3000))
   data$score <- data$age + with_seed(1, rnorm(6000, 0, 0.5))
   panel <- suppressMessages(build_panel(data, c(score = "continuous"), "id", "age", "sex"))
   times <- default_times(panel)

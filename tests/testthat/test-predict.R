@@ -38,3 +38,10 @@ test_that("a person and a time give one prediction, however they are named", {
   expect_equal(predicted(own["id"], times = 20:22), predicted(own))
   expect_equal(predicted(own[c("id", "age")]), predicted(own))
 })
+
+test_that("a large survey gets fewer draws, but enough for its level", {
+  expect_equal(prediction_draws(30000, 0.95), 200)
+  expect_equal(prediction_draws(60000, 0.95), 100)
+  expect_equal(prediction_draws(1e6, 0.95), 39)
+  expect_equal(prediction_draws(1e6, 0.99), 199)
+})

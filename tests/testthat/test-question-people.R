@@ -31,7 +31,9 @@ test_that("unusable groups and strata are refused with the reason", {
   expect_error(ask("{race}"), "race", class = "mixedsurvey_error_unknown_column")
   expect_error(ask("age"), "already by time")
   expect_error(ask(~ log(years)), class = "mixedsurvey_error_by")
-  expect_error(ask(subset = years > 20), "10 to 16", class = "mixedsurvey_error_empty_subpopulation")
+  expect_error(
+    ask(subset = years > 20), "10 to 16", class = "mixedsurvey_error_empty_subpopulation"
+  )
   expect_error(ask("sex", adjust = "sex"), "both", class = "mixedsurvey_error_adjust")
   expect_error(ask(adjust = ~ sex + years), "6 strata", class = "mixedsurvey_error_adjust")
   expect_error(

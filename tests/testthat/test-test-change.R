@@ -12,7 +12,8 @@ test_that("the test keeps its size when times are dependent, and finds a trend",
   root <- chol(0.8^abs(outer(1:6, 1:6, "-")) * outer(1:6, 1:6)) / 10
   noise <- scale(matrix(rnorm(2400), 400))
   rejected <- function(truth, against_zero) {
-    sum(replicate(300, curve_test(curve_draws(truth, root, noise), 1:6, against_zero)$p_value) < 0.05)
+    p_value <- function() curve_test(curve_draws(truth, root, noise), 1:6, against_zero)$p_value
+    sum(replicate(300, p_value()) < 0.05)
   }
   limits <- qbinom(c(0.0005, 0.9995), 300, 0.05)
   for (count in c(rejected(3, FALSE), rejected(0, TRUE))) {
