@@ -46,6 +46,7 @@ encode_model <- function(panel, method, options) {
       prior_population = signif(options$prior_share * population, kept_digits)
     ),
     options[intersect(sizes, names(options))],
+    if (method == "extended") options[c("cluster_cost", "cluster_loadings")],
     outcome_record(coding$outcomes),
     covariate_record(coding$covariates, people, method),
     people

@@ -10,12 +10,12 @@ interviews_at_once <- 8000L
 # over the chains, or for `only` some of those. The rows are those of the `interviews` and then of
 # any covariates of the `people`, both in the order that `coded` gives.
 ask_people <- function(fit, people, kind, m, seed, cores, only = seq_len(m), record = NULL,
-                       at_once = interviews_at_once) {
+                       at_once = interviews_at_once, sweeps = person_sweeps) {
   coded <- encode_people(fit$model$coding, people)
   wanted <- data.frame(
     draw = ceiling(only * kept_draws(fit) / m), chain = (only - 1) %% length(fit$chains) + 1
   )
-  sweeps <- if (all(is.na(people$answers))) 0 else person_sweeps
+  if (all(is.na(people$answers))) sweeps <- 0
   ends <- cumsum(tabulate(coded$record$person + 1))
   batches <- unname(split(seq_along(ends), (ends - 1) %/% at_once))
   values <- map_batches(batches, "Drawing people", function(members) {
@@ -69,8 +69,8 @@ person_draws <- function(fit, people, m, seed, cores, only = seq_len(m), ...) {
 
 # A function that gives, for one of the variables in `record` and some of the interviews, a matrix
 # [interview, draw] of expected answers. The draws are those of person_draws() with the same seed.
-person_expectations <- function(fit, people, m, seed, cores, record) {
-  asked <- ask_people(fit, people, "expected", m, seed, cores, record = record)
+person_expectations <- function(fit, people, m, seed, cores, record, ...) {
+  asked <- ask_people(fit, people, "expected", m, seed, cores, record = record, ...)
   variables <- nrow(asked$interviews) / length(people$time)
   before <- variables * (order(asked$coded$interview_order) - 1)
   function(variable, interviews) asked$interviews[before[interviews] + variable, , drop = FALSE]

@@ -4,7 +4,7 @@
 # thinning starts at `first_thin`, which also sets how soon it can stop, and it ends at `most_iter`.
 default_run <- function(method) {
   if (method == "extended") {
-    list(chains = 4L, warmup = 400L, thin = 8L, first_thin = 2L, most_iter = 12800L)
+    list(chains = 4L, warmup = 300L, thin = 8L, first_thin = 2L, most_iter = 12800L)
   } else {
     list(chains = 2L, iter = 10000L, warmup = 5000L, thin = 10L)
   }

@@ -48,7 +48,7 @@
 #'   that mixes better. `"paper"` is the model, sampler and weight adjustment of Kunihama,
 #'   Halpern and Herring (2016) as published.
 #' @param chains The number of chains. Here and for the next three arguments, `NULL` takes the
-#'   default of the model: for `"extended"`, 4 chains that warm up for 400 sweeps and run until
+#'   default of the model: for `"extended"`, 4 chains that warm up for 300 sweeps and run until
 #'   they have converged, or with `iter` are thinned by 8; otherwise 2 chains of 5,000 + 10,000
 #'   sweeps thinned by 10.
 #' @param iter Sweeps after warm-up, per chain.

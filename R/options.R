@@ -14,6 +14,8 @@
 #' | `basis` | | 10 | none |
 #' | `alpha_prior` | | `c(2, 4)` | `c(0.25, 0.25)` |
 #' | `noise_shape` | | 4 | 2 |
+#' | `cluster_cost` | c | 0.12 | 0 |
+#' | `cluster_loadings` | Gamma_h | `FALSE` | none |
 #'
 #' The ranges go up by one for every 12 latent columns: one for each outcome, and for a nominal
 #' outcome one fewer than its levels.
@@ -38,6 +40,15 @@
 #'   default the sum of the weights, or the sample size if that is more.
 #' @param prior_share For `method = "paper"`: the prior sample size of the survey adjustment, as a
 #'   share of the population.
+#' @param cluster_cost For the default method: the least that each person outside the first,
+#'   largest cluster takes from the log prior density. Another cluster must fit its people better by
+#'   this margin. Zero gives the plain Dirichlet process.
+#' @param cluster_loadings For the default method: whether each cluster has its own loadings on the
+#'   drifting and interview factors.
+#' @section A richer mixture:
+#' With `cluster_cost = 0, cluster_loadings = TRUE`, clusters also describe heaped
+#' answers and heavy tails. On real panels that takes ten or more of them, changes associations
+#' little, and keeps the chains from converging.
 #' @return A list of class `mixedsurvey_options`, for the `options` argument of
 #'   [fit_mixed_survey()].
 #' @examples
@@ -49,7 +60,8 @@ model_options <- function(clusters = NULL, dynamic_factors = NULL, mean_curves =
                           interview_factors = NULL, basis = NULL,
                           alpha_prior = NULL, noise_shape = NULL, noise_scale = 1 / 200,
                           kappa_grid = seq_len(25) / 25, count_cuts = "integer",
-                          population_size = NULL, prior_share = 0.01) {
+                          population_size = NULL, prior_share = 0.01, cluster_cost = NULL,
+                          cluster_loadings = NULL) {
   options <- list(
     clusters = check_size(clusters, "clusters", 1, 1000),
     dynamic_factors = check_size(dynamic_factors, "dynamic_factors", 1, 20),
@@ -64,7 +76,11 @@ model_options <- function(clusters = NULL, dynamic_factors = NULL, mean_curves =
     kappa_grid = check_positive(kappa_grid, "kappa_grid"),
     count_cuts = check_choice(count_cuts, "count_cuts", c("integer", "log")),
     population_size = check_positive(population_size, "population_size", 1),
-    prior_share = check_positive(prior_share, "prior_share", 1)
+    prior_share = check_positive(prior_share, "prior_share", 1),
+    cluster_cost = check_cluster_cost(cluster_cost),
+    cluster_loadings = if (!is.null(cluster_loadings)) {
+      check_flag(cluster_loadings, "cluster_loadings")
+    }
   )
   structure(without_null(options), class = "mixedsurvey_options")
 }
@@ -97,6 +113,13 @@ check_positive <- function(x, name, size = NULL) {
   if (!is.null(x)) as.double(x)
 }
 
+check_cluster_cost <- function(x) {
+  if (!is.null(x) && !(is_number(x) && x >= 0 && x <= 10)) {
+    abort_argument(x, "cluster_cost", "a number from 0 to 10")
+  }
+  if (!is.null(x)) as.double(x)
+}
+
 # The options with a method's defaults filled in.
 resolve_options <- function(options, method, outcomes) {
   if (!inherits(options, "mixedsurvey_options")) {
@@ -108,7 +131,7 @@ resolve_options <- function(options, method, outcomes) {
     list(
       clusters = 20, dynamic_factors = factors, mean_curves = 2, random_effects = factors,
       drifting_factors = 4, interview_factors = 2, basis = 10, alpha_prior = c(2, 4),
-      noise_shape = 4
+      noise_shape = 4, cluster_cost = 0.12, cluster_loadings = FALSE
     )
   } else {
     list(

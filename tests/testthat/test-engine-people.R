@@ -32,3 +32,32 @@ test_that("people who go to the core in batches keep their own values, and get t
   new <- person_draws(fit, unknown_people(fit$panel, 30, 21), 1, 1L, 1L, at_once = 10)[[1]]
   expect_length(unique(split(new$answers[, "wage"], rep(1:3, each = 10))), 3)
 })
+
+test_that("extreme people settle where a long run puts them", {
+  cohort <- simulate_cohort(n = 1500, seed = 3, truth = FALSE)
+  fit <- ignoring_convergence(fit_mixed_survey(
+    cohort$data, cohort$outcomes, "id", "age", "sex", applies = list(identity = ~ TRUE),
+    chains = 1, warmup = 150, iter = 1, thin = 1, seed = 1, progress = FALSE
+  ))
+  panel <- fit$panel
+  most <- function(outcome) panel$person[which.max(panel$answers[, outcome])]
+  copies <- 300
+  people <- some_people(
+    panel, rep(c(most("partners_same"), most("partners_opposite")), each = copies)
+  )
+  last <- which(!duplicated(people$person, fromLast = TRUE))
+  plan <- prediction_plan(fit)
+  expected <- function(seed, ...) {
+    of <- person_expectations(fit, people, 1, seed, 1, plan$record, ...)
+    matrix(vapply(seq_len(plan$size), of, double(length(last)), last), copies)
+  }
+  usual <- expected(1L)
+  long <- expected(2L, sweeps = 600L)
+  for (column in seq_len(ncol(long))) {
+    p <- suppressWarnings(stats::ks.test(usual[, column], long[, column])$p.value)
+    expect_gt(p, 1e-3 / ncol(long))
+    # Each draw falls outside the range of as many from the same distribution with chance 2 / 301.
+    outside <- usual[, column] < min(long[, column]) | usual[, column] > max(long[, column])
+    expect_lt(sum(outside), 14)
+  }
+})

@@ -34,6 +34,15 @@ impl Record {
         Ok(self.exactly(name, 1)?[0])
     }
 
+    /// A number that the records of the first saved format lack, and `absent` what it was there.
+    pub fn number_or(&self, name: &str, absent: f64) -> Result<f64> {
+        if self.0.contains_key(name) {
+            self.number(name)
+        } else {
+            Ok(absent)
+        }
+    }
+
     pub fn count(&self, name: &str) -> Result<usize> {
         let values = self.indices(name, u32::MAX as usize)?;
         ensure(values.len() == 1, name)?;

@@ -15,6 +15,31 @@ pub use run::{Run, Schedule, Taken};
 /// Seconds spent, by the name of the update.
 pub type Timings = BTreeMap<&'static str, f64>;
 
+/// How far a chain has come in its warm-up.
+#[derive(Debug, Clone, Copy)]
+pub struct WarmUp {
+    /// The number of sweeps before this one.
+    pub done: usize,
+    pub length: usize,
+}
+
+impl WarmUp {
+    /// `None` once warm-up is over.
+    pub fn at(done: usize, length: usize) -> Option<Self> {
+        (done < length).then_some(Self { done, length })
+    }
+
+    /// The share that is done.
+    pub fn share(self) -> f64 {
+        self.done as f64 / self.length as f64
+    }
+
+    /// Whether this is the sweep in which a share of warm-up is reached.
+    pub fn reaches(self, share: f64) -> bool {
+        self.done == (share * self.length as f64) as usize
+    }
+}
+
 /// What is asked of the population.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum PopulationKind {
@@ -58,8 +83,8 @@ pub trait Chain: Send {
     /// Takes up a state that `visit` showed, after which sweeps go on as if never interrupted.
     fn restore(&mut self, saved: &Record) -> Result<()>;
 
-    /// `adapting` is the number of sweeps before this one, during warm-up only.
-    fn sweep(&mut self, key: Key, adapting: Option<usize>, timings: &mut Timings);
+    /// Tuning happens only while `adapting`.
+    fn sweep(&mut self, key: Key, adapting: Option<WarmUp>, timings: &mut Timings);
 
     fn visit(&mut self, visit: Visitor);
 

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use super::{Chain, Family, Timings};
+use super::{Chain, Family, Timings, WarmUp};
 use crate::error::{Error, Result};
 use crate::numerics::random::Key;
 use crate::record::{pack_draw, save, Record};
@@ -37,7 +37,7 @@ struct Runner {
 impl Runner {
     fn sweep(&mut self, schedule: &Schedule) -> Result<()> {
         let done = self.kept.sweeps;
-        let adapting = (done < schedule.warmup).then_some(done);
+        let adapting = WarmUp::at(done, schedule.warmup);
         self.chain
             .sweep(self.key.child(1 + done as u64), adapting, &mut self.timings);
         self.kept.sweeps += 1;

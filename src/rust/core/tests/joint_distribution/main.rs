@@ -10,10 +10,14 @@ mod tiny;
 mod warm_up;
 
 use mixedsurvey_core::engine::Timings;
-use mixedsurvey_core::models::mixture::sampler::{self, steps, State, Step, Sweep};
+use mixedsurvey_core::models::mixture::priors::EFFECT_SD;
+use mixedsurvey_core::models::mixture::sampler::{
+    default, paper, shared, steps, State, Step, Sweep,
+};
 use mixedsurvey_core::models::mixture::Method;
-use mixedsurvey_core::numerics::random::Key;
+use mixedsurvey_core::numerics::random::{accept, normal, Key};
 use rayon::prelude::*;
+use tiny::Shape;
 
 /// With some 150 statistics, a correct sampler passes this limit for all but one seed in 1,000.
 const LIMIT: f64 = 4.5;
@@ -23,8 +27,8 @@ const ROUNDS: u64 = 3;
 const SWEEPS: u64 = 2;
 
 /// The statistic whose change is furthest from zero, and by how many standard errors.
-fn worst(method: Method, wide: bool, steps: &[Step], replicates: u64) -> (String, f64) {
-    let model = tiny::model(method, wide);
+fn worst(method: Method, shape: Shape, steps: &[Step], replicates: u64) -> (String, f64) {
+    let model = tiny::model(method, shape);
     let replicate = |number: u64| {
         let key = Key::new(&[2016, number]);
         let sweep = Sweep {
@@ -33,10 +37,10 @@ fn worst(method: Method, wide: bool, steps: &[Step], replicates: u64) -> (String
             key,
             adapting: None,
         };
-        let mut state = prior::draw_state(&sweep, wide);
+        let mut state = prior::draw_state(&sweep, shape);
         let mut before = Vec::new();
         for round in 0..ROUNDS {
-            let exact = tiny::draw_data(&mut state, &sweep.part(100 + round), wide);
+            let exact = tiny::draw_data(&mut state, &sweep.part(100 + round), shape);
             if round == 0 {
                 before = statistics::of(&mut state, &sweep);
             }
@@ -70,26 +74,32 @@ fn worst(method: Method, wide: bool, steps: &[Step], replicates: u64) -> (String
         .unwrap()
 }
 
-fn assert_correct(method: Method, wide: bool, replicates: u64) {
-    let (name, z) = worst(method, wide, steps(method), replicates);
-    println!("{method:?}: the largest change is {z:.2} standard errors, in {name}");
+fn assert_correct(method: Method, shape: Shape, replicates: u64) {
+    let (name, z) = worst(method, shape, steps(method), replicates);
+    println!("{method:?}, {shape:?}: the largest change is {z:.2} standard errors, in {name}");
     assert!(z < LIMIT, "{name} moved by {z:.1} standard errors");
 }
 
 #[test]
 fn the_paper_sampler_keeps_the_joint_distribution() {
-    assert_correct(Method::Paper, false, 15_000);
+    assert_correct(Method::Paper, Shape::Usual, 6_000);
+    assert_correct(Method::Paper, Shape::Rich, 10_000);
 }
 
 #[test]
 fn the_default_sampler_keeps_the_joint_distribution() {
-    assert_correct(Method::Extended, false, 15_000);
+    assert_correct(Method::Extended, Shape::Usual, 15_000);
+}
+
+#[test]
+fn it_keeps_that_of_the_richer_mixture() {
+    assert_correct(Method::Extended, Shape::Rich, 8_000);
 }
 
 #[test]
 fn both_keep_it_when_a_nominal_outcome_straddles_two_packs() {
-    assert_correct(Method::Paper, true, 4_000);
-    assert_correct(Method::Extended, true, 4_000);
+    assert_correct(Method::Paper, Shape::Wide, 4_000);
+    assert_correct(Method::Extended, Shape::Wide, 4_000);
 }
 
 /// An update that counts every person twice, or as many times as is given.
@@ -117,94 +127,120 @@ macro_rules! with_wrong_noise {
     };
 }
 
+/// An update as under the plain Dirichlet process.
+macro_rules! without_the_cost {
+    ($update:path) => {
+        |state: &mut State, sweep: &Sweep| {
+            let mut model = sweep.model.clone();
+            model.priors.cluster_cost = 0.0;
+            let model = &model;
+            $update(state, &Sweep { model, ..*sweep });
+        }
+    };
+}
+
+/// A Metropolis move that multiplies the first pack's `omega` and divides each `b`.
+fn stretch_effects<const JACOBIAN: bool>(state: &mut State, sweep: &Sweep) {
+    let random = &mut sweep.random();
+    let scale = &mut state.parameters.packs[0].coefficients[sweep.model.layout.effect];
+    let effects = &mut state.blocks[0].packs[0].effect;
+    for lane in 0..sweep.model.outcomes.lanes(0) {
+        let log = 0.3 * normal(random);
+        let squares: f64 = effects.iter().map(|effect| effect[lane].powi(2)).sum();
+        let energy = squares * (-2.0 * log).exp_m1()
+            + (scale[lane] / EFFECT_SD).powi(2) * (2.0 * log).exp_m1();
+        let log_jacobian = if JACOBIAN {
+            (1.0 - effects.len() as f64) * log
+        } else {
+            0.0
+        };
+        if accept(log_jacobian - 0.5 * energy, random) {
+            scale[lane] *= log.exp();
+            effects
+                .iter_mut()
+                .for_each(|effect| effect[lane] /= log.exp());
+        }
+    }
+}
+
+/// So the Jacobian is all that is wrong with the broken one.
 #[test]
-fn a_broken_update_is_caught() {
-    let broken: [(Method, Step); 11] = [
+fn a_stretch_with_its_jacobian_passes() {
+    let steps: &[Step] = &[("effects", stretch_effects::<true>)];
+    let (name, z) = worst(Method::Extended, Shape::Usual, steps, 2_500);
+    assert!(z < LIMIT, "{name} moved by {z:.1} standard errors");
+}
+
+/// Puts `wrong` in the place of the updates of its name.
+fn assert_caught(method: Method, shape: Shape, wrong: Step) {
+    let replace = |step: &Step| if step.0 == wrong.0 { wrong } else { *step };
+    let steps: Vec<Step> = steps(method).iter().map(replace).collect();
+    let (name, z) = worst(method, shape, &steps, 2_500);
+    println!(
+        "{method:?} with {} broken: {z:.1} standard errors, in {name}",
+        wrong.0
+    );
+    assert!(z > LIMIT, "a broken {} went unnoticed", wrong.0);
+}
+
+#[test]
+fn a_broken_update_of_the_paper_is_caught() {
+    let broken: [Step; 4] = [
+        ("noise", overcounting!(shared::noise::update)),
         (
-            Method::Paper,
-            ("noise", overcounting!(sampler::shared::noise::update)),
+            "coefficients",
+            with_wrong_noise!(paper::cluster_coefficients::update),
         ),
+        ("latent", with_wrong_noise!(shared::latent::update)),
         (
-            Method::Paper,
-            (
-                "coefficients",
-                with_wrong_noise!(sampler::paper::cluster_coefficients::update),
-            ),
-        ),
-        (
-            Method::Paper,
-            ("latent", with_wrong_noise!(sampler::shared::latent::update)),
-        ),
-        (
-            Method::Paper,
-            (
-                "covariate_models",
-                overcounting!(sampler::shared::covariate_models::update),
-            ),
-        ),
-        (
-            Method::Extended,
-            (
-                "coefficients",
-                overcounting!(sampler::default::coefficients::update),
-            ),
-        ),
-        (
-            Method::Extended,
-            (
-                "cut_points",
-                overcounting!(sampler::default::cut_points::update),
-            ),
-        ),
-        (
-            Method::Extended,
-            (
-                "factor_axes",
-                overcounting!(sampler::default::factor_axes::update, 8.0),
-            ),
-        ),
-        (
-            Method::Extended,
-            ("effects", overcounting!(sampler::default::effects::update)),
-        ),
-        (
-            Method::Extended,
-            (
-                "mixture_weights",
-                overcounting!(sampler::shared::mixture_weights::update_extended),
-            ),
-        ),
-        (
-            Method::Extended,
-            (
-                "people",
-                with_wrong_noise!(sampler::default::people::update),
-            ),
-        ),
-        (
-            Method::Extended,
-            (
-                "factor_means",
-                overcounting!(sampler::default::factor_means::update),
-            ),
+            "covariate_models",
+            overcounting!(shared::covariate_models::update),
         ),
     ];
-    for (method, wrong) in broken {
-        let replace = |step: &Step| if step.0 == wrong.0 { wrong } else { *step };
-        let (name, z) = worst(
-            method,
-            false,
-            &steps(method).iter().map(replace).collect::<Vec<_>>(),
-            2_500,
-        );
-        println!(
-            "{method:?} with {} broken: {z:.1} standard errors, in {name}",
-            wrong.0
-        );
-        assert!(
-            z > LIMIT,
-            "a broken {} of {method:?} went unnoticed",
-            wrong.0
-        );
+    for wrong in broken {
+        assert_caught(Method::Paper, Shape::Rich, wrong);
+    }
+}
+
+#[test]
+fn a_broken_update_of_the_clusters_is_caught() {
+    let broken: [Step; 2] = [
+        (
+            "mixture_weights",
+            overcounting!(shared::mixture_weights::update_extended),
+        ),
+        ("factor_means", overcounting!(default::factor_means::update)),
+    ];
+    for wrong in broken {
+        assert_caught(Method::Extended, Shape::Rich, wrong);
+    }
+}
+
+#[test]
+fn a_broken_update_of_the_default_is_caught() {
+    let broken: [Step; 5] = [
+        ("coefficients", overcounting!(default::coefficients::update)),
+        ("cut_points", overcounting!(default::cut_points::update)),
+        (
+            "factor_axes",
+            overcounting!(default::factor_axes::update, 8.0),
+        ),
+        ("effects", overcounting!(default::effects::update)),
+        ("people", with_wrong_noise!(default::people::update)),
+    ];
+    for wrong in broken {
+        assert_caught(Method::Extended, Shape::Usual, wrong);
+    }
+}
+
+#[test]
+fn a_missing_cost_or_jacobian_is_caught() {
+    let broken: [Step; 3] = [
+        ("people", without_the_cost!(default::people::update)),
+        ("noise", without_the_cost!(shared::noise::update)),
+        ("effects", stretch_effects::<false>),
+    ];
+    for wrong in broken {
+        assert_caught(Method::Extended, Shape::Usual, wrong);
     }
 }

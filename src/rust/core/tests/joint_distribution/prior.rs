@@ -9,16 +9,45 @@ use mixedsurvey_core::models::mixture::sampler::{State, Sweep};
 use mixedsurvey_core::models::mixture::{CurvePrior, Method, Model, Parameters};
 use mixedsurvey_core::numerics::cholesky::Symmetric;
 use mixedsurvey_core::numerics::lanes::flat_mut;
-use mixedsurvey_core::numerics::random::{gamma, inverse_gamma, normal, normal_lanes};
+use mixedsurvey_core::numerics::random::{accept, gamma, inverse_gamma, normal, normal_lanes};
 use mixedsurvey_core::numerics::{Lanes, Random};
 use rand::seq::SliceRandom;
 use rand::Rng;
 
-use crate::tiny;
+use crate::tiny::{self, Shape};
 
-pub fn draw_state(sweep: &Sweep, wide: bool) -> State {
+/// The cost of people outside the first cluster multiplies the plain process's density by at most
+/// one, so it can serve as the chance of keeping a plain draw.
+pub fn draw_state(sweep: &Sweep, shape: Shape) -> State {
+    let (cost, random) = (sweep.model.priors.cluster_cost, &mut sweep.random());
+    let is_kept = |state: &State| {
+        let outside = state.blocks[0].cluster.iter().filter(|&&at| at > 0);
+        let logs = &state.parameters.log_weights;
+        let share = |at: usize| {
+            1.0 / logs[1..]
+                .iter()
+                .map(|log| (log - logs[at]).exp())
+                .sum::<f64>()
+        };
+        let unlike = |at: usize| {
+            let packs = state.parameters.packs.iter();
+            let ratios = packs.map(|pack| pack.noise_variance[at] / pack.noise_variance[0]);
+            ratios
+                .map(|ratio| ratio.map(|r| r.ln().abs()).sum())
+                .sum::<f64>()
+        };
+        let paid: f64 = outside
+            .map(|&at| cost * (1.0 - share(at).ln() + NOISE_COST * unlike(at)))
+            .sum();
+        accept(-paid, random)
+    };
+    let mut plain = (2000..).map(|attempt| draw_plain(&sweep.part(attempt), shape));
+    plain.find(is_kept).unwrap()
+}
+
+fn draw_plain(sweep: &Sweep, shape: Shape) -> State {
     let (model, random) = (sweep.model, &mut sweep.random());
-    let mut state = State::new(model, &tiny::empty_panel(model, wide));
+    let mut state = State::new(model, &tiny::empty_panel(model, shape));
     let parameters = &mut state.parameters;
     mixture(model, parameters, random);
     match model.method {
@@ -61,7 +90,7 @@ fn mixture(model: &Model, parameters: &mut Parameters, random: &mut Random) {
     let (shape, rate) = model.priors.concentration;
     parameters.concentration = gamma(shape, rate, random);
     if model.method == Method::Extended {
-        parameters.stick_order.shuffle(random);
+        parameters.stick_order[1..].shuffle(random);
     }
     let mut log_left = 0.0;
     for (place, &cluster) in parameters.stick_order.iter().enumerate() {

@@ -45,7 +45,7 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
         ("V", &parameters.trait_factors.values),
         ("zeta", &parameters.trait_variances),
         ("mu", &parameters.curves[0]),
-        ("xi", &parameters.curves[model.sizes.mean_curves + 1]),
+        ("xi", &parameters.curves[model.sizes.curves() - 1]),
         ("the curves", &parameters.curves.values),
         ("the knots", &parameters.knots.concat()),
         ("the typical scales", &scales.typical),
@@ -67,8 +67,12 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
             .flat_map(|knots| knots.windows(2))
             .map(|k| (k[1] - k[0]).ln()),
     );
-    let drifts = block.interview_factors.values.windows(4).step_by(3);
-    all.add("the drifts", drifts.map(|pair| pair[3] - pair[0]));
+    let count = model.sizes.interview_factors.max(1);
+    let drifts = block.interview_factors.values.windows(count + 1);
+    all.add(
+        "the drifts",
+        drifts.step_by(count).map(|pair| pair[count] - pair[0]),
+    );
     all.add(
         "the factors about their means",
         (0..PEOPLE)
@@ -82,6 +86,18 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
                 .map(|two| two[0] * two[1])
                 .sum()
         }),
+    );
+    all.add(
+        "the first cluster's size",
+        [block.cluster.iter().filter(|&&at| at == 0).count() as f64 / 3.0],
+    );
+    let variances = &parameters.packs[0].noise_variance;
+    all.add(
+        "own noise against the first cluster's",
+        block
+            .cluster
+            .iter()
+            .flat_map(|&at| (variances[at] / variances[0]).map(f64::ln).0),
     );
     all.add(
         "own weights",

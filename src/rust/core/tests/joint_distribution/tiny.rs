@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use mixedsurvey_core::data::outcomes::locate;
 use mixedsurvey_core::data::Panel;
+use mixedsurvey_core::models::mixture::layout::{USUAL_EXTENDED, USUAL_PAPER};
 use mixedsurvey_core::models::mixture::sampler::{State, Sweep};
 use mixedsurvey_core::models::mixture::{Method, Model};
 use mixedsurvey_core::numerics::random::normal;
@@ -18,8 +19,19 @@ const LARGEST: f64 = 1e9;
 const OUTCOMES: usize = 6;
 const COVARIATES: usize = 2;
 
-/// With every answer and covariate missing. A `wide` model has more than eight latent columns.
-fn record(method: Method, wide: bool) -> Record {
+/// Which of the code's paths a model takes.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Shape {
+    /// The default numbers of factors, which have code of their own, and the default mixture.
+    Usual,
+    /// Other numbers, and clusters with their own loadings under the plain process.
+    Rich,
+    /// The same with more than eight latent columns.
+    Wide,
+}
+
+/// With every answer and covariate missing.
+fn record(method: Method, shape: Shape) -> Record {
     let mut record = Record::default();
     let paper = method == Method::Paper;
     // Continuous, count, log count, binary, ordinal and nominal. By default the first three are
@@ -43,14 +55,23 @@ fn record(method: Method, wide: bool) -> Record {
         record.set(&format!("cuts.{at}"), cuts);
         record.set(&format!("knots.{at}"), knots);
     }
+    let usual = shape == Shape::Usual;
+    let [curves, effects, drifting, fresh] = match (usual, method) {
+        (true, Method::Extended) => USUAL_EXTENDED,
+        (true, Method::Paper) => USUAL_PAPER,
+        (false, _) => [2, 2, 2, 1],
+    }
+    .map(|count| count as f64);
     for (name, value) in [
-        ("levels.5", if wide { 6. } else { 3. }),
+        ("levels.5", if shape == Shape::Wide { 6. } else { 3. }),
         ("clusters", 3.),
-        ("dynamic_factors", 2.),
-        ("mean_curves", 2.),
-        ("random_effects", 2.),
-        ("drifting_factors", 2.),
-        ("interview_factors", 1.),
+        ("dynamic_factors", effects),
+        ("mean_curves", curves),
+        ("random_effects", effects),
+        ("drifting_factors", drifting),
+        ("interview_factors", fresh),
+        ("cluster_loadings", if usual { 0. } else { 1. }),
+        ("cluster_cost", if usual && !paper { 0.15 } else { 0. }),
         ("basis", 3.),
         ("prior_population", 1.),
     ] {
@@ -78,13 +99,13 @@ fn record(method: Method, wide: bool) -> Record {
     record
 }
 
-pub fn model(method: Method, wide: bool) -> Model {
-    Model::from_record(&record(method, wide), method).unwrap()
+pub fn model(method: Method, shape: Shape) -> Model {
+    Model::from_record(&record(method, shape), method).unwrap()
 }
 
-pub fn empty_panel(model: &Model, wide: bool) -> Panel {
+pub fn empty_panel(model: &Model, shape: Shape) -> Panel {
     Panel::from_record(
-        &record(model.method, wide),
+        &record(model.method, shape),
         &model.outcomes,
         &model.covariates,
     )
@@ -93,7 +114,7 @@ pub fn empty_panel(model: &Model, wide: bool) -> Panel {
 
 /// Any number of people, with one unanswered interview each.
 pub fn crowd(model: &Model, people: usize) -> Panel {
-    let mut record = record(model.method, false);
+    let mut record = record(model.method, Shape::Rich);
     record.set(
         "person",
         (0..people).map(|at| at as f64).collect::<Vec<_>>(),
@@ -112,7 +133,7 @@ pub fn crowd(model: &Model, people: usize) -> Panel {
 
 /// Draws latent values and answers given the rest of the state, and hides some of the data.
 /// Returns whether the answers could all be written down.
-pub fn draw_data(state: &mut State, sweep: &Sweep, wide: bool) -> bool {
+pub fn draw_data(state: &mut State, sweep: &Sweep, shape: Shape) -> bool {
     state.refresh(sweep);
     let (model, block, random) = (sweep.model, &mut state.blocks[0], &mut sweep.random());
     let mut answers = Vec::new();
@@ -136,7 +157,7 @@ pub fn draw_data(state: &mut State, sweep: &Sweep, wide: bool) -> bool {
             });
         }
     }
-    let mut record = record(model.method, wide);
+    let mut record = record(model.method, shape);
     let mut covariates = block.covariates.values.clone();
     for hidden in [0, 3, 6, 7] {
         covariates[hidden] = f64::NAN;

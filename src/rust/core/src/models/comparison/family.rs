@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::query::SampleQuery;
 use super::{Model, State, Survey, Sweep};
-use crate::engine::{Chain, Family, PeopleKind, PopulationKind, Query, Timings};
+use crate::engine::{Chain, Family, PeopleKind, PopulationKind, Query, Timings, WarmUp};
 use crate::error::{Error, Result};
 use crate::numerics::random::Key;
 use crate::record::{Record, Visitor};
@@ -70,8 +70,8 @@ impl<M: Model> Chain for ComparisonChain<M> {
         self.state.restore(&self.model, saved)
     }
 
-    fn sweep(&mut self, key: Key, adapting: Option<usize>, timings: &mut Timings) {
-        let (state, sweep) = self.at(key, adapting);
+    fn sweep(&mut self, key: Key, adapting: Option<WarmUp>, timings: &mut Timings) {
+        let (state, sweep) = self.at(key, adapting.map(|warm_up| warm_up.done));
         sweep.run(M::STEPS, state, timings);
     }
 

@@ -53,9 +53,9 @@ impl Columns {
     }
 }
 
-/// People of a batch with the same covariates, for whom much can be computed once.
+/// A covariate pattern: the people of a batch with the same covariates, for whom much can be computed once.
 #[derive(Debug, Clone, Default)]
-pub struct Run {
+pub struct Pattern {
     pub people: Vec<usize>,
     pub design: Vec<f64>,
     /// The design columns that are not zero.
@@ -79,13 +79,13 @@ pub struct Block {
     /// Each interview's [`drift_correlation`] with the one before; zero for a person's first.
     pub persistence: Vec<f64>,
     pub packs: Vec<Columns>,
-    pub runs: Vec<Run>,
-    /// Each interview's place in its run's `times`.
+    pub patterns: Vec<Pattern>,
+    /// Each interview's place in its pattern's `times`.
     pub slot: Vec<usize>,
     /// `(1, eta*, eta~, e)`, per interview.
     pub factors: Table<f64>,
     /// `(mu, eta, e)`, per interview.
-    pub passing: Table<f64>,
+    pub varying: Table<f64>,
     /// Working space of the Hamiltonian move of the coefficients.
     pub rows: Rows,
     /// Room for copies of the person and interview factors, in case a move of them all is refused.
@@ -105,7 +105,6 @@ impl Block {
             effect: vec![Lanes::ZERO; people],
             information: vec![Lanes::ONE; interviews],
             mean: vec![Lanes::ZERO; interviews],
-
             lower: vec![Lanes::splat(f64::NEG_INFINITY); interviews],
             upper: vec![Lanes::splat(f64::INFINITY); interviews],
             used: match model.method {
@@ -121,12 +120,12 @@ impl Block {
             person_factors: Table::zeros(people, model.sizes.person_factors()),
             interview_factors: Table::zeros(interviews, model.sizes.interview_factors),
             packs: (0..model.outcomes.packs()).map(columns).collect(),
-            runs: Vec::new(),
+            patterns: Vec::new(),
             rows: Rows::default(),
             spare: Default::default(),
             slot: vec![0; interviews],
             factors: Table::zeros(interviews, model.sizes.factors()),
-            passing: Table::zeros(
+            varying: Table::zeros(
                 interviews,
                 model.layout.regressors() - model.layout.lasting(),
             ),
@@ -149,31 +148,31 @@ impl Block {
         }
     }
 
-    /// Groups the people into runs by their current covariates.
-    pub fn find_runs(&mut self, model: &Model, times: usize) {
+    /// Groups the people into patterns by their current covariates.
+    pub fn find_patterns(&mut self, model: &Model, times: usize) {
         let key = |&person: &usize| self.covariates[person].iter().map(|value| value.to_bits());
         let mut order: Vec<usize> = (0..self.batch.people()).collect();
         order.sort_by(|a, b| key(a).cmp(key(b)));
         let mut slot_of_time = vec![usize::MAX; times];
-        self.runs.clear();
+        self.patterns.clear();
         for people in order.chunk_by(|a, b| key(a).eq(key(b))) {
-            let mut run = Run {
+            let mut pattern = Pattern {
                 people: people.to_vec(),
-                ..Run::default()
+                ..Pattern::default()
             };
-            run.set_covariates(model, &self.covariates[people[0]]);
+            pattern.set_covariates(model, &self.covariates[people[0]]);
             for interview in people
                 .iter()
                 .flat_map(|&person| self.batch.interviews_of(person))
             {
                 let time = self.batch.time[interview];
-                if run.times.get(slot_of_time[time]) != Some(&time) {
-                    slot_of_time[time] = run.times.len();
-                    run.times.push(time);
+                if pattern.times.get(slot_of_time[time]) != Some(&time) {
+                    slot_of_time[time] = pattern.times.len();
+                    pattern.times.push(time);
                 }
                 self.slot[interview] = slot_of_time[time];
             }
-            self.runs.push(run);
+            self.patterns.push(pattern);
         }
     }
 
@@ -239,7 +238,7 @@ impl Block {
     }
 }
 
-impl Run {
+impl Pattern {
     pub fn set_covariates(&mut self, model: &Model, values: &[f64]) {
         self.design.resize(model.covariates.width(), 0.0);
         model.covariates.encode(values, &mut self.design);

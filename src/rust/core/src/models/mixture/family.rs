@@ -7,7 +7,7 @@ use super::query::population::PopulationQuery;
 use super::sampler::start::start_chain;
 use super::sampler::{steps, State, Sweep};
 use crate::data::Panel;
-use crate::engine::{Chain, Family, PeopleKind, PopulationKind, Query, Timings};
+use crate::engine::{Chain, Family, PeopleKind, PopulationKind, Query, Timings, WarmUp};
 use crate::error::Result;
 use crate::models::mixture::{Method, Model, Parameters};
 use crate::numerics::random::Key;
@@ -63,7 +63,7 @@ struct MixtureChain {
     state: State,
 }
 
-fn sweep_of(model: &Model, key: Key, adapting: Option<usize>) -> Sweep<'_> {
+fn sweep_of(model: &Model, key: Key, adapting: Option<WarmUp>) -> Sweep<'_> {
     Sweep {
         model,
         timeline: &model.timeline,
@@ -85,7 +85,7 @@ impl Chain for MixtureChain {
         Ok(())
     }
 
-    fn sweep(&mut self, key: Key, adapting: Option<usize>, timings: &mut Timings) {
+    fn sweep(&mut self, key: Key, adapting: Option<WarmUp>, timings: &mut Timings) {
         sweep_of(&self.model, key, adapting).run(
             steps(self.model.method),
             &mut self.state,

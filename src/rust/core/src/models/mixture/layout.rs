@@ -21,10 +21,13 @@ pub struct Sizes {
     pub mean_curves: usize,
     /// The length of `eta~`, `Q_eta`.
     pub random_effects: usize,
-    /// The length of `e`; zero in the paper's model.
+    /// The length of `e`, drifting and fresh together; zero in the paper's model.
     pub interview_factors: usize,
     /// How many of those, the first ones, are correlated over a person's interviews.
     pub drifting_factors: usize,
+    /// The columns of `Gamma_h`: one for each of `e` if clusters have their own loadings on it, and
+    /// by default none.
+    pub cluster_loadings: usize,
     /// The number of basis functions of time; zero in the paper's model.
     pub basis: usize,
 }
@@ -64,20 +67,21 @@ impl Sizes {
             random_effects: effects,
             interview_factors: drifting + fresh,
             drifting_factors: drifting,
+            cluster_loadings: 0,
             ..self
         }
     }
 
-    /// The length of `(mu, eta, e)`.
+    /// The number of a cluster's regressors that vary over a person's interviews: `(mu, eta, e)`.
     #[inline(always)]
-    pub fn passing(&self) -> usize {
-        self.mean_curves + self.dynamic_factors + self.interview_factors
+    pub fn varying(&self) -> usize {
+        self.mean_curves + self.dynamic_factors + self.cluster_loadings
     }
 
     /// The length of `(1, eta*, mu, eta, e)`.
     #[inline(always)]
     pub fn own(&self) -> usize {
-        2 + self.passing()
+        2 + self.varying()
     }
 
     pub fn from_record(record: &Record, method: Method) -> Result<Self> {
@@ -85,12 +89,16 @@ impl Sizes {
             Method::Extended => record.count(name),
             Method::Paper => Ok(0),
         };
+        // R's `interview_factors` are the fresh ones alone.
+        let interview_factors = added("drifting_factors")? + added("interview_factors")?;
+        let loaded = record.number_or("cluster_loadings", 1.0)? != 0.0;
         let sizes = Self {
             clusters: record.count("clusters")?,
             dynamic_factors: record.count("dynamic_factors")?,
             mean_curves: record.count("mean_curves")?,
             random_effects: record.count("random_effects")?,
-            interview_factors: added("drifting_factors")? + added("interview_factors")?,
+            interview_factors,
+            cluster_loadings: if loaded { interview_factors } else { 0 },
             drifting_factors: added("drifting_factors")?,
             basis: added("basis")?,
         };
@@ -139,7 +147,8 @@ impl Term {
 
 /// A pack's coefficients are the surface's terms, then `omega`, then each cluster's `U_h`.
 ///
-/// `U_h` multiplies the regressors `(x, x eta*, mu, eta, e)`. The first two are fixed per person.
+/// `U_h` multiplies the regressors `(x, x eta*, mu, eta, e)`. The first two are fixed per person,
+/// and `e` is there only with [`Sizes::cluster_loadings`].
 #[derive(Debug, Clone)]
 pub struct Layout {
     /// One per design column; none in the paper's model.
@@ -182,7 +191,7 @@ impl Layout {
             traits: advance(&mut regressors, surface_columns),
             mean_curves: advance(&mut regressors, sizes.mean_curves),
             dynamic_factors: advance(&mut regressors, sizes.dynamic_factors),
-            interview_factors: advance(&mut regressors, sizes.interview_factors),
+            interview_factors: advance(&mut regressors, sizes.cluster_loadings),
             length: end + 1 + sizes.clusters * regressors,
         }
     }

@@ -9,7 +9,7 @@
 //!
 //! where `e` is drawn afresh at each interview, `b` is a person's own effect on each column, and
 //! the surface `S` is shared by all clusters. The default method frees the product
-//! `Lambda_h V_h` into one matrix, `W_h`.
+//! `Lambda_h V_h` into one matrix, `W_h`. It has `Gamma_h` only on request.
 
 pub mod block;
 pub mod family;

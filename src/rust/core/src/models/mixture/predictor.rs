@@ -1,6 +1,6 @@
 //! The linear predictor of the latent values, and its derivatives, for one value of the parameters.
 
-use super::block::Run;
+use super::block::Pattern;
 use super::surface::Surface;
 use super::{Block, CurvePrior, Method, Model, Parameters, Sizes, Timeline};
 use crate::numerics::{Lanes, Table};
@@ -64,8 +64,8 @@ impl<'a> Predictor<'a> {
 
     /// `(Omega_h, Lambda_h, Gamma_h)`.
     #[inline(always)]
-    pub fn passing(&self, sizes: Sizes, pack: usize, cluster: usize) -> &[Lanes] {
-        &self.cluster(pack, cluster)[self.model.layout.lasting()..][..sizes.passing()]
+    pub fn varying(&self, sizes: Sizes, pack: usize, cluster: usize) -> &[Lanes] {
+        &self.cluster(pack, cluster)[self.model.layout.lasting()..][..sizes.varying()]
     }
 
     /// `U_h`.
@@ -102,13 +102,18 @@ impl<'a> Predictor<'a> {
 
     /// `B_h x` and `W_h x`.
     #[inline(always)]
-    pub fn covariate_terms(&self, pack: usize, cluster: usize, run: &Run) -> (Lanes, Lanes) {
+    pub fn covariate_terms(
+        &self,
+        pack: usize,
+        cluster: usize,
+        pattern: &Pattern,
+    ) -> (Lanes, Lanes) {
         let (mut mean, mut loading) = (Lanes::ZERO, Lanes::ZERO);
-        for &column in &run.active {
-            mean.add_product(self.cluster(pack, cluster)[column], run.design[column]);
+        for &column in &pattern.active {
+            mean.add_product(self.cluster(pack, cluster)[column], pattern.design[column]);
             loading.add_product(
                 self.trait_coefficient(pack, cluster, column),
-                run.design[column],
+                pattern.design[column],
             );
         }
         (mean, loading)
@@ -127,16 +132,16 @@ impl<'a> Predictor<'a> {
     ) {
         let ((means, curves), count) = (self.curves_at(sizes, time), sizes.random_effects);
         let (on_means, rest) = self
-            .passing(sizes, pack, cluster)
+            .varying(sizes, pack, cluster)
             .split_at(sizes.mean_curves);
-        let (on_dynamic, on_passing) = rest.split_at(sizes.dynamic_factors);
+        let (on_dynamic, on_interview) = rest.split_at(sizes.dynamic_factors);
         out[0] += terms.0 + Lanes::combine(on_means, means);
         out[1] += terms.1;
-        let (effects, passing) = out[2..sizes.factors()].split_at_mut(count);
+        let (effects, varying) = out[2..sizes.factors()].split_at_mut(count);
         for (row, loading) in on_dynamic.iter().enumerate() {
             loading.scatter(effects, &curves[row * count..][..count]);
         }
-        for (total, &loading) in passing.iter_mut().zip(on_passing) {
+        for (total, &loading) in varying.iter_mut().zip(on_interview) {
             *total += loading;
         }
     }
@@ -163,13 +168,24 @@ impl<'a> Predictor<'a> {
     }
 
     #[inline(always)]
-    pub fn fill_surface(&self, pack: usize, run: &Run, surface: &mut Surface) {
+    pub fn fill_surface(&self, pack: usize, pattern: &Pattern, surface: &mut Surface) {
         surface.select(
             self.model,
             &self.parameters.packs[pack].coefficients,
-            &run.design,
+            &pattern.design,
         );
-        surface.evaluate(self.timeline, &run.times);
+        surface.evaluate(self.timeline, &pattern.times);
+    }
+
+    /// The log of each cluster's weight, times the density of a pattern's covariates.
+    pub fn cluster_log_priors(&self, block: &Block, pattern: &Pattern) -> Vec<f64> {
+        let (parameters, values) = (self.parameters, &block.covariates[pattern.people[0]]);
+        let log_prior = |(cluster, weight): (usize, &f64)| {
+            let own = &parameters.covariate_models[cluster];
+            weight + self.model.covariates.log_density(values, own)
+        };
+        let weights = parameters.log_weights.iter().enumerate();
+        weights.map(log_prior).collect()
     }
 
     /// Recomputes a block's regressors and means.
@@ -178,22 +194,22 @@ impl<'a> Predictor<'a> {
         self.refresh_means(block);
     }
 
-    /// Recomputes a block's `factors` and `passing`.
+    /// Recomputes a block's `factors` and `varying`.
     pub fn refresh_regressors(&self, block: &mut Block) {
         let sizes = self.model.sizes;
         let mut traits = vec![0.0; sizes.dynamic_factors];
         specialised!(
             sizes,
-            for run in &block.runs {
-                for &person in &run.people {
+            for pattern in &block.patterns {
+                for &person in &pattern.people {
                     let lasting = &block.person_factors[person][..sizes.person_factors()];
                     let traits = &mut traits[..sizes.dynamic_factors];
                     if self.model.method == Method::Paper {
                         traits.fill(0.0);
-                        for &column in &run.active {
+                        for &column in &pattern.active {
                             let factors = self.trait_factors(block.cluster[person], column);
                             for (total, factor) in traits.iter_mut().zip(factors) {
-                                *total += factor * run.design[column] * lasting[0];
+                                *total += factor * pattern.design[column] * lasting[0];
                             }
                         }
                     }
@@ -203,19 +219,19 @@ impl<'a> Predictor<'a> {
                         factors[0] = 1.0;
                         factors[1..=lasting.len()].copy_from_slice(lasting);
                         factors[1 + lasting.len()..].copy_from_slice(own);
-                        let passing = &mut block.passing[interview][..sizes.passing()];
+                        let varying = &mut block.varying[interview][..sizes.varying()];
                         self.curve_regressors(
                             sizes,
                             block.batch.time[interview],
                             &lasting[1..],
-                            passing,
+                            varying,
                         );
                         let (dynamic, rest) =
-                            passing[sizes.mean_curves..].split_at_mut(traits.len());
+                            varying[sizes.mean_curves..].split_at_mut(traits.len());
                         for (value, part) in dynamic.iter_mut().zip(&*traits) {
                             *value += part;
                         }
-                        rest.copy_from_slice(own);
+                        rest.copy_from_slice(&own[..rest.len()]);
                     }
                 }
             }
@@ -226,32 +242,42 @@ impl<'a> Predictor<'a> {
     pub fn refresh_means(&self, block: &mut Block) {
         let sizes = self.model.sizes;
         let mut surface = Surface::new(self.model);
+        let has_surface = !self.model.layout.terms.is_empty();
         specialised!(
             sizes,
             for (pack, columns) in block.packs.iter_mut().enumerate() {
                 let effect_scale = self.effect_scale(pack);
-                for run in &block.runs {
-                    self.fill_surface(pack, run, &mut surface);
-                    for &person in &run.people {
+                for pattern in &block.patterns {
+                    if has_surface {
+                        self.fill_surface(pack, pattern, &mut surface);
+                    }
+                    for &person in &pattern.people {
                         let lasting = self.cluster(pack, block.cluster[person]);
-                        let passing = self.passing(sizes, pack, block.cluster[person]);
+                        let varying = self.varying(sizes, pack, block.cluster[person]);
                         let mut base = effect_scale * columns.effect[person];
                         each_lasting(
                             self.model,
-                            run,
+                            pattern,
                             block.person_factors[person][0],
                             |at, value| {
                                 base.add_product(lasting[at], value);
                             },
                         );
                         for interview in block.batch.interviews_of(person) {
-                            let shared = &surface.values[block.slot[interview]][..sizes.factors()];
-                            columns.mean[interview] = base
-                                + Lanes::combine(shared, &block.factors[interview][..shared.len()])
+                            let mut mean = base
                                 + Lanes::combine(
-                                    passing,
-                                    &block.passing[interview][..passing.len()],
+                                    varying,
+                                    &block.varying[interview][..varying.len()],
                                 );
+                            if has_surface {
+                                let shared =
+                                    &surface.values[block.slot[interview]][..sizes.factors()];
+                                mean += Lanes::combine(
+                                    shared,
+                                    &block.factors[interview][..shared.len()],
+                                );
+                            }
+                            columns.mean[interview] = mean;
                         }
                     }
                 }
@@ -262,15 +288,20 @@ impl<'a> Predictor<'a> {
 
 /// Shows the index and value of each of a person's regressors `(x, x eta*)` that is not zero.
 #[inline(always)]
-pub fn each_lasting(model: &Model, run: &Run, trait_value: f64, mut show: impl FnMut(usize, f64)) {
-    for &column in &run.active {
-        show(column, run.design[column]);
+pub fn each_lasting(
+    model: &Model,
+    pattern: &Pattern,
+    trait_value: f64,
+    mut show: impl FnMut(usize, f64),
+) {
+    for &column in &pattern.active {
+        show(column, pattern.design[column]);
     }
     if !model.layout.traits.is_empty() {
-        for &column in &run.active {
+        for &column in &pattern.active {
             show(
                 model.layout.traits.start + column,
-                run.design[column] * trait_value,
+                pattern.design[column] * trait_value,
             );
         }
     }

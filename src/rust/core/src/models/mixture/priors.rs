@@ -31,6 +31,9 @@ pub fn drift_correlation(gap: f64) -> f64 {
 /// The shape and rate of the gamma prior on the default method's typical noise variance.
 pub const TYPICAL_NOISE: (f64, f64) = (2.0, 3.0);
 
+/// The cost of a unit of log noise variance, in units of [`Priors::cluster_cost`].
+pub const NOISE_COST: f64 = 2.0;
+
 /// The spread of the log of the gap between two knots, about its initial value.
 pub const GAP_SPREAD: f64 = 0.7;
 
@@ -61,11 +64,13 @@ const DECAY: ScalePrior = ScalePrior {
     column_spread: 0.15,
 };
 
-/// For the constant mean, the varying mean, constant loadings and varying loadings.
+/// For the constant mean, the varying mean, constant loadings and varying loadings. The
+/// third is nearly fixed. Left free, the loadings of an answer that seldom changes grow for
+/// thousands of sweeps, and every move slows as they dwarf the noise.
 const INTERCEPT_SCALES: [Scale; 4] = [
     (2.5, 0.3, 0.3),
     (0.3, 0.6, 0.8),
-    (0.5, 0.4, 0.8),
+    (0.7, 0.05, 0.05),
     (0.08, 0.5, 0.35),
 ];
 const COVARIATE_SCALES: [Scale; 4] = [
@@ -75,19 +80,25 @@ const COVARIATE_SCALES: [Scale; 4] = [
     (0.025, 0.5, 0.3),
 ];
 
-/// For a cluster's intercept, covariates, `x eta*`, `mu` and factors.
+/// For a cluster's intercept, covariates, `x eta*`, `mu` and factors. Free intercepts would let
+/// clusters stand in for the factors, in any of many ways; so they differ mainly in factor means.
 const CLUSTER_SCALES: [Scale; 5] = [
-    (0.45, 0.3, 0.4),
+    (0.15, 0.03, 0.03),
     (0.05, 0.3, 0.3),
     (0.03, 0.3, 0.3),
     (0.06, 0.3, 0.3),
-    (0.1, 0.3, 0.3),
+    (0.1, 0.1, 0.1),
 ];
 
 #[derive(Debug, Clone)]
 pub struct Priors {
     /// The shape and rate of `alpha`.
     pub concentration: (f64, f64),
+    /// Each person outside the first cluster takes `cost * (1 - log r)` from the log prior density,
+    /// where `r` is their cluster's share of the weight outside the first. So a cluster must fit its
+    /// people better by a margin for each of them, however large the survey. Zero gives the plain
+    /// Dirichlet process. Compare the powered process of Lu, Li and Dunson (2018).
+    pub cluster_cost: f64,
     /// The shape of the inverse gamma prior on each noise variance.
     pub noise_shape: f64,
     /// In the paper's model, that prior's scale is this times the outcome's variance.
@@ -118,8 +129,14 @@ impl Priors {
             ensure(values.iter().all(|&v| v > 0.0 && v.is_finite()), name).map(|()| values)
         };
         let (alpha, noise) = (positive("alpha_prior", 2)?, positive("noise_prior", 2)?);
+        let cluster_cost = record.number_or("cluster_cost", 0.0)?;
+        ensure(
+            cluster_cost >= 0.0 && cluster_cost.is_finite(),
+            "cluster_cost",
+        )?;
         let mut priors = Self {
             concentration: (alpha[0], alpha[1]),
+            cluster_cost,
             noise_shape: noise[0],
             noise_scale: noise[1],
             prior_population: positive("prior_population", 1)?[0],
@@ -139,6 +156,12 @@ impl Priors {
                 .extend(groups.iter().map(|&group| vec![(group, 1.0)]));
         }
         Ok(priors)
+    }
+
+    /// What a person pays in log prior density for a column's noise variance in their cluster,
+    /// given that in the first. Without it, heaped answers and heavy tails breed clusters.
+    pub fn noise_cost(&self, variance: f64, first: f64) -> f64 {
+        NOISE_COST * self.cluster_cost * (variance / first).ln().abs()
     }
 
     /// Forms the default method's scales and the surface's parts. Returns the group of each of a

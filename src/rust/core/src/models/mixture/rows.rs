@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Block, Predictor, Sizes};
 use crate::numerics::{Singles, Table};
 
-/// Consecutive rows that share a run and a cluster, and so all coefficients but the surface's.
+/// Consecutive rows that share a pattern and a cluster, and so all coefficients but the surface's.
 #[derive(Debug, Clone)]
 pub struct Segment {
     pub cluster: usize,
@@ -24,9 +24,9 @@ pub struct RowColumns {
 
 #[derive(Debug, Clone, Default)]
 pub struct Rows {
-    /// By run.
+    /// By pattern.
     pub segments: Vec<Vec<Segment>>,
-    /// Each row's place in its run's `times`, and its weight in the likelihood.
+    /// Each row's place in its pattern's `times`, and its weight in the likelihood.
     pub slots: Vec<(u32, f32)>,
     /// The surface's regressors `(1, eta*, eta~, e)`, then the cluster's `(1, eta*, mu, eta, e)`.
     pub regressors: Table<f32>,
@@ -53,11 +53,11 @@ impl Rows {
         let width = sizes.factors() + sizes.own();
         for (out, &(_, at)) in self.regressors.values.chunks_exact_mut(width).zip(&order) {
             let (shared, own) = out.split_at_mut(sizes.factors());
-            let (lasting, passing) = own.split_at_mut(2);
+            let (lasting, varying) = own.split_at_mut(2);
             for (singles, doubles) in [
                 (shared, &block.factors[at][..sizes.factors()]),
                 (lasting, &block.factors[at][..2]),
-                (passing, &block.passing[at][..sizes.passing()]),
+                (varying, &block.varying[at][..sizes.varying()]),
             ] {
                 for (single, &double) in singles.iter_mut().zip(doubles) {
                     *single = double as f32;
@@ -83,11 +83,12 @@ impl Rows {
     /// Sets the segments and slots, and returns each row's person and interview.
     fn sort(&mut self, block: &Block) -> Vec<(usize, usize)> {
         let (mut order, mut people) = (Vec::with_capacity(block.batch.interviews()), Vec::new());
-        self.segments.resize(block.runs.len(), Vec::new());
-        for (run, segments) in block.runs.iter().zip(&mut self.segments) {
+        self.segments.resize(block.patterns.len(), Vec::new());
+        for (pattern, segments) in block.patterns.iter().zip(&mut self.segments) {
             people.clear();
             people.extend(
-                run.people
+                pattern
+                    .people
                     .iter()
                     .map(|&person| (block.cluster[person], person)),
             );

@@ -1,6 +1,6 @@
 //! The surface `S(x, t)`: the mean and the loadings that all clusters share.
 
-use super::block::Run;
+use super::block::Pattern;
 use super::{Model, Timeline};
 use crate::numerics::vector::add_scaled;
 use crate::numerics::{Lanes, Singles, Table};
@@ -57,18 +57,18 @@ impl Surface {
         }
     }
 
-    /// The transpose of `select` and `evaluate`: takes `slopes` as a gradient in a run's values,
+    /// The transpose of `select` and `evaluate`: takes `slopes` as a gradient in a pattern's values,
     /// and adds what it means for the coefficients to `gradient`.
     #[inline(always)]
     pub fn pull_back(
         &mut self,
         model: &Model,
-        run: &Run,
+        pattern: &Pattern,
         slopes: &Table<Singles>,
         gradient: &mut [Lanes],
     ) {
         self.curves.values.fill(Lanes::ZERO);
-        for (row, &time) in run.times.iter().enumerate() {
+        for (row, &time) in pattern.times.iter().enumerate() {
             for (factor, slope) in slopes[row].iter().enumerate() {
                 slope
                     .double()
@@ -76,7 +76,7 @@ impl Surface {
             }
         }
         for (column, term) in model.layout.terms.iter().enumerate() {
-            let centred = run.design[column] - model.covariates.centre[column];
+            let centred = pattern.design[column] - model.covariates.centre[column];
             for (factor, curve) in gradient[term.range.clone()]
                 .chunks_exact_mut(term.basis)
                 .enumerate()

@@ -60,11 +60,11 @@ impl Expected {
         let mut normal: Table<Lanes> = Table::zeros(block.packs.len(), 1 + fresh);
         let mut features = Table::zeros(self.items.features, TILES_PER_INTERVIEW);
         out.resize(start + count * block.batch.interviews(), 0.0);
-        for run in &block.runs {
+        for pattern in &block.patterns {
             for (pack, surface) in surfaces.iter_mut().enumerate() {
-                predictor.fill_surface(pack, run, surface);
+                predictor.fill_surface(pack, pattern, surface);
             }
-            for &person in &run.people {
+            for &person in &pattern.people {
                 let cluster = block.cluster[person];
                 for interview in block.batch.interviews_of(person) {
                     for (pack, surface) in surfaces.iter().enumerate() {

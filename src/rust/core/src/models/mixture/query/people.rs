@@ -6,7 +6,7 @@
 use super::expected::Expected;
 use super::histories::{answered_only, extend};
 use crate::data::Panel;
-use crate::engine::{PeopleKind, Query, Timings};
+use crate::engine::{PeopleKind, Query, Timings, WarmUp};
 use crate::error::Result;
 use crate::models::mixture::sampler::start::start_people;
 use crate::models::mixture::sampler::{shared::latent, State, Sweep, PEOPLE};
@@ -96,7 +96,7 @@ impl Query for PeopleQuery {
         };
         start_people(&mut state, &sweep);
         for done in 0..self.sweeps {
-            let adapting = (2 * done < self.sweeps).then_some(done);
+            let adapting = WarmUp::at(done, self.sweeps.div_ceil(2));
             Sweep {
                 adapting,
                 ..sweep.part(2 + done as u64)

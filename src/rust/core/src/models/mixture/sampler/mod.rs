@@ -5,6 +5,7 @@ pub mod paper;
 pub mod shared;
 pub mod start;
 pub mod state;
+pub mod tuning;
 pub mod warm_up;
 
 use crate::models::mixture::Method;
@@ -45,7 +46,7 @@ const PAPER: &[Step] = &[
 const EXTENDED: &[Step] = &[
     ("warm_up", origin::adapt),
     ("predictor", State::refresh_means),
-    ("factor_axes", factor_axes::update),
+    ("factor_axes", factor_axes::update_sometimes),
     ("warm_up", information::adapt),
     ("latent", latent::update),
     ("noise", noise::update),

@@ -4,24 +4,21 @@ use rand::Rng;
 
 use super::shared::curves::draw_process;
 use super::shared::{covariate_models, latent};
+use super::tuning::{STARTING_CLUSTERS, STARTING_LOADING_SD};
 use super::{State, Sweep};
 use crate::models::mixture::{Block, CurvePrior, Method, Model, Parameters};
 use crate::numerics::lanes::flat_mut;
 use crate::numerics::random::{choose_by_log, normal, normal_lanes};
 use crate::numerics::Random;
 
-/// The number of clusters that the default method's chains start with, in turn.
-const DISPERSED_CLUSTERS: [usize; 4] = [10, 4, 13, 7];
+/// The number of clusters that the paper's chains start with.
 const PAPER_CLUSTERS: usize = 10;
-
-/// The SD of the random loadings that a chain starts with.
-const LOADING_SD: f64 = 0.2;
 
 /// Starts a chain from random clusters, factors and loadings.
 pub fn start_chain(state: &mut State, sweep: &Sweep, chain: usize) {
     let model = sweep.model;
     let clusters = model.sizes.clusters.min(match model.method {
-        Method::Extended => DISPERSED_CLUSTERS[chain % DISPERSED_CLUSTERS.len()],
+        Method::Extended => STARTING_CLUSTERS[chain % STARTING_CLUSTERS.len()],
         Method::Paper => PAPER_CLUSTERS,
     });
     let (parameters, random) = (&mut state.parameters, &mut sweep.random());
@@ -37,7 +34,7 @@ pub fn start_chain(state: &mut State, sweep: &Sweep, chain: usize) {
             let loadings = (1..model.sizes.factors()).map(|at| model.layout.terms[0].index(at, 0));
             for at in loadings.chain([model.layout.effect]) {
                 for pack in &mut parameters.packs {
-                    pack.coefficients[at] = normal_lanes(random) * LOADING_SD;
+                    pack.coefficients[at] = normal_lanes(random) * STARTING_LOADING_SD;
                 }
             }
         }

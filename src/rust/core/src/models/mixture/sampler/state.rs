@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::Step;
 use crate::data::Panel;
-use crate::engine::Timings;
+use crate::engine::{Timings, WarmUp};
 use crate::error::{ensure, Result};
 use crate::models::mixture::{Block, Model, Parameters, Predictor, Timeline};
 use crate::numerics::lanes::flat_mut;
@@ -20,8 +20,8 @@ pub struct Sweep<'a> {
     /// The times that the blocks' interviews index.
     pub timeline: &'a Timeline,
     pub key: Key,
-    /// During warm-up, the number of sweeps before this one. Tuning stops with warm-up.
-    pub adapting: Option<usize>,
+    /// Tuning stops with warm-up.
+    pub adapting: Option<WarmUp>,
 }
 
 impl Sweep<'_> {
@@ -66,6 +66,15 @@ pub struct Occupancy {
     pub empty: Vec<usize>,
 }
 
+impl Occupancy {
+    pub fn largest(&self) -> usize {
+        let clusters = 0..self.weight.len();
+        clusters
+            .max_by(|&a, &b| self.weight[a].total_cmp(&self.weight[b]))
+            .unwrap_or(0)
+    }
+}
+
 impl State {
     /// A state of the right shape, still to be started or restored.
     pub fn new(model: &Model, panel: &Panel) -> Self {
@@ -107,7 +116,7 @@ impl State {
     /// Derives all that a saved state leaves out.
     pub fn derive(&mut self, sweep: &Sweep) {
         self.pool(sweep, |predictor, block, _| {
-            block.find_runs(sweep.model, sweep.timeline.times.len());
+            block.find_patterns(sweep.model, sweep.timeline.times.len());
             block.set_all_bounds(sweep.model, predictor.parameters);
             predictor.refresh(block);
         });

@@ -3,18 +3,17 @@
 //! Given the latent values a cut-point could hardly move. So they move with it: each keeps its
 //! relative place between two knots, or its distance beyond the outermost. The target is then the
 //! normal density of the moved values, times each gap to the power of the weight that it holds.
+//! This is the reparameterisation of Nandram and Chen (1996), applied to every gap.
 
 use crate::data::outcomes::{locate, Cuts};
 use crate::data::Link;
 use crate::models::mixture::priors::GAP_SPREAD;
+use crate::models::mixture::sampler::tuning::GAP_ROUNDS;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::{Block, Predictor};
 use crate::numerics::parallel::Merge;
 use crate::numerics::random::{accept, normal};
 use crate::numerics::Random;
-
-/// Passes over an outcome's gaps in a sweep. They cost nothing beside the sums.
-const ROUNDS: usize = 4;
 
 /// An outcome with knots to estimate.
 #[derive(Clone, Copy)]
@@ -124,7 +123,7 @@ fn move_gaps(knots: &mut [f64], cuts: &Cuts, sums: &[KnotSums], random: &mut Ran
         total
     };
     let (mut current, mut proposal) = (0.0, start.clone());
-    for gap in (0..ROUNDS).flat_map(|_| 0..start.len() - 1) {
+    for gap in (0..GAP_ROUNDS).flat_map(|_| 0..start.len() - 1) {
         let (width, initial) = (
             knots[gap + 1] - knots[gap],
             cuts.initial[gap + 1] - cuts.initial[gap],

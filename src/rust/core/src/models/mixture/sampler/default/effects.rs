@@ -3,9 +3,10 @@
 //! When a person's answers pin down their level, the surface can hardly move given `b`, nor `b`
 //! given the surface. So the part of `b` that the covariates and person factors explain passes to
 //! the surface, by a draw from its normal conditional; then `omega` is rescaled against `b`.
+//! Both interweave the centred form with the standardised one (Yu and Meng 2011).
 
 use crate::models::mixture::priors::EFFECT_SD;
-use crate::models::mixture::sampler::paper::moments::Moments;
+use crate::models::mixture::sampler::shared::moments::Moments;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::{Block, Model};
 use crate::numerics::random::normal_lanes;
@@ -94,11 +95,11 @@ fn each_person(
 ) {
     let width = model.covariates.width();
     let mut regressors = vec![0.0; width + model.sizes.person_factors()];
-    for run in &block.runs {
+    for pattern in &block.patterns {
         for (column, centre) in model.covariates.centre.iter().enumerate() {
-            regressors[column] = run.design[column] - centre;
+            regressors[column] = pattern.design[column] - centre;
         }
-        for &person in &run.people {
+        for &person in &pattern.people {
             regressors[width..].copy_from_slice(&block.person_factors[person]);
             for (pack, columns) in block.packs.iter_mut().enumerate() {
                 show(

@@ -4,19 +4,28 @@
 //! the factors given the loadings. Together they can, and only their priors feel it. Each stretch
 //! and shear is drawn from its conditional under those priors, in an order that is as likely as
 //! its reverse. A cluster's loadings that vary with covariates or time cannot follow, so the whole
-//! is accepted with the ratio of the likelihoods, which is near one.
+//! is accepted with the ratio of the likelihoods, which is near one. These are the group moves of
+//! Liu and Sabatti (2000).
 
 use rand::Rng;
 
 use super::factor_moments::FactorMoments;
 use super::likelihood::log_likelihood;
 use crate::models::mixture::predictor::dot;
+use crate::models::mixture::sampler::tuning::AXES_SHARE;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::{Block, Model, Parameters, Sizes};
 use crate::numerics::random::{accept, normal};
 use crate::numerics::slice::slice;
 use crate::numerics::{Lanes, Random, Table};
 use crate::{specialised, vectorized};
+
+/// In a random share of the sweeps.
+pub fn update_sometimes(state: &mut State, sweep: &Sweep) {
+    if sweep.part(0).random().random_bool(AXES_SHARE) {
+        update(state, sweep);
+    }
+}
 
 /// Needs the regressors and means to be up to date, and leaves them so.
 pub fn update(state: &mut State, sweep: &Sweep) {
@@ -78,7 +87,7 @@ pub fn loadings_of(model: &Model, factor: usize) -> Vec<usize> {
         .flat_map(|term| term.index(factor, 0)..term.index(factor + 1, 0))
         .collect();
     let regressor = match factor.checked_sub(1 + sizes.person_factors()) {
-        Some(passing) => layout.interview_factors.clone().nth(passing),
+        Some(place) => layout.interview_factors.clone().nth(place),
         None if factor < 2 => Some(factor * layout.traits.start),
         None => layout.dynamic_factors.clone().nth(factor - 2),
     };

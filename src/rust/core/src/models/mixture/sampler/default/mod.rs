@@ -6,6 +6,8 @@ pub mod effects;
 pub mod factor_axes;
 pub mod factor_means;
 pub mod factor_moments;
+#[cfg(test)]
+mod fixture;
 pub mod likelihood;
 pub mod people;
 pub mod recentre;

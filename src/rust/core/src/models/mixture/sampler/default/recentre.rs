@@ -2,7 +2,8 @@
 //!
 //! The surface can express each of a cluster's regressors. So an amount can be taken from that
 //! coefficient in all occupied clusters and given to the surface. Only the priors feel it, and
-//! they make its conditional normal. The empty clusters are integrated out.
+//! they make its conditional normal. The empty clusters are integrated out. This is the sweeping
+//! of Vines, Gilks and Wild (1996), as a move.
 
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::{Model, Parameters};
@@ -60,7 +61,7 @@ fn directions(model: &Model, parameters: &Parameters) -> Vec<Vec<(usize, f64)>> 
                 .collect(),
         );
     }
-    let passing = 1 + sizes.person_factors()..sizes.factors();
-    all.extend(passing.map(|factor| vec![(terms[0].index(factor, 0), 1.0)]));
+    let loaded = (1 + sizes.person_factors()..).take(sizes.cluster_loadings);
+    all.extend(loaded.map(|factor| vec![(terms[0].index(factor, 0), 1.0)]));
     all
 }

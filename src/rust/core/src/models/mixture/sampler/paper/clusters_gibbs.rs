@@ -1,13 +1,11 @@
 //! The paper's update of the clusters: each in proportion to its weight times the density of
 //! the person's latent values and covariates, with `eta` recomputed from that cluster's `V_h`.
 
-use crate::models::mixture::block::Run;
 use crate::models::mixture::sampler::{State, Sweep};
-
 use crate::models::mixture::{Block, Predictor, Sizes};
 use crate::numerics::random::choose_by_log;
 use crate::numerics::{Lanes, Random, Table};
-use crate::specialised;
+use crate::{specialised, vectorized};
 
 /// A cluster this far below the person's own in log probability is lost to rounding in their
 /// sum, so it is dropped, and its remaining interviews are not scored.
@@ -24,29 +22,37 @@ pub fn update(state: &mut State, sweep: &Sweep) {
     let log_normalisers: Vec<f64> = (0..sweep.model.sizes.clusters)
         .map(log_normaliser)
         .collect();
+    let predictor = Predictor::new(sweep.model, sweep.timeline, &state.parameters);
+    let time_means = vectorized!(time_means(&predictor));
     state.moved = state.pool(sweep, |predictor, block, random| {
         let sizes = sweep.model.sizes;
         specialised!(
             sizes,
             [USUAL_PAPER],
-            update_block(predictor, sizes, block, &log_normalisers, random)
+            update_block(
+                predictor,
+                sizes,
+                block,
+                (&log_normalisers, &time_means),
+                random
+            )
         )
     });
 }
 
-/// The log of each cluster's weight times the density of a run's covariates.
-pub fn log_priors(predictor: &Predictor, block: &Block, run: &Run) -> Vec<f64> {
-    let (parameters, values) = (predictor.parameters, &block.covariates[run.people[0]]);
-    let density = |cluster| {
-        predictor
-            .model
-            .covariates
-            .log_density(values, &parameters.covariate_models[cluster])
-    };
-    let weights = parameters.log_weights.iter().enumerate();
-    weights
-        .map(|(cluster, weight)| weight + density(cluster))
-        .collect()
+/// `Omega_h mu_t` of each cluster, a row for each pack within each time.
+#[inline(always)]
+fn time_means(predictor: &Predictor) -> Table<Lanes> {
+    let (sizes, packs) = (predictor.model.sizes, predictor.model.outcomes.packs());
+    Table::from_fn(
+        predictor.timeline.times.len() * packs,
+        sizes.clusters,
+        #[inline(always)]
+        |row, cluster| {
+            let means = predictor.curves_at(sizes, row / packs).0;
+            Lanes::combine(predictor.varying(sizes, row % packs, cluster), means)
+        },
+    )
 }
 
 #[inline(always)]
@@ -54,24 +60,34 @@ fn update_block(
     predictor: &Predictor,
     sizes: Sizes,
     block: &mut Block,
-    log_normalisers: &[f64],
+    (log_normalisers, time_means): (&[f64], &Table<Lanes>),
     random: &mut Random,
 ) -> f64 {
     let mut scorer = Scorer {
-        terms: Table::filled(
+        terms: Table::zeros(
             block.packs.len(),
-            sizes.clusters,
-            (Lanes::ZERO, Lanes::ZERO),
+            sizes.clusters * (3 + sizes.dynamic_factors),
         ),
-        regressors: vec![0.0; sizes.passing()],
+        time_means,
+        regressors: vec![0.0; sizes.varying()],
     };
     let (mut candidates, mut log_weights, mut moved) = (Vec::new(), Vec::new(), 0.0);
-    for run in &block.runs {
-        let log_priors = log_priors(predictor, block, run);
-        for (at, terms) in scorer.terms.values.iter_mut().enumerate() {
-            *terms = predictor.covariate_terms(at / sizes.clusters, at % sizes.clusters, run);
+    for pattern in &block.patterns {
+        let log_priors = predictor.cluster_log_priors(block, pattern);
+        for (at, terms) in scorer
+            .terms
+            .values
+            .chunks_exact_mut(3 + sizes.dynamic_factors)
+            .enumerate()
+        {
+            let (pack, cluster) = (at / sizes.clusters, at % sizes.clusters);
+            (terms[0], terms[1]) = predictor.covariate_terms(pack, cluster, pattern);
+            let used = Lanes::mask(predictor.model.outcomes.lane_bits(pack));
+            terms[2] = predictor.precision[pack][cluster] * used * 0.5;
+            terms[3..]
+                .copy_from_slice(&predictor.varying(sizes, pack, cluster)[sizes.mean_curves..]);
         }
-        for &person in &run.people {
+        for &person in &pattern.people {
             let (interviews, own) = (block.batch.interviews_of(person), block.cluster[person]);
             // Each value starts at its greatest, and every interview can only lower it.
             let start = |cluster: usize| {
@@ -120,13 +136,15 @@ fn keep_above(candidates: &mut Vec<(usize, f64)>, floor: f64) {
     candidates.truncate(kept);
 }
 
-struct Scorer {
-    /// `B_h x` and `Lambda_h V_h x` of the present run, by pack and cluster.
-    terms: Table<(Lanes, Lanes)>,
+struct Scorer<'a> {
+    /// A row per pack. For each cluster in turn: `B_h x` and `Lambda_h V_h x` of the present
+    /// pattern, half the noise precision, and `Lambda_h`.
+    terms: Table<Lanes>,
+    time_means: &'a Table<Lanes>,
     regressors: Vec<f64>,
 }
 
-impl Scorer {
+impl Scorer<'_> {
     /// Takes half of an interview's standardised squared residuals from each cluster's value.
     #[inline(always)]
     fn score(
@@ -139,7 +157,7 @@ impl Scorer {
     ) {
         let (factors, regressors) = (
             &block.person_factors[person],
-            &mut self.regressors[..sizes.passing()],
+            &mut self.regressors[..sizes.varying()],
         );
         predictor.curve_regressors(
             sizes,
@@ -147,25 +165,18 @@ impl Scorer {
             &factors[1..],
             regressors,
         );
-        let layout = &predictor.model.layout;
-        let (first, stride) = (
-            layout.cluster(0).start + layout.lasting(),
-            layout.regressors(),
-        );
+        let (dynamic, length) = (&regressors[sizes.mean_curves..], 3 + sizes.dynamic_factors);
         for (pack, columns) in block.packs.iter().enumerate() {
-            let coefficients = &predictor.parameters.packs[pack].coefficients[first..];
-            let (terms, precisions) = (&self.terms[pack], &predictor.precision[pack]);
-            let (latent, half, factor) = (
-                columns.latent[interview],
-                columns.masked(interview, Lanes::splat(0.5)),
-                factors[0],
-            );
+            let time_means =
+                &self.time_means[block.batch.time[interview] * block.packs.len() + pack];
+            let (terms, latent, factor) =
+                (&self.terms[pack], columns.latent[interview], factors[0]);
             for (cluster, value) in clusters.iter_mut() {
-                let (mean, loading) = terms[*cluster];
-                let passing = &coefficients[*cluster * stride..][..regressors.len()];
-                let residual =
-                    latent - mean - loading * factor - Lanes::combine(passing, regressors);
-                *value -= (half * precisions[*cluster] * residual * residual).sum();
+                let own = &terms[*cluster * length..][..length];
+                let mut residual = own[0] + time_means[*cluster] - latent;
+                residual.add_product(own[1], factor);
+                residual += Lanes::combine(&own[3..], dynamic);
+                *value -= (own[2] * residual * residual).sum();
             }
         }
     }

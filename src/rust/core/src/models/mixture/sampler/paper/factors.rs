@@ -25,15 +25,15 @@ fn update_block(predictor: &Predictor, block: &mut Block, random: &mut Random) {
     specialised!(
         sizes,
         [USUAL_PAPER],
-        for run in &block.runs {
-            for &person in &run.people {
+        for pattern in &block.patterns {
+            for &person in &pattern.people {
                 let (cluster, interviews) =
                     (block.cluster[person], block.batch.interviews_of(person));
                 own.loadings.reset(interviews.len() * block.packs.len());
                 own.precisions.clear();
                 own.residuals.clear();
                 for (pack, columns) in block.packs.iter().enumerate() {
-                    let terms = predictor.covariate_terms(pack, cluster, run);
+                    let terms = predictor.covariate_terms(pack, cluster, pattern);
                     for at in interviews.clone() {
                         let (time, loadings) =
                             (block.batch.time[at], &mut own.loadings[own.residuals.len()]);
@@ -64,7 +64,7 @@ fn update_block(predictor: &Predictor, block: &mut Block, random: &mut Random) {
     );
 }
 
-/// One person's linear model. Rows run over interviews within packs.
+/// One person's linear model. Rows pattern over interviews within packs.
 struct Person {
     /// The derivative of each row's mean in `(1, eta*, eta~)`.
     loadings: Table<Lanes>,

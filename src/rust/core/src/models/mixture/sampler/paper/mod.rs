@@ -3,6 +3,5 @@
 pub mod cluster_coefficients;
 pub mod clusters_gibbs;
 pub mod factors;
-pub mod moments;
 pub mod shrinkage;
 pub mod trait_factors;

@@ -1,6 +1,6 @@
 //! The paper's update of `V_h`: each column in turn from its normal conditional.
 
-use super::moments::{ClusterMoments, Moments};
+use crate::models::mixture::sampler::shared::moments::{ClusterMoments, Moments};
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::{Block, Predictor};
 use crate::numerics::cholesky::Symmetric;
@@ -64,8 +64,8 @@ fn moments(predictor: &Predictor, block: &Block) -> ClusterMoments {
     let width = predictor.model.covariates.width();
     let mut all = Table::filled(block.packs.len(), predictor.model.sizes.clusters, None);
     for (pack, columns) in block.packs.iter().enumerate() {
-        for run in &block.runs {
-            for &person in &run.people {
+        for pattern in &block.patterns {
+            for &person in &pattern.people {
                 let (cluster, value) = (block.cluster[person], block.person_factors[person][0]);
                 let weight = predictor.precision[pack][cluster] * block.batch.weight[person];
                 let (mut precision, mut score) = (Lanes::ZERO, Lanes::ZERO);
@@ -78,7 +78,7 @@ fn moments(predictor: &Predictor, block: &Block) -> ClusterMoments {
                 }
                 let moments: &mut Moments =
                     all[pack][cluster].get_or_insert_with(|| Moments::zeros(width));
-                moments.add(&run.design, precision * (value * value), score * value);
+                moments.add(&pattern.design, precision * (value * value), score * value);
             }
         }
     }

@@ -8,18 +8,17 @@ use rand::Rng;
 use rayon::prelude::*;
 
 use crate::models::mixture::predictor::dot;
-use crate::models::mixture::sampler::paper::moments::Moments;
+use crate::models::mixture::sampler::shared::moments::Moments;
+use crate::models::mixture::sampler::tuning::CURVE_SHARE;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::time::Kernel;
-use crate::models::mixture::{Block, CurvePrior, Predictor};
+use crate::models::mixture::{Block, CurvePrior, Predictor, Sizes};
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::random::{choose_by_log, normal};
 use crate::numerics::{Random, Table};
-use crate::vectorized;
+use crate::{specialised, vectorized};
 
-const SHARE_OF_SWEEPS: f64 = 0.2;
-
-/// Griddy Gibbs: each `kappa` in proportion to the density of its curves.
+/// Griddy Gibbs (Ritter and Tanner 1992): each `kappa` in proportion to the density of its curves.
 pub fn update_length_scales(state: &mut State, sweep: &Sweep) {
     let CurvePrior::SquaredExponential(kernels) = &sweep.model.curve_prior else {
         return;
@@ -48,10 +47,9 @@ pub fn update_length_scales(state: &mut State, sweep: &Sweep) {
     }
 }
 
-/// In the default method the curves matter little beside the surface, and cost much. So they move
-/// in a random share of the sweeps. Leaves the regressors and means up to date.
+/// In a random share of the sweeps. Leaves the regressors and means up to date.
 pub fn update_sometimes(state: &mut State, sweep: &Sweep) {
-    if sweep.part(0).random().random_bool(SHARE_OF_SWEEPS) {
+    if sweep.part(0).random().random_bool(CURVE_SHARE) {
         update(state, sweep);
         state.refresh(sweep);
     }
@@ -60,7 +58,8 @@ pub fn update_sometimes(state: &mut State, sweep: &Sweep) {
 pub fn update(state: &mut State, sweep: &Sweep) {
     let (model, times) = (sweep.model, sweep.timeline.times.len());
     let predictor = Predictor::new(model, sweep.timeline, &state.parameters);
-    let at_time = |time| vectorized!(Equations::at(&predictor, &state.blocks, time));
+    let sizes = model.sizes;
+    let at_time = |time| specialised!(sizes, Equations::at(&predictor, sizes, &state.blocks, time));
     let mut equations: Vec<Equations> = (0..times).into_par_iter().map(at_time).collect();
     let (basis, random) = (&sweep.timeline.basis, &mut sweep.random());
     vectorized!(for curve in 0..model.sizes.curves() {
@@ -135,48 +134,56 @@ struct Equations {
 
 impl Equations {
     #[inline(always)]
-    fn at(predictor: &Predictor, blocks: &[Block], time: usize) -> Self {
-        let (sizes, layout) = (&predictor.model.sizes, &predictor.model.layout);
+    fn at(predictor: &Predictor, sizes: Sizes, blocks: &[Block], time: usize) -> Self {
+        let layout = &predictor.model.layout;
         // A curve enters as its value times one of a cluster's coefficients times one of (1, eta~).
         let means = layout.mean_curves.clone().map(|at| (at, 0));
         let effects = |at| (1..=sizes.random_effects).map(move |effect| (at, effect));
         let parts: Vec<(usize, usize)> = means
             .chain(layout.dynamic_factors.clone().flat_map(effects))
             .collect();
-        let mut equations = Self {
-            values: predictor.curves[time].to_vec(),
-            score: vec![0.0; parts.len()],
-            precision: Symmetric::zeros(parts.len()),
-        };
-        let all = effect_moments(predictor, blocks, time);
+        let mut sums = Moments::zeros(parts.len());
+        let all = effect_moments(predictor, sizes, blocks, time);
         for pack in 0..predictor.model.outcomes.packs() {
             for (cluster, moments) in all[pack].iter().enumerate() {
                 let (Some(moments), own) = (moments, predictor.cluster(pack, cluster)) else {
                     continue;
                 };
                 for (curve, &(at, effect)) in parts.iter().enumerate() {
-                    equations.score[curve] += (own[at] * moments.cross[effect]).sum();
-                    for (entry, other) in equations.precision.row_mut(curve).iter_mut().zip(&parts)
-                    {
-                        *entry +=
-                            (own[at] * own[other.0] * moments.gram.get(effect, other.1)).sum();
+                    sums.cross[curve].add_product(own[at], moments.cross[effect]);
+                    for (entry, other) in sums.gram.row_mut(curve).iter_mut().zip(&parts) {
+                        entry
+                            .add_product(own[at] * own[other.0], moments.gram.get(effect, other.1));
                     }
                 }
             }
         }
-        equations
+        Self {
+            values: predictor.curves[time].to_vec(),
+            score: sums.cross.iter().map(|score| score.sum()).collect(),
+            precision: Symmetric::from_fn(parts.len(), |row, column| {
+                sums.gram.get(row, column).sum()
+            }),
+        }
     }
 }
 
 /// The moments of `(1, eta~)` over the interviews at one time, by pack and cluster.
 #[inline(always)]
-fn effect_moments(predictor: &Predictor, blocks: &[Block], time: usize) -> Table<Option<Moments>> {
+fn effect_moments(
+    predictor: &Predictor,
+    sizes: Sizes,
+    blocks: &[Block],
+    time: usize,
+) -> Table<Option<Moments>> {
     let model = predictor.model;
     let mut all = Table::filled(model.outcomes.packs(), model.sizes.clusters, None);
-    let mut regressors = vec![1.0; model.sizes.person_factors()];
+    let mut regressors = vec![1.0; sizes.person_factors()];
+    let regressors = &mut regressors[..sizes.person_factors()];
     for block in blocks {
         for &(interview, person) in block.batch.interviews_at(time) {
-            regressors[1..].copy_from_slice(&block.person_factors[person][1..]);
+            regressors[1..]
+                .copy_from_slice(&block.person_factors[person][1..sizes.person_factors()]);
             let cluster = block.cluster[person];
             for (pack, columns) in block.packs.iter().enumerate() {
                 let precision = predictor.precision[pack][cluster] * block.batch.weight[person];
@@ -184,7 +191,7 @@ fn effect_moments(predictor: &Predictor, blocks: &[Block], time: usize) -> Table
                 let moments: &mut Moments =
                     all[pack][cluster].get_or_insert_with(|| Moments::zeros(regressors.len()));
                 moments.add(
-                    &regressors,
+                    regressors,
                     precision,
                     precision * columns.residual(interview),
                 );

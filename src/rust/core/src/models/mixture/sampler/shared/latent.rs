@@ -1,7 +1,8 @@
 //! The latent values `y*`: normal about their means, truncated to agree with the answers.
 //!
 //! A missing answer truncates nothing, so this also imputes. For a nominal answer the losers are
-//! drawn below the winner, and then the winner above them all.
+//! drawn below the winner, and then the winner above them all (Albert and Chib 1993; McCulloch
+//! and Rossi 1994).
 
 use crate::data::outcomes::locate;
 use crate::data::{Link, Outcome};

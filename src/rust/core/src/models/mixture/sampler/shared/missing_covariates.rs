@@ -18,7 +18,7 @@ pub fn update(state: &mut State, sweep: &Sweep) {
             }
         });
         if changed {
-            block.find_runs(sweep.model, sweep.timeline.times.len());
+            block.find_patterns(sweep.model, sweep.timeline.times.len());
         }
     });
 }

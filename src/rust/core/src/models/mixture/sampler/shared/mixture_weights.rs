@@ -1,26 +1,23 @@
 //! The stick-breaking weights, their concentration `alpha`, and the population's weights.
 //!
-//! Given the clusters, `v_h` is `Beta(1 + n_h, alpha + the weight of the later clusters)`.
-
-use std::ops::Range;
+//! Given the clusters, `v_h` is `Beta(1 + n_h, alpha + the weight of the later clusters)`
+//! (Ishwaran and James 2001). In the default method the first cluster breaks the first stick, and
+//! the order of the others moves (Papaspiliopoulos and Roberts 2008). The cost of being among them
+//! raises the counts of their sticks.
 
 use rand::Rng;
 
+use crate::models::mixture::sampler::warm_up::pruning;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::Parameters;
 use crate::numerics::random::{accept, gamma, log_dirichlet, log_gamma, log_sum_exp};
 use crate::numerics::slice::slice;
 use crate::numerics::Random;
 
-/// A cluster that the data do not need dies only by a random walk of its size, which takes about
-/// as many sweeps as it has people. In these sweeps of warm-up, a toll on every count hastens it.
-const PRUNING_SWEEPS: Range<usize> = 100..350;
-const PRUNING_TOLL: f64 = 5.0;
-
 /// The sticks, then `alpha` from its gamma conditional given them.
 pub fn update_paper(state: &mut State, sweep: &Sweep) {
     let (counts, random) = (state.occupancy().weight, &mut sweep.random());
-    let log_left = break_stick(&mut state.parameters, &counts, random);
+    let log_left = break_stick(&mut state.parameters, &counts, 0.0, random);
     let (shape, rate) = sweep.model.priors.concentration;
     state.parameters.concentration =
         gamma(shape + (counts.len() - 1) as f64, rate - log_left, random);
@@ -30,18 +27,19 @@ pub fn update_paper(state: &mut State, sweep: &Sweep) {
 /// then the sticks. The population is the occupied clusters, since the counts are weighted.
 pub fn update_extended(state: &mut State, sweep: &Sweep) {
     let (occupancy, random) = (state.occupancy(), &mut sweep.random());
-    let pruning = sweep
-        .adapting
-        .is_some_and(|done| PRUNING_SWEEPS.contains(&done));
-    let toll = if pruning { PRUNING_TOLL } else { 0.0 };
     let counts: &Vec<f64> = &occupancy
         .weight
         .iter()
-        .map(|count| count - toll.min(0.5 * count))
+        .map(|&weight| pruning::count(sweep, weight))
         .collect();
-    let parameters = &mut state.parameters;
-    let mut current = log_probability(&parameters.stick_order, counts, parameters.concentration);
-    for first in 0..counts.len() - 1 {
+    let (parameters, cost) = (&mut state.parameters, pruning::cluster_cost(sweep));
+    // Warm-up may have given another cluster the first's place.
+    parameters.stick_order.sort_by_key(|&cluster| cluster != 0);
+    let log_probability = |order: &[usize], concentration| {
+        log_probability(sticks(order, counts, cost), concentration)
+    };
+    let mut current = log_probability(&parameters.stick_order, parameters.concentration);
+    for first in 1..counts.len() - 1 {
         let second = if random.random() {
             first + 1
         } else {
@@ -50,7 +48,7 @@ pub fn update_extended(state: &mut State, sweep: &Sweep) {
         let order = &mut parameters.stick_order;
         order.swap(first, second);
         if counts[order[first]] != counts[order[second]] {
-            let proposed = log_probability(order, counts, parameters.concentration);
+            let proposed = log_probability(order, parameters.concentration);
             if accept(proposed - current, random) {
                 current = proposed;
             } else {
@@ -60,10 +58,10 @@ pub fn update_extended(state: &mut State, sweep: &Sweep) {
     }
     let (shape, rate) = sweep.model.priors.concentration;
     let log_density = |log: f64| {
-        shape * log - rate * log.exp() + log_probability(&parameters.stick_order, counts, log.exp())
+        shape * log - rate * log.exp() + log_probability(&parameters.stick_order, log.exp())
     };
     parameters.concentration = slice(parameters.concentration.ln(), 1.0, random, log_density).exp();
-    break_stick(parameters, counts, random);
+    break_stick(parameters, counts, cost, random);
     let occupied: Vec<f64> = occupancy
         .occupied
         .iter()
@@ -93,16 +91,25 @@ pub fn adjust_to_survey(state: &mut State, sweep: &Sweep) {
 }
 
 /// Each stick's count, and the total count of those after it; from the last but one backwards.
-fn sticks<'a>(order: &'a [usize], counts: &'a [f64]) -> impl Iterator<Item = (f64, f64)> + 'a {
-    let with_later = order.iter().rev().scan(0.0, |later, &cluster| {
-        let before = std::mem::replace(later, *later + counts[cluster]);
-        Some((counts[cluster], before))
-    });
+fn sticks<'a>(
+    order: &'a [usize],
+    counts: &'a [f64],
+    cost: f64,
+) -> impl Iterator<Item = (f64, f64)> + 'a {
+    let with_later = order
+        .iter()
+        .enumerate()
+        .rev()
+        .scan(0.0, move |later, (place, &cluster)| {
+            let before = std::mem::replace(later, *later + counts[cluster]);
+            let power = if place == 0 { 1.0 } else { 1.0 + cost };
+            Some((power * counts[cluster], power * before))
+        });
     with_later.skip(1)
 }
 
 /// The log probability of the people's clusters, with the sticks integrated out.
-fn log_probability(order: &[usize], counts: &[f64], concentration: f64) -> f64 {
+fn log_probability(sticks: impl Iterator<Item = (f64, f64)>, concentration: f64) -> f64 {
     let term = |(own, later): (f64, f64)| {
         let rest = concentration + later;
         if own == 0.0 {
@@ -112,13 +119,13 @@ fn log_probability(order: &[usize], counts: &[f64], concentration: f64) -> f64 {
                 - libm::lgamma(1.0 + own + rest)
         }
     };
-    sticks(order, counts).map(term).sum()
+    sticks.map(term).sum()
 }
 
 /// Draws the log weights, and returns the sum of `log(1 - v_h)`, which would underflow if it
 /// were not kept on the log scale.
-pub fn break_stick(parameters: &mut Parameters, counts: &[f64], random: &mut Random) -> f64 {
-    let mut remaining: Vec<(f64, f64)> = sticks(&parameters.stick_order, counts).collect();
+fn break_stick(parameters: &mut Parameters, counts: &[f64], cost: f64, random: &mut Random) -> f64 {
+    let mut remaining: Vec<(f64, f64)> = sticks(&parameters.stick_order, counts, cost).collect();
     let mut log_left = 0.0;
     for &cluster in &parameters.stick_order {
         parameters.log_weights[cluster] = log_left;

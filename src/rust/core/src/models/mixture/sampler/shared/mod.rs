@@ -5,4 +5,5 @@ pub mod curves;
 pub mod latent;
 pub mod missing_covariates;
 pub mod mixture_weights;
+pub mod moments;
 pub mod noise;

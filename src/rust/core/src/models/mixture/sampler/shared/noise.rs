@@ -1,22 +1,33 @@
 //! The noise variances: `IG(shape + n / 2, scale + RSS / 2)` in each cluster and column.
 //!
 //! The default method first draws each column's prior scale, from its gamma conditional given
-//! the occupied clusters' variances, so that new clusters are born with a plausible variance.
+//! the occupied clusters' variances, so that new clusters are born with a plausible variance. Its
+//! people pay for a variance unlike the first cluster's, so an occupied cluster's is slice sampled.
+//! That cost ties them together, and a last move rescales them all.
 
 use crate::data::outcomes::locate;
 use crate::models::mixture::parameters::has_free_noise;
 use crate::models::mixture::priors::TYPICAL_NOISE;
+use crate::models::mixture::sampler::state::Occupancy;
 use crate::models::mixture::sampler::{State, Sweep};
-use crate::models::mixture::{Block, Method};
+use crate::models::mixture::{Block, Method, Priors};
 use crate::numerics::random::{gamma, inverse_gamma};
-use crate::numerics::{Lanes, Table};
+use crate::numerics::slice::slice;
+use crate::numerics::{Lanes, Random, Table};
 use crate::vectorized;
+
+/// One latent column's noise, and by cluster the weighted count and sum of squares of its residuals.
+struct Column {
+    scale: f64,
+    variances: Vec<f64>,
+    counts: Vec<f64>,
+    squares: Vec<f64>,
+}
 
 pub fn update(state: &mut State, sweep: &Sweep) {
     let model = sweep.model;
     let (counts, squares) = state.pool(sweep, |_, block, _| sums(block, model.sizes.clusters));
-    let occupied = state.occupancy().occupied;
-    let (shape, random) = (model.priors.noise_shape, &mut sweep.random());
+    let (occupancy, random) = (state.occupancy(), &mut sweep.random());
     let free = model
         .outcomes
         .list
@@ -24,20 +35,84 @@ pub fn update(state: &mut State, sweep: &Sweep) {
         .filter(|outcome| has_free_noise(outcome, model.method));
     for (pack, lane) in free.flat_map(|outcome| outcome.columns.clone()).map(locate) {
         let own = &mut state.parameters.packs[pack];
-        if model.method == Method::Extended {
-            let precisions: f64 = occupied
-                .iter()
-                .map(|&at| 1.0 / own.noise_variance[at][lane])
-                .sum();
-            let total_shape = TYPICAL_NOISE.0 + shape * occupied.len() as f64;
-            own.noise_scale[lane] =
-                gamma(total_shape, TYPICAL_NOISE.1 / shape + precisions, random);
+        let in_lane = |values: &[Lanes]| values.iter().map(|value| value[lane]).collect();
+        let mut column = Column {
+            scale: own.noise_scale[lane],
+            variances: in_lane(&own.noise_variance),
+            counts: in_lane(&counts[pack]),
+            squares: in_lane(&squares[pack]),
+        };
+        if model.method == Method::Paper {
+            for cluster in 0..model.sizes.clusters {
+                let (shape, scale) = column.conditional(&model.priors, cluster);
+                column.variances[cluster] = inverse_gamma(shape, scale, random);
+            }
+        } else {
+            column.draw_default(&model.priors, &occupancy, random);
+            column.rescale(&model.priors, random);
         }
-        for (cluster, variance) in own.noise_variance.iter_mut().enumerate() {
-            let scale = own.noise_scale[lane] + 0.5 * squares[pack][cluster][lane];
-            variance[lane] =
-                inverse_gamma(shape + 0.5 * counts[pack][cluster][lane], scale, random);
+        own.noise_scale[lane] = column.scale;
+        for (variances, variance) in own.noise_variance.iter_mut().zip(column.variances) {
+            variances[lane] = variance;
         }
+    }
+}
+
+impl Column {
+    fn conditional(&self, priors: &Priors, cluster: usize) -> (f64, f64) {
+        (
+            priors.noise_shape + 0.5 * self.counts[cluster],
+            self.scale + 0.5 * self.squares[cluster],
+        )
+    }
+
+    fn draw_default(&mut self, priors: &Priors, occupancy: &Occupancy, random: &mut Random) {
+        // The first cluster is everybody's standard, even when it is empty.
+        let is_held = |&cluster: &usize| cluster == 0 || occupancy.weight[cluster] > 0.0;
+        let (held, empty): (Vec<usize>, Vec<usize>) = (0..self.counts.len()).partition(is_held);
+        let precisions: f64 = held.iter().map(|&at| 1.0 / self.variances[at]).sum();
+        self.scale = gamma(
+            TYPICAL_NOISE.0 + priors.noise_shape * held.len() as f64,
+            TYPICAL_NOISE.1 / priors.noise_shape + precisions,
+            random,
+        );
+        for &cluster in &held {
+            let (shape, scale) = self.conditional(priors, cluster);
+            let log_density = |log: f64| {
+                let variance = log.exp();
+                let of = |at: usize| {
+                    if at == cluster {
+                        variance
+                    } else {
+                        self.variances[at]
+                    }
+                };
+                let cost = |&at: &usize| occupancy.weight[at] * priors.noise_cost(of(at), of(0));
+                -shape * log - scale / variance - held.iter().map(cost).sum::<f64>()
+            };
+            let (start, width) = (self.variances[cluster].ln(), 3.0 / shape.sqrt());
+            self.variances[cluster] = slice(start, width, random, log_density).exp();
+        }
+        for cluster in empty {
+            self.variances[cluster] = inverse_gamma(priors.noise_shape, self.scale, random);
+        }
+    }
+
+    /// Multiplies the scale and every variance by one factor.
+    fn rescale(&mut self, priors: &Priors, random: &mut Random) {
+        let (count, typical) = (
+            self.counts.iter().sum::<f64>(),
+            self.scale / priors.noise_shape,
+        );
+        let misfits = self.squares.iter().zip(&self.variances);
+        let misfit: f64 = misfits.map(|(squares, variance)| squares / variance).sum();
+        let (shape, rate) = TYPICAL_NOISE;
+        let log_density = |log: f64| {
+            (shape - 0.5 * count) * log - rate * typical * log.exp() - 0.5 * misfit * (-log).exp()
+        };
+        let factor = slice(0.0, 3.0 / (shape + 0.5 * count).sqrt(), random, log_density).exp();
+        self.scale *= factor;
+        self.variances.iter_mut().for_each(|value| *value *= factor);
     }
 }
 

@@ -8,7 +8,8 @@ use crate::vectorized;
 
 /// During warm-up, moves each answer's average towards its present value. Needs the means.
 pub fn adapt(state: &mut State, sweep: &Sweep) {
-    let Some(done) = sweep.adapting.filter(|done| done < &40 || done % 4 == 0) else {
+    let done = sweep.adapting.map(|warm_up| warm_up.done);
+    let Some(done) = done.filter(|done| done < &40 || done % 4 == 0) else {
         return;
     };
     let rate = (12.0 / (done as f64 + 13.0)).max(0.03);

@@ -3,4 +3,5 @@
 
 pub mod information;
 pub mod origin;
+pub mod pruning;
 pub mod tails;

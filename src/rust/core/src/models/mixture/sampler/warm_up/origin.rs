@@ -4,23 +4,19 @@
 //! for typical people, and chains with different origins would shrink towards different places.
 
 use crate::models::mixture::sampler::default::factor_axes::loadings_of;
+use crate::models::mixture::sampler::tuning::ORIGIN_MARGIN;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::Parameters;
 use crate::numerics::Table;
-
-/// The largest cluster takes the first's place when it is this many times its size.
-const MARGIN: f64 = 1.2;
 
 /// Leaves the means stale.
 pub fn adapt(state: &mut State, sweep: &Sweep) {
     if sweep.adapting.is_none() {
         return;
     }
-    let (model, sizes) = (sweep.model, state.occupancy().weight);
-    let largest = (0..sizes.len())
-        .max_by(|&a, &b| sizes[a].total_cmp(&sizes[b]))
-        .unwrap_or(0);
-    if sizes[largest] <= MARGIN * sizes[0] {
+    let (model, occupancy) = (sweep.model, state.occupancy());
+    let (largest, sizes) = (occupancy.largest(), occupancy.weight);
+    if sizes[largest] <= ORIGIN_MARGIN * sizes[0] {
         return;
     }
     let parameters = &mut state.parameters;

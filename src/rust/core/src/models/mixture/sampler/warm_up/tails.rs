@@ -4,17 +4,13 @@
 //! prior, and a chain that lacks it stretches the loadings instead. Tails that need no cluster
 //! soon lose theirs.
 
+use crate::models::mixture::sampler::tuning::{TAIL_SHARE, TAIL_TIMES};
 use crate::models::mixture::sampler::{State, Sweep};
-
-/// By these sweeps the factors have found the main traits.
-const SWEEPS: [usize; 2] = [40, 90];
-
-/// The share of the people in a tail.
-const SHARE: f64 = 0.02;
 
 /// The covariate models, factor means and weights must be drawn next.
 pub fn adapt(state: &mut State, sweep: &Sweep) {
-    if !sweep.adapting.is_some_and(|done| SWEEPS.contains(&done)) {
+    let is_due = |&share: &f64| sweep.adapting.is_some_and(|warm_up| warm_up.reaches(share));
+    if !TAIL_TIMES.iter().any(is_due) {
         return;
     }
     let factors = 0..sweep.model.sizes.person_factors();
@@ -27,7 +23,7 @@ pub fn adapt(state: &mut State, sweep: &Sweep) {
             people.extend((0..block.batch.people()).map(place));
         }
         people.sort_by(|a, b| a.0.total_cmp(&b.0));
-        people.truncate((SHARE * people.len() as f64) as usize);
+        people.truncate((TAIL_SHARE * people.len() as f64) as usize);
         // The new cluster starts as a copy of the one that holds the middle of the tail.
         let Some(&(_, index, person)) = people.get(people.len() / 2) else {
             return;

@@ -2,7 +2,7 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use crate::models::mixture::block::Run;
+use crate::models::mixture::block::Pattern;
 use crate::models::mixture::rows::{Rows, Segment};
 use crate::models::mixture::surface::Surface;
 use crate::models::mixture::{Block, Predictor, Sizes};
@@ -30,20 +30,20 @@ pub fn gradient(
     };
     for (pack, total) in likelihoods.iter_mut().enumerate() {
         pass.pack = pack;
-        let (sizes, runs) = (model.sizes, || block.runs.iter().zip(&rows.segments));
+        let (sizes, patterns) = (model.sizes, || block.patterns.iter().zip(&rows.segments));
         specialised!(
             sizes,
             [USUAL_EXTENDED],
-            for (run, segments) in runs() {
-                pass.means(sizes, run, segments);
+            for (pattern, segments) in patterns() {
+                pass.means(sizes, pattern, segments);
             }
         );
         *total = pass.scores(with_likelihood);
         specialised!(
             sizes,
             [USUAL_EXTENDED],
-            for (run, segments) in runs() {
-                pass.pull_back(sizes, run, segments, &mut gradients[pack]);
+            for (pattern, segments) in patterns() {
+                pass.pull_back(sizes, pattern, segments, &mut gradients[pack]);
             }
         );
     }
@@ -56,7 +56,7 @@ struct Pass<'a> {
     rows: &'a Rows,
     pack: usize,
     surface: Surface,
-    /// The surface at a run's times and a cluster's coefficients, or the gradient in them.
+    /// The surface at a pattern's times and a cluster's coefficients, or the gradient in them.
     shared: Table<Singles>,
     own: Vec<Singles>,
     /// Each row's mean in units of the noise SD, and later the derivative in that.
@@ -65,9 +65,9 @@ struct Pass<'a> {
 
 impl Pass<'_> {
     #[inline(always)]
-    fn means(&mut self, sizes: Sizes, run: &Run, segments: &[Segment]) {
+    fn means(&mut self, sizes: Sizes, pattern: &Pattern, segments: &[Segment]) {
         let (predictor, pack, rows) = (self.predictor, self.pack, self.rows);
-        predictor.fill_surface(pack, run, &mut self.surface);
+        predictor.fill_surface(pack, pattern, &mut self.surface);
         self.surface.write_single(&mut self.shared);
         let (scale, own) = (
             predictor.effect_scale(pack).single(),
@@ -78,11 +78,11 @@ impl Pass<'_> {
             rows: range,
         } in segments
         {
-            let terms = predictor.covariate_terms(pack, *cluster, run);
+            let terms = predictor.covariate_terms(pack, *cluster, pattern);
             (own[0], own[1]) = (terms.0.single(), terms.1.single());
             for (own, value) in own[2..]
                 .iter_mut()
-                .zip(predictor.passing(sizes, pack, *cluster))
+                .zip(predictor.varying(sizes, pack, *cluster))
             {
                 *own = value.single();
             }
@@ -138,11 +138,17 @@ impl Pass<'_> {
 
     /// The transpose of [`Self::means`].
     #[inline(always)]
-    fn pull_back(&mut self, sizes: Sizes, run: &Run, segments: &[Segment], gradient: &mut [Lanes]) {
+    fn pull_back(
+        &mut self,
+        sizes: Sizes,
+        pattern: &Pattern,
+        segments: &[Segment],
+        gradient: &mut [Lanes],
+    ) {
         let (model, pack, rows) = (self.predictor.model, self.pack, self.rows);
         let (layout, own) = (&model.layout, &mut self.own[..sizes.own()]);
         let mut on_scale = Singles::ZERO;
-        self.shared.reset(run.times.len());
+        self.shared.reset(pattern.times.len());
         for Segment {
             cluster,
             rows: range,
@@ -165,16 +171,17 @@ impl Pass<'_> {
                 on_scale.add_product(score, effect);
             }
             let totals = &mut gradient[layout.cluster(*cluster)];
-            for &column in &run.active {
-                totals[column].add_product(own[0].double(), run.design[column]);
+            for &column in &pattern.active {
+                totals[column].add_product(own[0].double(), pattern.design[column]);
                 totals[layout.traits.start + column]
-                    .add_product(own[1].double(), run.design[column]);
+                    .add_product(own[1].double(), pattern.design[column]);
             }
             for (total, value) in totals[layout.lasting()..].iter_mut().zip(&own[2..]) {
                 *total += value.double();
             }
         }
         gradient[layout.effect] += on_scale.double();
-        self.surface.pull_back(model, run, &self.shared, gradient);
+        self.surface
+            .pull_back(model, pattern, &self.shared, gradient);
     }
 }

@@ -20,12 +20,12 @@ pub struct Metric {
 }
 
 impl Metric {
-    /// Has a block for each term of the surface, for `omega`, and for each occupied cluster. Also
+    /// Has a block for each term of the surface, for `omega`, and for each of `clusters`. Also
     /// returns the likelihood's part of each coefficient's precision.
     pub fn new(
         model: &Model,
         sums: &Sums,
-        occupied: &[usize],
+        clusters: &[usize],
         prior: &[Lanes],
     ) -> (Self, Vec<Lanes>) {
         let layout = &model.layout;
@@ -39,9 +39,9 @@ impl Metric {
             vectorized!({
                 let (range, mut matrix, scale) = match at.checked_sub(layout.terms.len() + 1) {
                     Some(place) => {
-                        let gram = sums.clusters[occupied[place]].clone();
+                        let gram = sums.clusters[clusters[place]].clone();
                         let gram = gram.unwrap_or_else(|| Symmetric::zeros(layout.regressors()));
-                        (layout.cluster(occupied[place]), gram, rescale)
+                        (layout.cluster(clusters[place]), gram, rescale)
                     }
                     None if at == layout.terms.len() => (
                         layout.effect..layout.effect + 1,
@@ -71,7 +71,7 @@ impl Metric {
                 ((range, matrix), diagonal)
             })
         };
-        let count = layout.terms.len() + 1 + occupied.len();
+        let count = layout.terms.len() + 1 + clusters.len();
         let (blocks, diagonals): (Vec<_>, Vec<_>) = (0..count).into_par_iter().map(block).unzip();
         let mut information = vec![Lanes::ZERO; layout.length];
         for ((range, _), diagonal) in blocks.iter().zip(diagonals) {

@@ -2,7 +2,9 @@
 //! Hamiltonian Monte Carlo with the latent values and the empty clusters integrated out.
 //!
 //! Given the factors the latent columns are independent, so each lane runs its own trajectory,
-//! with its own step size, and is accepted or refused alone.
+//! with its own step size, and is accepted or refused alone (Neal 2011). A step is an angle, as in
+//! [`crate::numerics::turn`]. The largest cluster stands still: the surface can do all that it
+//! does, and the block-diagonal mass matrix would not know that.
 
 mod gradient;
 mod metric;
@@ -11,54 +13,54 @@ mod path;
 
 use rand::Rng;
 
+use crate::models::mixture::sampler::tuning::{
+    COEFFICIENT_ANGLE, COEFFICIENT_LEAPS, TARGET_ACCEPTANCE,
+};
 use crate::models::mixture::sampler::{State, Sweep};
+use crate::numerics::lanes::flat;
 use crate::numerics::random::accept;
-use crate::numerics::{Lanes, LANES};
+use crate::numerics::{turn, Lanes, LANES};
 use crate::{specialised, vectorized};
 use gradient::gradient;
 use moments::Sums;
 use path::Path;
 
-/// About a quarter of a period. Longer paths cost more than they gain, since the factors stand
-/// still.
-const LEAPS: usize = 5;
-const TARGET_ACCEPTANCE: f64 = 0.75;
-const LARGEST_STEP: f64 = 1.0;
-
-/// Needs the regressors to be up to date, and leaves the means stale. [`crate::models::mixture::sampler::default::scales::update`]
+/// Needs the regressors to be up to date, and leaves the means stale. [`super::scales::update`]
 /// must follow, to draw the empty clusters again.
 pub fn update(state: &mut State, sweep: &Sweep) {
     let (start, random) = (state.parameters.packs.clone(), &mut sweep.random());
-    let (sums, occupied) = (prepare(state, sweep), state.occupancy().occupied);
+    let (sums, occupancy) = (prepare(state, sweep), state.occupancy());
     let typical = &state.parameters.scales.typical;
     let mut paths = Vec::new();
     vectorized!(for (pack, sums) in start.iter().zip(&sums) {
         paths.push(Path::new(
             sweep.model,
             (pack, typical),
-            (sums, &occupied),
+            (sums, &occupancy),
             random,
         ));
     });
     // A random step length breaks periodicity, and rescues a step that the state has outgrown.
-    let jitter = 1.25 * random.random::<f64>().powf(0.25);
+    let jitter = 1.1 * random.random::<f64>().powf(0.1);
     let mut log_ratios = vec![Lanes::ZERO; paths.len()];
-    for leap in 0..=LEAPS {
-        let (first, last) = (leap == 0, leap == LEAPS);
+    let (leaps, angles) = plan_path(&state.step_sizes);
+    for leap in 0..=leaps {
+        let (first, last) = (leap == 0, leap == leaps);
         let (likelihoods, gradients) = state.pool(sweep, |predictor, block, _| {
             gradient(predictor, block, first || last)
         });
         vectorized!(for (pack, path) in paths.iter_mut().enumerate() {
-            let (step, kinetic) = (state.step_sizes[pack] * jitter, path.kinetic());
-            let share = if first || last { 0.5 } else { 1.0 };
-            let log_density = likelihoods[pack] + path.kick(&gradients[pack], step * share);
+            let (angle, kinetic) = (angles[pack] * jitter, path.kinetic());
+            let (kick, drift) = (angle.map(|a| turn(a).0), angle.map(|a| turn(a).1));
+            let kicks = if first || last { 1.0 } else { 2.0 };
+            let log_density = likelihoods[pack] + path.kick(&gradients[pack], kick * kicks);
             if first {
                 log_ratios[pack] = kinetic - log_density;
             }
             if last {
                 log_ratios[pack] += log_density - path.kinetic();
             } else {
-                path.drift(&mut state.parameters.packs[pack], step);
+                path.drift(&mut state.parameters.packs[pack], drift);
             }
         });
     }
@@ -71,11 +73,25 @@ pub fn update(state: &mut State, sweep: &Sweep) {
                     value[lane] = old[lane];
                 }
             }
-            if let Some(done) = sweep.adapting {
-                adapt(&mut state.step_sizes[index][lane], log_ratio[lane], done);
+            if let Some(warm_up) = sweep.adapting {
+                adapt(
+                    &mut state.step_sizes[index][lane],
+                    log_ratio[lane],
+                    warm_up.done,
+                );
             }
         }
     }
+}
+
+/// The number of steps that the most cautious column needs, and the angle of each column's steps.
+fn plan_path(step_sizes: &[Lanes]) -> (usize, Vec<Lanes>) {
+    let least = flat(step_sizes).iter().copied().fold(f64::MAX, f64::min);
+    let leaps = (COEFFICIENT_ANGLE / least)
+        .round()
+        .clamp(COEFFICIENT_LEAPS.0, COEFFICIENT_LEAPS.1);
+    let angles = |steps: &Lanes| steps.map(|step| step.min(COEFFICIENT_ANGLE / leaps));
+    (leaps as usize, step_sizes.iter().map(angles).collect())
 }
 
 /// Lays each block out in rows, and returns each pack's sums over them.
@@ -103,5 +119,32 @@ fn adapt(step: &mut f64, log_ratio: f64, done: usize) {
         log_ratio.exp().min(1.0)
     };
     let rate = 0.4 * (1.0 + done as f64 / 10.0).powf(-0.5);
-    *step = (*step * (rate * (acceptance - TARGET_ACCEPTANCE)).exp()).min(LARGEST_STEP);
+    *step = (*step * (rate * (acceptance - TARGET_ACCEPTANCE)).exp())
+        .min(COEFFICIENT_ANGLE / COEFFICIENT_LEAPS.0);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::fixture::each_state;
+    use super::*;
+
+    #[test]
+    fn the_gradient_is_that_of_the_plain_likelihood() {
+        each_state(|state, sweep| {
+            prepare(state, sweep);
+            let (_, slopes) = state.pool(sweep, |predictor, block, _| {
+                gradient(predictor, block, false)
+            });
+            for (at, slopes) in slopes[0].iter().enumerate() {
+                let lane = at % sweep.model.outcomes.columns;
+                let [below, above] = [-1e-4, 1e-4].map(|step| {
+                    let mut moved = state.clone();
+                    moved.parameters.packs[0].coefficients[at][lane] += step;
+                    moved.log_likelihood(sweep)
+                });
+                let plain = (above - below) / 2e-4;
+                assert!((slopes[lane] - plain).abs() < 2e-3, "{at}: {plain}");
+            }
+        });
+    }
 }

@@ -3,7 +3,7 @@
 //! Each answer is weighted by its usual information, squared and later rescaled: a rare outcome's
 //! information then sits with its few events, whatever the factors of the other people do.
 
-use crate::models::mixture::block::Run;
+use crate::models::mixture::block::Pattern;
 use crate::models::mixture::{Block, Model, Predictor, Sizes};
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::parallel::Merge;
@@ -53,8 +53,8 @@ impl Sums {
             Symmetric::zeros(sizes.own()),
         );
         let (mut plain, mut effects) = (Singles::ZERO, Singles::ZERO);
-        for (run, segments) in block.runs.iter().zip(&rows.segments) {
-            let mut run_total = Lanes::ZERO;
+        for (pattern, segments) in block.patterns.iter().zip(&rows.segments) {
+            let mut pattern_total = Lanes::ZERO;
             for segment in segments {
                 let precision = predictor.precision[pack][segment.cluster].single();
                 own.reset(sizes.own());
@@ -66,19 +66,19 @@ impl Sums {
                     let square = weighted * information;
                     plain += weighted;
                     effects.add_product(square * columns.effect[row], columns.effect[row]);
-                    sums.times[run.times[slot as usize]] += square.double();
+                    sums.times[pattern.times[slot as usize]] += square.double();
                     let (factors, regressors) = rows.regressors(sizes, row);
                     add_outer(&mut shared, factors, square);
                     add_outer(&mut own, regressors, square);
                 }
-                run_total += own.get(0, 0).double();
+                pattern_total += own.get(0, 0).double();
                 let gram = sums.clusters[segment.cluster]
                     .get_or_insert_with(|| Symmetric::zeros(model.layout.regressors()));
-                expand(model, sizes, run, &own, gram);
+                expand(model, sizes, pattern, &own, gram);
             }
-            let centred = run.design.iter().zip(&model.covariates.centre);
+            let centred = pattern.design.iter().zip(&model.covariates.centre);
             for (sum, (value, centre)) in sums.design.iter_mut().zip(centred) {
-                sum.add_product(run_total, (value - centre).powi(2));
+                sum.add_product(pattern_total, (value - centre).powi(2));
             }
         }
         for (sum, value) in sums.factors.values.iter_mut().zip(&shared.values) {
@@ -100,21 +100,21 @@ fn add_outer(gram: &mut Symmetric<Singles>, regressors: &[f32], weight: Singles)
     }
 }
 
-/// Adds a run's moments of `(1, eta*, mu, eta, e)` to those of `(x, x eta*, mu, eta, e)`.
+/// Adds a pattern's moments of `(1, eta*, mu, eta, e)` to those of `(x, x eta*, mu, eta, e)`.
 #[inline(always)]
 fn expand(
     model: &Model,
     sizes: Sizes,
-    run: &Run,
+    pattern: &Pattern,
     own: &Symmetric<Singles>,
     gram: &mut Symmetric<Lanes>,
 ) {
     let (starts, lasting) = ([0, model.layout.traits.start], model.layout.lasting());
     for row in 0..sizes.own() {
-        let targets = if row < 2 { run.active.len() } else { 1 };
-        for &target in &run.active[..targets] {
+        let targets = if row < 2 { pattern.active.len() } else { 1 };
+        for &target in &pattern.active[..targets] {
             let (at, amount) = match starts.get(row) {
-                Some(start) => (start + target, run.design[target]),
+                Some(start) => (start + target, pattern.design[target]),
                 None => (lasting + row - 2, 1.0),
             };
             let entries = gram.row_mut(at);
@@ -124,8 +124,12 @@ fn expand(
                     entries[lasting + column - 2] += value;
                     continue;
                 };
-                for &other in run.active.iter().take_while(|&other| start + other <= at) {
-                    entries[start + other].add_product(value, run.design[other]);
+                for &other in pattern
+                    .active
+                    .iter()
+                    .take_while(|&other| start + other <= at)
+                {
+                    entries[start + other].add_product(value, pattern.design[other]);
                 }
             }
         }

@@ -2,26 +2,26 @@
 //!
 //! A scale cannot move far while its many coefficients stand still. So a coefficient is its
 //! coordinate times a power of its prior SD: near one if the data say little about it, and near
-//! zero if they say much. The powers and the mass matrix may not depend on the scales. They use
+//! zero if they say much (Papaspiliopoulos, Roberts and Skold 2007).
+//! The powers and the mass matrix may not depend on the scales. They use
 //! anchors instead: noisy copies of the scales, which are part of the target during the move.
 
 use super::metric::Metric;
 use super::moments::Sums;
 use crate::models::mixture::parameters::Pack;
+use crate::models::mixture::sampler::state::Occupancy;
+use crate::models::mixture::sampler::tuning::WIDEST_ANCHOR;
 use crate::models::mixture::Model;
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::elementary::{at_least, at_most, exp};
 use crate::numerics::random::normal_lanes;
 use crate::numerics::{Lanes, Random};
 
-/// The most SD that an anchor has about its scale. A wider one would spoil the mass matrix.
-const WIDEST_ANCHOR: f64 = 0.28;
-
 pub struct Path<'a> {
     model: &'a Model,
     metric: Metric,
-    /// The coefficients that move.
-    moving: Vec<usize>,
+    /// The coefficients in the target: those that move, and the largest cluster's.
+    present: Vec<usize>,
     anchors: Vec<Lanes>,
     /// The mean and precision of each log scale, given its typical value and its anchor.
     scale_priors: Vec<(Lanes, f64)>,
@@ -47,7 +47,7 @@ impl<'a> Path<'a> {
     pub fn new(
         model: &'a Model,
         (pack, typical): (&Pack, &[f64]),
-        (sums, occupied): (&Sums, &[usize]),
+        (sums, occupancy): (&Sums, &Occupancy),
         random: &mut Random,
     ) -> Self {
         let (mut anchors, mut scale_priors) = (Vec::new(), Vec::new());
@@ -65,12 +65,17 @@ impl<'a> Path<'a> {
             anchors.push(anchor);
         }
         let precision = model.priors.precisions(&anchors);
-        let (metric, information) = Metric::new(model, sums, occupied, &precision);
+        let (largest, mut others) = (occupancy.largest(), occupancy.occupied.clone());
+        others.retain(|&cluster| cluster != largest);
+        let (metric, information) = Metric::new(model, sums, &others, &precision);
         // With this power a coordinate and its scale are uncorrelated, to first order.
         let power = |(&prior, &seen): (&Lanes, &Lanes)| prior / (prior + seen * 0.5);
         let mut path = Self {
             model,
-            moving: metric.moving().collect(),
+            present: metric
+                .moving()
+                .chain(model.layout.cluster(largest))
+                .collect(),
             metric,
             anchors,
             scale_priors,
@@ -79,7 +84,8 @@ impl<'a> Path<'a> {
             position: [&pack.coefficients[..], &pack.log_scales].concat(),
             momentum: vec![Lanes::ZERO; model.layout.length + pack.log_scales.len()],
         };
-        for &at in &path.moving {
+        path.power[model.layout.cluster(largest)].fill(Lanes::ZERO);
+        for &at in &path.present {
             let shrunk = exponential(-path.power[at] * path.excess(at));
             path.position[at] *= shrunk;
         }
@@ -97,7 +103,7 @@ impl<'a> Path<'a> {
         for (scale, prior) in self.scale_priors.iter().enumerate() {
             precision.add_to_diagonal(scale, prior.1.into());
         }
-        for &at in &self.moving {
+        for &at in &self.present {
             let (parts, held) = (
                 &self.model.priors.parts[at],
                 (Lanes::ONE - self.power[at]) * 2.0,
@@ -140,7 +146,7 @@ impl<'a> Path<'a> {
             gradient[at] = (mean - self.position[at]) * precision;
             log_prior.add_product(gradient[at], (self.position[at] - mean) * 0.5);
         }
-        for &at in &self.moving {
+        for &at in &self.present {
             let (value, power, excess) = (self.position[at], self.power[at], self.excess(at));
             let held = Lanes::ONE - power;
             let from_data = slopes[at] * exponential(power * excess);
@@ -160,7 +166,7 @@ impl<'a> Path<'a> {
     #[inline(always)]
     pub fn drift(&mut self, pack: &mut Pack, step: Lanes) {
         self.metric.drift(&mut self.position, &self.momentum, step);
-        for &at in &self.moving {
+        for &at in &self.present {
             pack.coefficients[at] =
                 self.position[at] * exponential(self.power[at] * self.excess(at));
         }

@@ -3,31 +3,29 @@
 //! Factors that suit one cluster would keep a person from any other. So the position shifts by the
 //! difference between the places where the two clusters would put it, under a normal approximation
 //! that is the same for all clusters. The move back undoes that shift, and it keeps volume.
+//! The person's own cluster is never proposed (Liu 1996).
 
 use super::curvature::{product, Curvature};
-use super::member::Member;
-use super::shared::{RunTables, Shared};
-use super::squad::{keep_chosen, refill, Sheet, Squad};
+use super::density::Density;
+use super::shared::{PatternTables, Shared};
+use super::side_by_side::{keep_chosen, refill, ByColumn, People};
 use crate::models::mixture::Model;
 use crate::numerics::random::{accept, choose};
 use crate::numerics::vector::add_scaled;
 use crate::numerics::{Random, Wide, WIDE};
 use crate::vectorized;
 
-/// Proposals for each person in a sweep.
-const TRIES: usize = 2;
-
-/// Working space, kept from one squad to the next.
+/// Working space, kept from one set of people to the next.
 pub struct ClusterMove {
     /// The mean of the clusters, and its normal approximation.
-    average: Member,
+    average: Density,
     curvature: Curvature,
     /// The typical means and the factor means of each person's present cluster.
-    present: Vec<Sheet>,
+    present: Vec<ByColumn>,
     factor_means: Vec<Wide>,
     /// The typical means of the proposed one.
-    proposed: Vec<Sheet>,
-    scores: Vec<Sheet>,
+    proposed: Vec<ByColumn>,
+    scores: Vec<ByColumn>,
     position: Vec<Wide>,
     work: Vec<Wide>,
     chances: Vec<f64>,
@@ -36,7 +34,7 @@ pub struct ClusterMove {
 impl ClusterMove {
     pub fn new(model: &Model) -> Self {
         Self {
-            average: Member::new(model),
+            average: Density::new(model),
             curvature: Curvature::default(),
             present: Vec::new(),
             factor_means: Vec::new(),
@@ -48,44 +46,48 @@ impl ClusterMove {
         }
     }
 
-    /// `member` comes with the people's own clusters, in which they have the log `density`.
+    /// `target` comes with the people's own clusters, in which they have the log `density`.
     pub fn run(
         &mut self,
-        squad: &mut Squad,
+        people: &mut People,
         shared: &Shared,
-        (member, density): (&mut Member, Wide),
+        (target, density): (&mut Density, Wide),
+        tries: usize,
         random: &mut Random,
     ) {
         self.average
-            .take(squad, shared, &[squad.sizes.clusters; WIDE]);
-        self.curvature.set(squad, &self.average);
-        vectorized!(member.typical_means(&mut self.present));
-        self.factor_means.clone_from(&member.factor_means);
-        self.work.resize(squad.position.len(), Wide::ZERO);
+            .take(people, shared, &[people.sizes.clusters; WIDE]);
+        self.curvature.set(people, &self.average);
+        vectorized!(target.typical_means(&mut self.present));
+        self.factor_means.clone_from(&target.factor_means);
+        self.work.resize(people.position.len(), Wide::ZERO);
         let mut density = [density];
-        for _ in 0..TRIES {
-            let (mut clusters, mut log_odds) = (squad.cluster, [f64::NAN; WIDE]);
-            for lane in 0..squad.people {
-                (clusters[lane], log_odds[lane]) =
-                    self.propose(&shared.runs[squad.run[lane]], clusters[lane], random);
+        for _ in 0..tries {
+            let (mut clusters, mut log_odds) = (people.cluster, [f64::NAN; WIDE]);
+            for lane in 0..people.count {
+                (clusters[lane], log_odds[lane]) = self.propose(
+                    &shared.patterns[people.pattern[lane]],
+                    clusters[lane],
+                    random,
+                );
             }
-            member.take(squad, shared, &clusters);
-            vectorized!(self.shift(squad, member));
-            let new = member.density::<true, false>(squad, &self.position, &mut self.work);
+            target.take(people, shared, &clusters);
+            vectorized!(self.shift(people, target));
+            let new = target.density::<true, false>(people, &self.position, &mut self.work);
             let chosen = Wide::from_fn(|lane| {
                 let accepted = accept(
                     log_odds[lane] + f64::from(new[lane] - density[0][lane]),
                     random,
                 );
                 if accepted {
-                    squad.cluster[lane] = clusters[lane];
+                    people.cluster[lane] = clusters[lane];
                 }
                 u8::from(accepted).into()
             });
             vectorized!({
                 keep_chosen(&mut density, &[new], chosen);
-                keep_chosen(&mut squad.position, &self.position, chosen);
-                keep_chosen(&mut self.factor_means, &member.factor_means, chosen);
+                keep_chosen(&mut people.position, &self.position, chosen);
+                keep_chosen(&mut self.factor_means, &target.factor_means, chosen);
                 keep_chosen(
                     self.present.as_flattened_mut(),
                     self.proposed.as_flattened(),
@@ -96,18 +98,27 @@ impl ClusterMove {
     }
 
     /// Another cluster, and the log ratio of the priors and the proposals.
-    fn propose(&mut self, run: &RunTables, old: usize, random: &mut Random) -> (usize, f64) {
-        self.chances.clone_from(&run.chances);
+    fn propose(
+        &mut self,
+        pattern: &PatternTables,
+        old: usize,
+        random: &mut Random,
+    ) -> (usize, f64) {
+        self.chances.clone_from(&pattern.chances);
         let own = std::mem::take(&mut self.chances[old]);
-        let new = choose(&self.chances, run.total - own, random);
-        let odds = own * (run.total - own) / (run.chances[new] * (run.total - run.chances[new]));
-        (new, run.log_priors[new] - run.log_priors[old] + odds.ln())
+        let new = choose(&self.chances, pattern.total - own, random);
+        let odds = own * (pattern.total - own)
+            / (pattern.chances[new] * (pattern.total - pattern.chances[new]));
+        (
+            new,
+            pattern.log_priors[new] - pattern.log_priors[old] + odds.ln(),
+        )
     }
 
-    /// Sets `position` to where the people would be as `member`.
+    /// Sets `position` to where the people would be as `target`.
     #[inline(always)]
-    fn shift(&mut self, squad: &Squad, member: &Member) {
-        member.typical_means(&mut self.proposed);
+    fn shift(&mut self, people: &People, target: &Density) {
+        target.typical_means(&mut self.proposed);
         self.scores.clear();
         for ((&present, proposed), precisions) in self
             .present
@@ -119,14 +130,14 @@ impl ClusterMove {
             add_scaled(&mut change, proposed, -1.0);
             self.scores.push(product(change, precisions));
         }
-        refill(&mut self.position, squad.position.len(), Wide::ZERO);
+        refill(&mut self.position, people.position.len(), Wide::ZERO);
         self.average
-            .pull_back(squad, &self.scores, &mut self.position);
+            .pull_back(people, &self.scores, &mut self.position);
         self.curvature.system.solve_lower(&mut self.position);
         self.curvature.system.solve_upper(&mut self.position);
-        add_scaled(&mut self.position, &squad.position, 1.0);
-        let lasting = &mut self.position[squad.lasting()];
-        add_scaled(lasting, &member.factor_means, 1.0);
+        add_scaled(&mut self.position, &people.position, 1.0);
+        let lasting = &mut self.position[people.lasting()];
+        add_scaled(lasting, &target.factor_means, 1.0);
         add_scaled(lasting, &self.factor_means, -1.0);
     }
 }

@@ -1,8 +1,8 @@
 //! The precision that a person's position would have if each answer were a normal observation of
 //! its mean, with the information that it usually holds.
 
-use super::member::{across, Member};
-use super::squad::{Sheet, Squad};
+use super::density::{across, Density};
+use super::side_by_side::{ByColumn, People};
 use crate::numerics::skyline::Skyline;
 use crate::numerics::vector::add_scaled;
 use crate::numerics::Wide;
@@ -13,11 +13,11 @@ pub struct Curvature {
     /// Factored.
     pub system: Skyline<Wide>,
     /// Of each answer, by line.
-    pub precisions: Vec<Sheet>,
+    pub precisions: Vec<ByColumn>,
 }
 
 #[inline(always)]
-pub fn product(mut left: Sheet, right: &Sheet) -> Sheet {
+pub fn product(mut left: ByColumn, right: &ByColumn) -> ByColumn {
     for (left, &right) in left.iter_mut().zip(right) {
         *left *= right;
     }
@@ -25,18 +25,18 @@ pub fn product(mut left: Sheet, right: &Sheet) -> Sheet {
 }
 
 impl Curvature {
-    pub fn set(&mut self, squad: &Squad, member: &Member) {
+    pub fn set(&mut self, people: &People, target: &Density) {
         // An interview's factors meet only their neighbours, the effects and the person factors.
-        let (band, end) = (squad.sizes.interview_factors, squad.effects(0).start);
+        let (band, end) = (people.sizes.interview_factors, people.effects(0).start);
         let first = |at: usize| if at < end { at.saturating_sub(band) } else { 0 };
         vectorized!({
-            self.system.reset((0..squad.position.len()).map(first));
-            self.add_prior(squad);
+            self.system.reset((0..people.position.len()).map(first));
+            self.add_prior(people);
             self.precisions.clear();
-            for pack in 0..squad.packs() {
-                let precision = product(*member.inverse_sd(pack), member.inverse_sd(pack));
-                for row in 0..squad.rows {
-                    self.add_line(squad, member, (pack, row), &precision);
+            for pack in 0..people.packs() {
+                let precision = product(*target.inverse_sd(pack), target.inverse_sd(pack));
+                for row in 0..people.rows {
+                    self.add_line(people, target, (pack, row), &precision);
                 }
             }
             self.system.factor();
@@ -44,11 +44,11 @@ impl Curvature {
     }
 
     #[inline(always)]
-    fn add_prior(&mut self, squad: &Squad) {
-        for at in 0..squad.position.len() {
+    fn add_prior(&mut self, people: &People) {
+        for at in 0..people.position.len() {
             self.system.span(at, at..at + 1)[0] = Wide::ONE;
         }
-        squad.each_drift(
+        people.each_drift(
             #[inline(always)]
             |carried, before, now| {
                 let link = carried / (Wide::ONE - carried * carried);
@@ -63,32 +63,41 @@ impl Curvature {
     #[inline(always)]
     fn add_line(
         &mut self,
-        squad: &Squad,
-        member: &Member,
+        people: &People,
+        target: &Density,
         (pack, row): (usize, usize),
-        precision: &Sheet,
+        precision: &ByColumn,
     ) {
-        let (line, system) = (squad.line(pack, row), &mut self.system);
-        let precisions = product(squad.information[line], precision);
+        let (line, system) = (people.line(pack, row), &mut self.system);
+        let precisions = product(people.information[line], precision);
         self.precisions.push(precisions);
-        let (lasting, passing) = member.loadings[line][1..].split_at(squad.sizes.person_factors());
-        let (effects, scales) = (squad.effects(pack), &squad.effect_scale[pack]);
-        for (at, sheet) in squad.passing(row).zip(passing) {
-            let entries = system.span(at, squad.passing(row).start..at + 1);
-            add_across(entries, passing, &product(precisions, sheet));
+        let (lasting, interview_part) =
+            target.loadings[line][1..].split_at(people.sizes.person_factors());
+        let (effects, scales) = (people.effects(pack), &people.effect_scale[pack]);
+        for (at, by_column) in people.interview(row).zip(interview_part) {
+            let entries = system.span(at, people.interview(row).start..at + 1);
+            add_across(entries, interview_part, &product(precisions, by_column));
         }
         let on_effects = product(precisions, scales);
         for (column, at) in (0..on_effects.len()).zip(effects.clone()) {
             system.span(at, at..at + 1)[0].add_product(on_effects[column], scales[column]);
-            for (entry, sheet) in system.span(at, squad.passing(row)).iter_mut().zip(passing) {
-                entry.add_product(on_effects[column], sheet[column]);
+            for (entry, by_column) in system
+                .span(at, people.interview(row))
+                .iter_mut()
+                .zip(interview_part)
+            {
+                entry.add_product(on_effects[column], by_column[column]);
             }
         }
-        for (at, sheet) in squad.lasting().zip(lasting) {
-            let weighted = product(precisions, sheet);
-            add_across(system.span(at, squad.passing(row)), passing, &weighted);
+        for (at, by_column) in people.lasting().zip(lasting) {
+            let weighted = product(precisions, by_column);
             add_across(
-                system.span(at, squad.lasting().start..at + 1),
+                system.span(at, people.interview(row)),
+                interview_part,
+                &weighted,
+            );
+            add_across(
+                system.span(at, people.lasting().start..at + 1),
                 lasting,
                 &weighted,
             );
@@ -102,8 +111,8 @@ impl Curvature {
 }
 
 #[inline(always)]
-fn add_across(entries: &mut [Wide], sheets: &[Sheet], weighted: &Sheet) {
-    for (entry, sheet) in entries.iter_mut().zip(sheets) {
-        *entry += across(sheet, weighted);
+fn add_across(entries: &mut [Wide], terms: &[ByColumn], weighted: &ByColumn) {
+    for (entry, by_column) in entries.iter_mut().zip(terms) {
+        *entry += across(by_column, weighted);
     }
 }

@@ -5,37 +5,96 @@
 
 mod clusters;
 mod curvature;
+mod density;
 mod factors;
-mod member;
 mod shared;
-mod squad;
+mod side_by_side;
 
+use rand::Rng;
+
+use crate::data::outcomes::locate;
+use crate::models::mixture::sampler::tuning::{
+    cluster_move_share, PeopleTuning, FITTED_PEOPLE, NEWCOMERS,
+};
+use crate::models::mixture::sampler::warm_up::pruning::cluster_cost;
 use crate::models::mixture::sampler::{State, Sweep};
-use crate::models::mixture::{Block, Predictor};
+use crate::models::mixture::{Block, Parameters, Predictor};
+use crate::numerics::random::log_sum_exp;
 use crate::numerics::{Random, WIDE};
 use clusters::ClusterMove;
+use density::Density;
 use factors::FactorMove;
-use member::Member;
 use shared::{Clusters, Shared};
-use squad::Squad;
+use side_by_side::People;
+
+/// What one sweep does with people.
+struct Plan {
+    tuning: PeopleTuning,
+    /// What a person pays in log prior density for being in each cluster, if anything.
+    costs: Vec<f64>,
+    moves_clusters: bool,
+    /// Whether every path that ends at a higher density is accepted, which is not exact.
+    climbing: bool,
+}
 
 /// Leaves the regressors up to date, and the means and latent values stale.
 pub fn update(state: &mut State, sweep: &Sweep) {
-    run(state, sweep, false);
+    // The choice may depend on the weights, since this update leaves them alone.
+    let log_weights = state.parameters.log_weights.iter().copied();
+    let outside_largest = -log_weights.fold(f64::MIN, f64::max).min(0.0).exp_m1();
+    let share = if sweep.adapting.is_some() {
+        1.0
+    } else {
+        cluster_move_share(outside_largest)
+    };
+    let plan = Plan {
+        tuning: FITTED_PEOPLE,
+        costs: costs(&state.parameters, sweep),
+        moves_clusters: sweep.random().random_bool(share),
+        climbing: false,
+    };
+    run(state, sweep, &plan);
 }
 
-/// The same for people who start from the prior. Far from where their answers put them, the energy
-/// of a path is kept so badly that they could stay there. So during warm-up, every path that ends
-/// at a higher density is accepted.
+/// The same for people of the population, who start from the prior. Far from where their answers
+/// put them, the energy of a path is kept so badly that they could stay there. So they climb during
+/// warm-up.
 pub fn update_newcomers(state: &mut State, sweep: &Sweep) {
-    run(state, sweep, sweep.adapting.is_some());
+    let weights = state.parameters.log_weights.iter();
+    let plan = Plan {
+        tuning: NEWCOMERS,
+        costs: Vec::new(),
+        moves_clusters: weights.filter(|weight| weight.is_finite()).count() > 1,
+        climbing: sweep.adapting.is_some(),
+    };
+    run(state, sweep, &plan);
 }
 
-fn run(state: &mut State, sweep: &Sweep, climbing: bool) {
+fn costs(parameters: &Parameters, sweep: &Sweep) -> Vec<f64> {
+    let (cost, log_weights) = (cluster_cost(sweep), &parameters.log_weights);
+    let outside = log_sum_exp(&log_weights[1..]);
+    let of_other = |cluster: usize| {
+        let of_noise = |(pack, lane): (usize, usize)| {
+            let variances = &parameters.packs[pack].noise_variance;
+            sweep
+                .model
+                .priors
+                .noise_cost(variances[cluster][lane], variances[0][lane])
+        };
+        let columns = (0..sweep.model.outcomes.columns).map(locate);
+        cost * (1.0 + outside - log_weights[cluster]) + columns.map(of_noise).sum::<f64>()
+    };
+    [0.0]
+        .into_iter()
+        .chain((1..log_weights.len()).map(of_other))
+        .collect()
+}
+
+fn run(state: &mut State, sweep: &Sweep, plan: &Plan) {
     let predictor = Predictor::new(sweep.model, sweep.timeline, &state.parameters);
     let clusters = Clusters::new(&predictor);
     state.moved = state.pool(sweep, |predictor, block, random| {
-        let moved = update_block(predictor, &clusters, climbing, block, random);
+        let moved = update_block(predictor, &clusters, plan, block, random);
         predictor.refresh_regressors(block);
         moved
     });
@@ -45,28 +104,92 @@ fn run(state: &mut State, sweep: &Sweep, climbing: bool) {
 fn update_block(
     predictor: &Predictor,
     clusters: &Clusters,
-    climbing: bool,
+    plan: &Plan,
     block: &mut Block,
     random: &mut Random,
 ) -> f64 {
     let (shared, before) = (
-        Shared::new(predictor, clusters, block),
+        Shared::new(predictor, clusters, plan, block),
         block.cluster.clone(),
     );
     let mut order: Vec<usize> = (0..block.batch.people()).collect();
     order.sort_by_key(|&person| block.batch.interviews_of(person).len());
-    let (mut squad, mut member) = (Squad::new(predictor), Member::new(predictor.model));
+    let (mut people, mut target) = (People::new(predictor), Density::new(predictor.model));
     let mut factor_move = FactorMove::default();
     let mut cluster_move = ClusterMove::new(predictor.model);
-    for people in order.chunks(WIDE) {
-        squad.gather(predictor, &shared, block, people);
-        member.take(&squad, &shared, &squad.cluster);
-        let density = factor_move.run(&mut squad, &mut member, climbing, random);
-        if predictor.model.sizes.clusters > 1 {
-            cluster_move.run(&mut squad, &shared, (&mut member, density), random);
+    for persons in order.chunks(WIDE) {
+        people.gather(predictor, &shared, block, persons);
+        target.take(&people, &shared, &people.cluster);
+        let density = factor_move.run(&mut people, &mut target, plan, random);
+        if predictor.model.sizes.clusters > 1 && plan.moves_clusters {
+            cluster_move.run(
+                &mut people,
+                &shared,
+                (&mut target, density),
+                plan.tuning.tries,
+                random,
+            );
         }
-        squad.scatter(block, people);
+        people.scatter(block, persons);
     }
     let moved = before.iter().zip(&block.cluster).filter(|(a, b)| a != b);
     moved.count() as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::fixture::each_state;
+    use super::*;
+    use crate::numerics::Wide;
+
+    /// The people's log density with their answers, less that without.
+    fn fast_likelihood(predictor: &Predictor, block: &Block) -> f64 {
+        let plan = Plan {
+            tuning: FITTED_PEOPLE,
+            costs: Vec::new(),
+            moves_clusters: false,
+            climbing: false,
+        };
+        let clusters = Clusters::new(predictor);
+        let shared = Shared::new(predictor, &clusters, &plan, block);
+        let (mut people, mut target) = (People::new(predictor), Density::new(predictor.model));
+        let persons: Vec<usize> = (0..block.batch.people()).collect();
+        people.gather(predictor, &shared, block, &persons);
+        target.take(&people, &shared, &people.cluster);
+        let mut work = people.position.clone();
+        let with = target.density::<true, false>(&people, &people.position, &mut work);
+        people
+            .lower
+            .as_flattened_mut()
+            .fill(Wide::splat(f32::NEG_INFINITY));
+        people
+            .upper
+            .as_flattened_mut()
+            .fill(Wide::splat(f32::INFINITY));
+        let without = target.density::<true, false>(&people, &people.position, &mut work);
+        (with - without).0.iter().copied().map(f64::from).sum()
+    }
+
+    /// In differences, since the fast form adds a constant for each winning utility.
+    #[test]
+    fn the_density_follows_the_plain_likelihood() {
+        each_state(|state, sweep| {
+            let mut both = || {
+                let fast = state.pool(sweep, |predictor, block, _| {
+                    fast_likelihood(predictor, block)
+                });
+                let plain = state.log_likelihood(sweep);
+                for value in &mut state.parameters.packs[0].coefficients {
+                    *value *= 0.5;
+                }
+                (fast, plain)
+            };
+            let (before, after) = (both(), both());
+            let (fast, plain) = (after.0 - before.0, after.1 - before.1);
+            assert!(
+                plain.abs() > 1.0 && (fast - plain).abs() < 5e-3,
+                "{fast}, {plain}"
+            );
+        });
+    }
 }

@@ -1,7 +1,8 @@
 //! What people have in common, worked out once and in single precision.
 
-use crate::models::mixture::block::Run;
-use crate::models::mixture::sampler::paper::clusters_gibbs::log_priors;
+use super::Plan;
+use crate::models::mixture::block::Pattern;
+use crate::models::mixture::sampler::tuning::RAREST_PROPOSAL;
 use crate::models::mixture::surface::Surface;
 use crate::models::mixture::{Block, Predictor};
 use crate::numerics::vector::add_scaled;
@@ -26,7 +27,7 @@ impl Clusters {
                     columns.push(predictor.cluster(pack, cluster)[column]);
                     columns.push(predictor.trait_coefficient(pack, cluster, column));
                 }
-                columns.extend(predictor.passing(model.sizes, pack, cluster));
+                columns.extend(predictor.varying(model.sizes, pack, cluster));
                 columns.push(predictor.inverse_sd[pack][cluster]);
             }
         }
@@ -46,9 +47,9 @@ impl Clusters {
     }
 }
 
-/// For the people of one run.
-pub struct RunTables {
-    pub run: Run,
+/// For the people of one pattern.
+pub struct PatternTables {
+    pub pattern: Pattern,
     /// By pack: the surface, a row per time.
     pub surfaces: Vec<Table<Singles>>,
     /// Of each cluster, given the covariates.
@@ -61,33 +62,36 @@ pub struct RunTables {
 /// For the people of one block.
 pub struct Shared<'a> {
     pub clusters: &'a Clusters,
-    pub run_of: Vec<usize>,
-    pub runs: Vec<RunTables>,
+    pub pattern_of: Vec<usize>,
+    pub patterns: Vec<PatternTables>,
 }
 
-/// No cluster is proposed less often than this, relative to the likeliest.
-const RAREST_PROPOSAL: f64 = 1e-6;
-
 impl<'a> Shared<'a> {
-    pub fn new(predictor: &Predictor, clusters: &'a Clusters, block: &Block) -> Self {
-        let (mut run_of, mut runs) = (vec![0; block.batch.people()], Vec::new());
+    pub fn new(predictor: &Predictor, clusters: &'a Clusters, plan: &Plan, block: &Block) -> Self {
+        let (mut pattern_of, mut patterns) = (vec![0; block.batch.people()], Vec::new());
         let mut surface = Surface::new(predictor.model);
-        vectorized!(for run in &block.runs {
-            for &person in &run.people {
-                run_of[person] = runs.len();
+        vectorized!(for pattern in &block.patterns {
+            for &person in &pattern.people {
+                pattern_of[person] = patterns.len();
             }
             let mut surfaces = vec![Table::zeros(0, surface.values.width()); block.packs.len()];
             for (pack, values) in surfaces.iter_mut().enumerate() {
-                predictor.fill_surface(pack, run, &mut surface);
+                predictor.fill_surface(pack, pattern, &mut surface);
                 surface.write_single(values);
             }
-            // The square root gives small and empty clusters their chance.
-            let log_priors = log_priors(predictor, block, run);
+            let mut log_priors = predictor.cluster_log_priors(block, pattern);
+            for (log_prior, cost) in log_priors.iter_mut().zip(&plan.costs) {
+                *log_prior -= cost;
+            }
             let largest = log_priors.iter().copied().fold(f64::MIN, f64::max);
-            let chance = |prior: &f64| (0.5 * (prior - largest)).exp().max(RAREST_PROPOSAL);
+            let chance = |prior: &f64| {
+                (plan.tuning.proposal_power * (prior - largest))
+                    .exp()
+                    .max(RAREST_PROPOSAL)
+            };
             let chances: Vec<f64> = log_priors.iter().map(chance).collect();
-            runs.push(RunTables {
-                run: run.clone(),
+            patterns.push(PatternTables {
+                pattern: pattern.clone(),
                 surfaces,
                 log_priors,
                 total: chances.iter().sum(),
@@ -96,8 +100,8 @@ impl<'a> Shared<'a> {
         });
         Self {
             clusters,
-            run_of,
-            runs,
+            pattern_of,
+            patterns,
         }
     }
 }

@@ -11,45 +11,45 @@ use crate::numerics::{Singles, Table, Wide, LANES, WIDE};
 use crate::vectorized;
 
 /// A value for each person in each of a pack's latent columns.
-pub type Sheet = [Wide; LANES];
+pub type ByColumn = [Wide; LANES];
 
-pub const BLANK: Sheet = [Wide::ZERO; LANES];
+pub const BLANK: ByColumn = [Wide::ZERO; LANES];
 
 /// A row is everybody's first interview, or their second, and so on. A line is a row of one pack.
-pub struct Squad {
+pub struct People {
     pub sizes: Sizes,
     pub columns: usize,
-    pub people: usize,
+    pub count: usize,
     pub rows: usize,
     pub cluster: [usize; WIDE],
-    pub run: [usize; WIDE],
+    pub pattern: [usize; WIDE],
     /// Each row's `e`, then `b`, then `(eta*, eta~)`.
     pub position: Vec<Wide>,
     /// By line, for each of `(1, eta*, eta~, e)`.
-    pub surface: Table<Sheet>,
+    pub surface: Table<ByColumn>,
     /// By line.
-    pub lower: Vec<Sheet>,
-    pub upper: Vec<Sheet>,
-    pub information: Vec<Sheet>,
+    pub lower: Vec<ByColumn>,
+    pub upper: Vec<ByColumn>,
+    pub information: Vec<ByColumn>,
     /// `mu` then `xi`, by row.
     pub curves: Table<Wide>,
     /// Each row's correlation with the one before.
     pub persistence: Vec<Wide>,
     /// `omega`, by pack.
-    pub effect_scale: Vec<Sheet>,
+    pub effect_scale: Vec<ByColumn>,
 }
 
-impl Squad {
+impl People {
     pub fn new(predictor: &Predictor) -> Self {
         let model = predictor.model;
         let scale = |pack| predictor.effect_scale(pack).single().0.map(Wide::splat);
         Self {
             sizes: model.sizes,
             columns: model.outcomes.columns,
-            people: 0,
+            count: 0,
             rows: 0,
             cluster: [0; WIDE],
-            run: [0; WIDE],
+            pattern: [0; WIDE],
             position: Vec::new(),
             surface: Table::zeros(0, model.sizes.factors()),
             lower: Vec::new(),
@@ -73,21 +73,21 @@ impl Squad {
 
     /// The places in `position` of a row's `e`.
     #[inline(always)]
-    pub fn passing(&self, row: usize) -> Range<usize> {
+    pub fn interview(&self, row: usize) -> Range<usize> {
         row * self.sizes.interview_factors..(row + 1) * self.sizes.interview_factors
     }
 
     /// The places of one pack's `b`.
     #[inline(always)]
     pub fn effects(&self, pack: usize) -> Range<usize> {
-        let start = self.passing(self.rows).start;
+        let start = self.interview(self.rows).start;
         start + pack * LANES..start + self.columns.min((pack + 1) * LANES)
     }
 
     /// The places of `(eta*, eta~)`.
     #[inline(always)]
     pub fn lasting(&self) -> Range<usize> {
-        let start = self.passing(self.rows).start + self.columns;
+        let start = self.interview(self.rows).start + self.columns;
         start..start + self.sizes.person_factors()
     }
 
@@ -96,7 +96,7 @@ impl Squad {
     #[inline(always)]
     pub fn each_drift(&self, mut show: impl FnMut(Wide, usize, usize)) {
         for row in 1..self.rows {
-            let (before, now) = (self.passing(row - 1).start, self.passing(row).start);
+            let (before, now) = (self.interview(row - 1).start, self.interview(row).start);
             for factor in 0..self.sizes.drifting_factors {
                 show(self.persistence[row], before + factor, now + factor);
             }
@@ -108,32 +108,34 @@ impl Squad {
         predictor: &Predictor,
         shared: &Shared,
         block: &Block,
-        people: &[usize],
+        persons: &[usize],
     ) {
-        let lengths = people.iter().map(|&at| block.batch.interviews_of(at).len());
-        (self.people, self.rows) = (people.len(), lengths.max().unwrap_or(0));
+        let lengths = persons
+            .iter()
+            .map(|&at| block.batch.interviews_of(at).len());
+        (self.count, self.rows) = (persons.len(), lengths.max().unwrap_or(0));
         vectorized!({
             self.clear();
-            for (lane, &person) in (0..WIDE).zip(people) {
+            for (lane, &person) in (0..WIDE).zip(persons) {
                 let (lasting, interviews) = (self.lasting(), block.batch.interviews_of(person));
-                (self.cluster[lane], self.run[lane]) =
-                    (block.cluster[person], shared.run_of[person]);
+                (self.cluster[lane], self.pattern[lane]) =
+                    (block.cluster[person], shared.pattern_of[person]);
                 put(
                     &mut self.position[lasting],
                     lane,
                     &block.person_factors[person],
                 );
                 for (row, interview) in interviews.clone().enumerate() {
-                    let (passing, time) = (self.passing(row), block.batch.time[interview]);
+                    let (interview_part, time) = (self.interview(row), block.batch.time[interview]);
                     put(
-                        &mut self.position[passing],
+                        &mut self.position[interview_part],
                         lane,
                         &block.interview_factors[interview],
                     );
                     put(&mut self.curves[row], lane, &predictor.curves[time]);
                     self.persistence[row][lane] = block.persistence[interview] as f32;
                 }
-                let surfaces = &shared.runs[self.run[lane]].surfaces;
+                let surfaces = &shared.patterns[self.pattern[lane]].surfaces;
                 for (pack, (columns, surface)) in block.packs.iter().zip(surfaces).enumerate() {
                     let effects = self.effects(pack);
                     put(&mut self.position[effects], lane, &columns.effect[person].0);
@@ -142,10 +144,10 @@ impl Squad {
                         put_columns(&mut self.information[line], lane, &information.single());
                         put_columns(&mut self.lower[line], lane, &columns.lower[at].single());
                         put_columns(&mut self.upper[line], lane, &columns.upper[at].single());
-                        for (sheet, values) in
+                        for (by_column, values) in
                             self.surface[line].iter_mut().zip(&surface[block.slot[at]])
                         {
-                            put_columns(sheet, lane, values);
+                            put_columns(by_column, lane, values);
                         }
                     }
                 }
@@ -167,8 +169,8 @@ impl Squad {
     }
 
     /// Writes the people's clusters, factors and effects back.
-    pub fn scatter(&self, block: &mut Block, people: &[usize]) {
-        for (lane, &person) in (0..WIDE).zip(people) {
+    pub fn scatter(&self, block: &mut Block, persons: &[usize]) {
+        for (lane, &person) in (0..WIDE).zip(persons) {
             let take = |values: &mut [f64], places: Range<usize>| {
                 for (value, wide) in values.iter_mut().zip(&self.position[places]) {
                     keep_whole();
@@ -181,7 +183,7 @@ impl Squad {
                 take(&mut columns.effect[person].0, self.effects(pack));
             }
             for (row, interview) in block.batch.interviews_of(person).enumerate() {
-                take(&mut block.interview_factors[interview], self.passing(row));
+                take(&mut block.interview_factors[interview], self.interview(row));
             }
         }
     }
@@ -203,7 +205,7 @@ pub fn put(into: &mut [Wide], lane: usize, values: &[f64]) {
 }
 
 #[inline(always)]
-pub fn put_columns(into: &mut Sheet, lane: usize, values: &Singles) {
+pub fn put_columns(into: &mut ByColumn, lane: usize, values: &Singles) {
     for (wide, &value) in into.iter_mut().zip(&values.0) {
         keep_whole();
         wide[lane] = value;

@@ -52,35 +52,38 @@ pub fn cluster_moments(
 ) -> ClusterMoments {
     let (lasting, regressors) = (model.layout.lasting(), model.layout.regressors());
     let mut all = Table::filled(block.packs.len(), model.sizes.clusters, None);
-    let mut passing_sums = vec![Lanes::ZERO; sizes.passing()];
-    let passing_sums = &mut passing_sums[..sizes.passing()];
+    let mut varying_sums = vec![Lanes::ZERO; sizes.varying()];
+    let varying_sums = &mut varying_sums[..sizes.varying()];
     let mut own = Vec::new();
     for pack in 0..block.packs.len() {
-        for run in &block.runs {
-            for &person in &run.people {
+        for pattern in &block.patterns {
+            for &person in &pattern.people {
                 let moments: &mut Moments = all[pack][block.cluster[person]]
                     .get_or_insert_with(|| Moments::zeros(regressors));
                 let (mut precision_sum, mut score_sum) = (Lanes::ZERO, Lanes::ZERO);
-                passing_sums.fill(Lanes::ZERO);
+                varying_sums.fill(Lanes::ZERO);
                 for interview in block.batch.interviews_of(person) {
                     let (precision, score) = row(pack, person, interview);
-                    let passing = &block.passing[interview][..sizes.passing()];
+                    let varying = &block.varying[interview][..sizes.varying()];
                     precision_sum += precision;
                     score_sum += score;
-                    score.scatter(&mut moments.cross[lasting..][..passing.len()], passing);
-                    for (at, (sum, &value)) in passing_sums.iter_mut().zip(passing).enumerate() {
+                    score.scatter(&mut moments.cross[lasting..][..varying.len()], varying);
+                    for (at, (sum, &value)) in varying_sums.iter_mut().zip(varying).enumerate() {
                         let weighted = precision * value;
                         *sum += weighted;
                         weighted.scatter(
                             &mut moments.gram.row_mut(lasting + at)[lasting..][..=at],
-                            passing,
+                            varying,
                         );
                     }
                 }
                 own.clear();
-                each_lasting(model, run, block.person_factors[person][0], |at, value| {
-                    own.push((at, value))
-                });
+                each_lasting(
+                    model,
+                    pattern,
+                    block.person_factors[person][0],
+                    |at, value| own.push((at, value)),
+                );
                 for (count, &(at, value)) in own.iter().enumerate() {
                     moments.cross[at].add_product(score_sum, value);
                     add_sparse(
@@ -89,7 +92,7 @@ pub fn cluster_moments(
                         &own[..=count],
                     );
                 }
-                for (at, &sum) in passing_sums.iter().enumerate() {
+                for (at, &sum) in varying_sums.iter().enumerate() {
                     add_sparse(moments.gram.row_mut(lasting + at), sum, &own);
                 }
             }
