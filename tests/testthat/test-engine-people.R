@@ -47,17 +47,35 @@ test_that("extreme people settle where a long run puts them", {
   )
   last <- which(!duplicated(people$person, fromLast = TRUE))
   plan <- prediction_plan(fit)
-  expected <- function(seed, ...) {
-    of <- person_expectations(fit, people, 1, seed, 1, plan$record, ...)
+  # One seed, since it also places the points over which an expectation is taken.
+  expected <- function(...) {
+    of <- person_expectations(fit, people, 1, 1L, 1, plan$record, ...)
     matrix(vapply(seq_len(plan$size), of, double(length(last)), last), copies)
   }
-  usual <- expected(1L)
-  long <- expected(2L, sweeps = 600L)
+  usual <- expected()
+  long <- expected(sweeps = 600L)
   for (column in seq_len(ncol(long))) {
     p <- suppressWarnings(stats::ks.test(usual[, column], long[, column])$p.value)
     expect_gt(p, 1e-3 / ncol(long))
     # Each draw falls outside the range of as many from the same distribution with chance 2 / 301.
     outside <- usual[, column] < min(long[, column]) | usual[, column] > max(long[, column])
     expect_lt(sum(outside), 14)
+  }
+})
+
+test_that("an expected answer is the mean of drawn ones, with or without a cluster's loadings", {
+  for (loadings in c(FALSE, TRUE)) {
+    fit <- run_fit(options = model_options(cluster_loadings = loadings), warmup = 40)
+    people <- some_people(fit$panel, rep(1L, 4000))
+    people$answers[] <- NA
+    plan <- prediction_plan(fit)
+    expected <- person_expectations(fit, people, 1, 1L, 1, plan$record)
+    first <- which(!duplicated(people$person))
+    drawn <- person_draws(fit, people, 1, 1L, 1)[[1]]$answers[first, ]
+    for (outcome in 1:2) {
+      # Given the same people, the drawn answer varies about the expected one.
+      line <- summary(stats::lm(drawn[, outcome] ~ expected(outcome, first)))$coefficients
+      expect_lt(max(abs(line[, 1] - 0:1) / line[, 2]), 4.5)
+    }
   }
 })

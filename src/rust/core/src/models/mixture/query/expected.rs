@@ -70,11 +70,15 @@ impl Expected {
                     for (pack, surface) in surfaces.iter().enumerate() {
                         let shared =
                             &surface.values[block.slot[interview]][model.sizes.factors() - fresh..];
-                        let own =
-                            &predictor.cluster(pack, cluster)[model.layout.regressors() - fresh..];
+                        let own = &predictor.cluster(pack, cluster)
+                            [model.layout.interview_factors.clone()];
                         let row = &mut normal[pack];
-                        for (at, (&shared, &own)) in shared.iter().zip(own).enumerate() {
-                            row[1 + at] = shared + own;
+                        row[1..].copy_from_slice(shared);
+                        for (total, &own) in row[1..]
+                            .iter_mut()
+                            .zip(own.iter().skip(model.sizes.drifting_factors))
+                        {
+                            *total += own;
                         }
                         let factors =
                             &block.interview_factors[interview][model.sizes.drifting_factors..];
