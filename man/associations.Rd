@@ -12,17 +12,24 @@ associations(
   level = 0.95,
   seed = NULL,
   cores = NULL,
-  calibrate = TRUE
+  calibrate = TRUE,
+  measure = "gamma",
+  adjust = NULL,
+  lag = NULL,
+  pairs = NULL,
+  nonresponse = c("adjust", "ignore"),
+  band = c("pointwise", "simultaneous")
 )
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}, \code{\link[=fit_covariance_regression]{fit_covariance_regression()}} or
 \code{\link[=fit_latent_trait]{fit_latent_trait()}}.}
 
-\item{by}{Covariates whose combinations define groups: names, or a one-sided formula. A
-numeric covariate can have up to 20 values. Combinations that nobody has are left out.}
+\item{by}{Covariates or outcomes whose combinations define groups: names, or a one-sided formula.
+A numeric covariate or a count can have up to 20 values. Combinations that nobody has are left
+out. An outcome is taken at the row's time, so its groups change over time.}
 
-\item{subset}{A condition on the covariates that defines a subpopulation, such as
+\item{subset}{A condition on covariates and outcomes that defines a subpopulation, such as
 \code{sex == "female" & income > 20000}. It can also be a quoted call or a one-sided formula.}
 
 \item{times}{The times to report, in the units of the time column. The default is every
@@ -37,8 +44,25 @@ calls repeat. R's random stream is never used.}
 \item{cores}{The number of threads; by default \code{getOption("mc.cores", 2)}. It does not
 change the result.}
 
-\item{calibrate}{Whether to calibrate the default method's gammas. \code{FALSE} gives those of the
-model alone.}
+\item{calibrate}{Whether to apply the correction. \code{FALSE} gives the model alone.}
+
+\item{measure}{The measure of association: see Measures.}
+
+\item{adjust}{Covariates or outcomes to hold fixed, given like \code{by}.}
+
+\item{lag}{A span of time, in the units of the time column. \code{var1} is then taken at \code{time - lag}
+and \code{var2} at \code{time}, for all ordered pairs, and for each variable with itself. Outcomes in
+\code{by}, \code{subset} and \code{adjust} are taken at the earlier time.}
+
+\item{pairs}{Which pairs to compute: names of outcomes, for all pairs of them, or a list of two
+names each. The default is all.}
+
+\item{nonresponse}{The population to describe. With \code{"adjust"} it is the people of that time, had
+taking part and answering not depended on their observed answers. With \code{"ignore"} it is those
+who took part and answered, as in \code{\link[=direct_associations]{direct_associations()}}. Weights for each interview are taken
+to adjust for absence already.}
+
+\item{band}{With \code{"simultaneous"}, the limits hold at all the times of a curve together.}
 }
 \value{
 A data frame with a row per group, time and pair:
@@ -46,37 +70,60 @@ A data frame with a row per group, time and pair:
 \item the \code{by} columns, and \code{time};
 \item \code{var1} and \code{var2}, in the order of the fit's outcomes;
 \item \code{estimate}, the posterior mean, and the interval's \code{lower} and \code{upper} limits;
-\item \code{rhat} and \code{ess}, the rank-normalised R-hat and the bulk effective sample size;
-\item \code{n}, the number of interviews with both answers.
+\item \code{rhat} and \code{ess}, the rank-normalised R-hat and the bulk effective sample size of the
+model's own draws;
+\item \code{n}, the number of interviews with both answers, or with a lag of pairs of interviews;
+\item \code{model}, the model's own estimate.
 }
 
-It carries its \link[=result-draws]{draws}, and has a \link[=plot.mixedsurvey_result]{plot} method.
+It carries its \link[=result-draws]{draws}, and has \link[=plot.mixedsurvey_result]{plot} and
+\link[=tidy.mixedsurvey_table]{tidy} methods. Its rows can be subset and reordered. Bound to another
+result, or with its values changed by dplyr, it becomes a plain data frame.
 }
 \description{
-Estimates Goodman and Kruskal's gamma for every pair of outcomes at each time, in the
-population or in subpopulations defined by the covariates. Gamma runs from -1 to 1. Among
-pairs of people who differ on both answers, it is the share who are in the same order on
-both, minus the share who are in opposite orders. Each level of a nominal outcome enters as
-its own indicator, named \code{outcome:level}.
+Estimates the association of every pair of outcomes at each time, in the population or in
+subpopulations. Each level of a nominal outcome enters as its own indicator, named
+\code{outcome:level}. A pair of questions describes the people to whom both apply.
 }
+\section{Measures}{
+
+Two people are \emph{concordant} if they are in the same order on both answers, and \emph{discordant} if
+they are in opposite orders.
+\itemize{
+\item \code{"gamma"}, Goodman and Kruskal's: concordant less discordant pairs, over their sum.
+\item \code{"odds_ratio"}: concordant over discordant pairs (Agresti 1980). For two binary answers it is
+the usual odds ratio. It is averaged, compared and plotted on the log scale.
+\item \code{"kendall"}, tau-b: concordant less discordant pairs, over the geometric mean of the pairs that
+differ on each answer.
+\item \code{"spearman"}, rho: the correlation of the mid-ranks.
+}
+
+With \code{adjust}, people are compared only within a stratum, and strata are pooled in proportion to
+their size. The odds ratio of two binary answers is then Mantel and Haenszel's.
+}
+
+\section{The correction}{
+
+With \code{method = "extended"}, the model's estimates are compared with the survey's own, weighted
+for the design and for nonresponse. Where they differ by more than sampling error explains, a
+smooth discrepancy is learned and added, which moves the estimates towards the survey's and
+widens the intervals. So an estimate is right if the model is, and tends to the design-based
+one if it is not. Both assume that taking part and answering depend only on what was observed.
+The column \code{model} has the estimate before the correction, and the print says how far it moved.
+See \code{vignette("model", package = "mixedsurvey")}.
+}
+
 \section{Intervals}{
 
-Intervals are equal-tailed posterior intervals. With \code{method = "extended"} the draws are
-first spread about their mean to match the variance under the survey design, and the limits
-allow for the design's degrees of freedom.
+Intervals are equal-tailed posterior intervals. With \code{method = "extended"} the draws have the
+covariance of the survey design, and the limits allow for its degrees of freedom in each group,
+as \code{\link[survey:svychisq]{survey::degf()}} counts them. A group with none has no limits.
 
 Rows with \code{n = 0} are extrapolation: no interview at that time, in that group, has the
 answers. They rest on the model alone, and plots mark them.
-}
 
-\section{Calibration}{
-
-With \code{method = "extended"}, the model's gammas are compared with the weighted pairs of
-interviews. If they misfit, a smooth discrepancy is learned and added, which moves the estimates
-towards the direct ones and widens the intervals. This leans on the interviews in which both
-questions were answered. If nonresponse or attrition depends strongly on other answers, and the
-weights do not adjust for it, use \code{calibrate = FALSE}. See
-\code{vignette("model", package = "mixedsurvey")}.
+A row that the data cannot define is \code{NA}, and the print says why: an answer is constant in the
+group, or decides who is asked the other question.
 }
 
 \section{Convergence}{
@@ -96,10 +143,13 @@ fit <- fit_mixed_survey(
 )
 gammas <- associations(fit, by = "sex", times = c(20, 25))
 gammas
+associations(fit, measure = "odds_ratio", adjust = "sex", times = c(20, 25))
 draws <- coda::as.mcmc.list(subset(gammas, time == 20))
-coda::effectiveSize(draws)
+}
+\references{
+Agresti, A. (1980). Generalized odds ratios for ordinal data. \emph{Biometrics} 36, 59-67.
 }
 \seealso{
-\code{\link[=marginals]{marginals()}}, \code{\link[=differences]{differences()}}, and \code{\link[=direct_associations]{direct_associations()}} for estimates without
-the model.
+\code{\link[=marginals]{marginals()}}, \code{\link[=differences]{differences()}}, \code{\link[=test_change]{test_change()}}, and \code{\link[=direct_associations]{direct_associations()}} for
+estimates without the model.
 }

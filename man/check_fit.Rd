@@ -11,17 +11,23 @@ check_fit(
   times = NULL,
   level = 0.95,
   seed = NULL,
-  cores = NULL
+  cores = NULL,
+  measure = "gamma",
+  adjust = NULL,
+  lag = NULL,
+  pairs = NULL,
+  nonresponse = c("adjust", "ignore")
 )
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}, \code{\link[=fit_covariance_regression]{fit_covariance_regression()}} or
 \code{\link[=fit_latent_trait]{fit_latent_trait()}}.}
 
-\item{by}{Covariates whose combinations define groups: names, or a one-sided formula. A
-numeric covariate can have up to 20 values. Combinations that nobody has are left out.}
+\item{by}{Covariates or outcomes whose combinations define groups: names, or a one-sided formula.
+A numeric covariate or a count can have up to 20 values. Combinations that nobody has are left
+out. An outcome is taken at the row's time, so its groups change over time.}
 
-\item{subset}{A condition on the covariates that defines a subpopulation, such as
+\item{subset}{A condition on covariates and outcomes that defines a subpopulation, such as
 \code{sex == "female" & income > 20000}. It can also be a quoted call or a one-sided formula.}
 
 \item{times}{The times to report, in the units of the time column. The default is every
@@ -35,11 +41,25 @@ calls repeat. R's random stream is never used.}
 
 \item{cores}{The number of threads; by default \code{getOption("mc.cores", 2)}. It does not
 change the result.}
+
+\item{measure}{The measure of association: see Measures.}
+
+\item{adjust}{Covariates or outcomes to hold fixed, given like \code{by}.}
+
+\item{lag}{A span of time, in the units of the time column. \code{var1} is then taken at \code{time - lag}
+and \code{var2} at \code{time}, for all ordered pairs, and for each variable with itself. Outcomes in
+\code{by}, \code{subset} and \code{adjust} are taken at the earlier time.}
+
+\item{pairs}{Which pairs to compute: names of outcomes, for all pairs of them, or a list of two
+names each. The default is all.}
+
+\item{nonresponse}{\code{"ignore"} leaves the direct estimates unadjusted, so that selective
+nonresponse shows as misfit.}
 }
 \value{
-A data frame of class \code{mixedsurvey_check}, gammas first and then marginals:
+A data frame of class \code{mixedsurvey_check}, associations first and then marginals:
 \itemize{
-\item the \code{by} columns, \code{time}, and \code{quantity}, which is \code{"gamma"} or \code{"marginal"};
+\item the \code{by} columns, \code{time}, and \code{quantity}, which is the \code{measure} or \code{"marginal"};
 \item \code{var1} and \code{var2}; a marginal has its variable in \code{var1}, and \code{NA} in \code{var2};
 \item the model's \code{estimate}, \code{lower} and \code{upper};
 \item \code{direct}, \code{direct_lower} and \code{direct_upper}, and the number of interviews \code{n};
@@ -47,11 +67,15 @@ A data frame of class \code{mixedsurvey_check}, gammas first and then marginals:
 }
 }
 \description{
-Sets every gamma, mean and share from the model beside its design-based estimate, and marks
-the rows where they differ by more than sampling error explains. The gammas are those of the
-model alone, before the calibration by which \code{\link[=associations]{associations()}} makes up for misfit.
+Sets every association, mean and share from the model beside its design-based estimate, and marks
+the rows where they differ by more than sampling error explains. The model's estimates are its
+own, before the correction by which \code{\link[=associations]{associations()}} and \code{\link[=marginals]{marginals()}} make up for misfit.
 }
 \details{
+The model describes everyone, so the direct estimates are weighted for dropout, gaps and
+unanswered items, and both describe only the people to whom the questions apply. With a \code{lag},
+the check shows whether the model fits the dependence across time.
+
 A row's \code{z} is the direct estimate minus the model's, over the direct estimate's standard
 error. Where the model's value implies a larger standard error, as when a rare answer happens
 to be scarce, the larger is used. It is referred to a t distribution, whose degrees of freedom
@@ -67,7 +91,8 @@ people behind the standard error.
 First make sure that the fit has converged. Then look at the plot: a large survey detects
 differences that are too small to matter. If they do matter, check the outcome's declared
 type, add covariates that explain the difference, or allow more clusters and factors in
-\code{\link[=model_options]{model_options()}}. For a marked gamma, report the calibrated estimate of \code{\link[=associations]{associations()}}.
+\code{\link[=model_options]{model_options()}}. For a marked row, report the corrected estimate of \code{\link[=associations]{associations()}} or
+\code{\link[=marginals]{marginals()}}, and do not rely on imputations or predictions of it.
 }
 
 \examples{

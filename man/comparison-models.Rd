@@ -24,7 +24,8 @@ fit_covariance_regression(
   missing_codes = NULL,
   varying = "error",
   checkpoint = NULL,
-  progress = NULL
+  progress = NULL,
+  applies = NULL
 )
 
 fit_latent_trait(
@@ -46,7 +47,8 @@ fit_latent_trait(
   missing_codes = NULL,
   varying = "error",
   checkpoint = NULL,
-  progress = NULL
+  progress = NULL,
+  applies = NULL
 )
 }
 \arguments{
@@ -62,7 +64,8 @@ or a one-sided formula, the types are inferred and printed.}
 \item{time}{The column of times, such as ages, waves or dates: its name, or a one-sided formula.}
 
 \item{covariates}{Columns that are fixed per person: names, a one-sided formula, or \code{NULL}. They
-may have missing values. To set a type, write \code{c("sex", region = "nominal")}.}
+may have missing values. To set a type, write \code{c("sex", region = "nominal")}. Enter a column
+that changes over time as an outcome: \code{by} and \code{subset} take outcomes too.}
 
 \item{design}{A design from the survey or srvyr package, with one row per person or per
 interview. It is joined to \code{data} on \code{id}.}
@@ -71,8 +74,9 @@ interview. It is joined to \code{data} on \code{id}.}
 of a \code{design} that has weights alone.}
 
 \item{chains}{The number of chains. Here and for the next three arguments, \code{NULL} takes the
-default of the model: 4 chains of 400 + 2,400 sweeps thinned by 8 for \code{"extended"}, and
-otherwise 2 chains of 5,000 + 10,000 thinned by 10.}
+default of the model: for \code{"extended"}, 4 chains that warm up for 300 sweeps and run until
+they have converged, or with \code{iter} are thinned by 8; otherwise 2 chains of 5,000 + 10,000
+sweeps thinned by 10.}
 
 \item{iter}{Sweeps after warm-up, per chain.}
 
@@ -94,14 +98,20 @@ governs.}
 
 \item{varying}{What to do when a weight or covariate changes within a person: stop (\code{"error"}),
 or use the person's \code{"first"} or \code{"last"} value in time, the commonest (\code{"mode"}), or the
-\code{"mean"} of numbers. Name the rules to set them by column, as in
-\code{c(weights = "mean", race = "first")}; an unnamed rule covers the other columns.}
+\code{"mean"} of numbers. \code{c(weights = "keep")} gives each interview its own weight, for surveys
+that publish one for each wave. Name the rules to set them by column, as in
+\code{c(weights = "keep", race = "first")}; an unnamed rule covers the other columns.}
 
 \item{checkpoint}{The path of a file in which to save the run as it goes, and from which to
 resume it.}
 
 \item{progress}{Whether to show a progress bar. \code{NULL} shows it in an interactive session or
 a terminal.}
+
+\item{applies}{Who is asked the questions that only some are: one-sided formulas in other
+outcomes, covariates and time, named by outcome, as in \code{list(wage = ~ employment != "none")}.
+Where a rule is false the answer does not exist, which is not the same as missing. See
+\link{survey_input}.}
 
 \item{kappa_grid}{The values that \eqn{\kappa} can take, with equal prior probabilities.}
 }

@@ -10,7 +10,8 @@ differences(
   reference = NULL,
   times = NULL,
   level = NULL,
-  ...
+  ...,
+  band = c("pointwise", "simultaneous")
 )
 }
 \arguments{
@@ -29,16 +30,21 @@ the earlier, and times are compared with the first.}
 \item{level}{The probability that each interval holds; by default that of \code{x}.}
 
 \item{...}{Not used.}
+
+\item{band}{With \code{"simultaneous"}, the limits hold at all the times of a curve together.}
 }
 \value{
 A data frame like \code{x}, in which \code{contrast} (such as \code{"male - female"}) replaces the
 compared groups. Between times, \code{time} is the time from which the reference is subtracted.
-\code{prob_positive} is the posterior probability that the difference is above zero. \code{n} is the
-smaller of the two rows' counts, so 0 marks a difference that involves extrapolation.
+\code{prob_positive} is the posterior probability that the difference is above zero (a ratio
+above one). \code{n} is the smaller of the two rows' counts, so 0 marks a difference that involves
+extrapolation. The limits use the fewer of the two groups' degrees of freedom.
 }
 \description{
 Subtracts rows of a result from each other, draw by draw, so that the intervals allow for
-the dependence between them. The design's effect is computed for each difference itself.
+the dependence between them, that of the design included. Odds ratios are subtracted on the log
+scale, and so give a ratio of odds ratios. Differences of shares between groups that an answer
+defines are risk differences.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.
@@ -52,4 +58,7 @@ fit <- fit_mixed_survey(
 gammas <- associations(fit, by = "sex", times = c(20, 25))
 differences(gammas, reference = "male")
 differences(gammas, times = c(20, 25))
+}
+\seealso{
+\code{\link[=test_change]{test_change()}} tests a difference at all times together.
 }

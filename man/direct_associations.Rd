@@ -4,7 +4,7 @@
 \alias{direct_associations}
 \alias{direct_associations.default}
 \alias{direct_associations.mixedsurvey_fit}
-\title{Design-based gammas, without the model}
+\title{Design-based associations, without the model}
 \usage{
 direct_associations(data, ...)
 
@@ -22,7 +22,12 @@ direct_associations(data, ...)
   level = 0.95,
   missing_codes = NULL,
   varying = "error",
-  ...
+  ...,
+  applies = NULL,
+  measure = "gamma",
+  adjust = NULL,
+  lag = NULL,
+  pairs = NULL
 )
 
 \method{direct_associations}{mixedsurvey_fit}(
@@ -31,7 +36,11 @@ direct_associations(data, ...)
   subset = NULL,
   times = NULL,
   level = 0.95,
-  ...
+  ...,
+  measure = "gamma",
+  adjust = NULL,
+  lag = NULL,
+  pairs = NULL
 )
 }
 \arguments{
@@ -48,7 +57,8 @@ or a one-sided formula, the types are inferred and printed.}
 \item{time}{The column of times, such as ages, waves or dates: its name, or a one-sided formula.}
 
 \item{covariates}{Columns that are fixed per person: names, a one-sided formula, or \code{NULL}. They
-may have missing values. To set a type, write \code{c("sex", region = "nominal")}.}
+may have missing values. To set a type, write \code{c("sex", region = "nominal")}. Enter a column
+that changes over time as an outcome: \code{by} and \code{subset} take outcomes too.}
 
 \item{design}{A design from the survey or srvyr package, with one row per person or per
 interview. It is joined to \code{data} on \code{id}.}
@@ -56,12 +66,15 @@ interview. It is joined to \code{data} on \code{id}.}
 \item{weights}{The column of sampling weights: its name, or a one-sided formula. The short form
 of a \code{design} that has weights alone.}
 
-\item{by}{Covariates that define groups, as names or a one-sided formula. Without a fit, they
-are also the default \code{covariates}.}
+\item{by, adjust}{Covariates or outcomes that define groups, and that are held fixed: names or a
+one-sided formula. Without a fit, they are also the default \code{covariates}.}
 
-\item{subset}{A condition on the covariates, such as \code{race == "black"}.}
+\item{subset}{A condition on covariates and outcomes that defines a subpopulation, such as
+\code{sex == "female" & income > 20000}. It can also be a quoted call or a one-sided formula.}
 
-\item{times}{The times to report. The default is that of \code{\link[=associations]{associations()}}.}
+\item{times}{The times to report, in the units of the time column. The default is every
+observed time if there are at most 40, and otherwise about 25 round values; each interview
+then counts towards the \code{n} of the nearest.}
 
 \item{level}{The confidence level.}
 
@@ -71,30 +84,64 @@ are also the default \code{covariates}.}
 
 \item{varying}{What to do when a weight or covariate changes within a person: stop (\code{"error"}),
 or use the person's \code{"first"} or \code{"last"} value in time, the commonest (\code{"mode"}), or the
-\code{"mean"} of numbers. Name the rules to set them by column, as in
-\code{c(weights = "mean", race = "first")}; an unnamed rule covers the other columns.}
+\code{"mean"} of numbers. \code{c(weights = "keep")} gives each interview its own weight, for surveys
+that publish one for each wave. Name the rules to set them by column, as in
+\code{c(weights = "keep", race = "first")}; an unnamed rule covers the other columns.}
+
+\item{applies}{Who is asked the questions that only some are: one-sided formulas in other
+outcomes, covariates and time, named by outcome, as in \code{list(wage = ~ employment != "none")}.
+Where a rule is false the answer does not exist, which is not the same as missing. See
+\link{survey_input}.}
+
+\item{measure}{The measure of association: see Measures.}
+
+\item{lag}{A span of time, in the units of the time column. \code{var1} is then taken at \code{time - lag}
+and \code{var2} at \code{time}, for all ordered pairs, and for each variable with itself. Outcomes in
+\code{by}, \code{subset} and \code{adjust} are taken at the earlier time.}
+
+\item{pairs}{Which pairs to compute: names of outcomes, for all pairs of them, or a list of two
+names each. The default is all.}
 }
 \value{
 A data frame of class \code{mixedsurvey_direct} with the rows of \code{\link[=associations]{associations()}}: the \code{by}
-columns, \code{time}, \code{var1}, \code{var2}, \code{estimate}, \code{lower}, \code{upper}, the standard error \code{se}, and
-the number of interviews \code{n}. The estimate is \code{NA} where every pair of interviews is tied.
-The limits are \code{NA} where linearisation cannot measure the error: where the estimate is
-exactly -1 or 1, or only one interview differs from the rest on an outcome.
+columns, \code{time}, \code{var1}, \code{var2}, \code{estimate}, \code{lower}, \code{upper}, the standard error \code{se} (for an
+odds ratio, of its logarithm), and the number of interviews \code{n}. The estimate is \code{NA} where
+every pair of interviews is tied. The limits are \code{NA} where the error cannot be measured: where
+the estimate is at an end of its range, only one interview differs from the rest on an outcome,
+or the group has no degree of freedom.
 }
 \description{
-The weighted Goodman and Kruskal's gamma of every pair of outcomes at each time, from the
-interviews of that time alone. These estimates assume nothing, and are noisy where interviews
-or answers are few. They use the interviews in which both outcomes were answered.
+The weighted association of every pair of outcomes at each time, from the interviews of that time
+alone. These estimates assume nothing, and are noisy where interviews or answers are few. They
+describe the people who took part and answered both questions.
 }
 \details{
-Standard errors come from linearising gamma and passing each person's influence to
+Standard errors come from linearising the measure and passing each person's influence to
 \pkg{survey}, so they reflect strata, clusters, finite population corrections, calibration and
-replicate weights. Limits are computed on the \code{atanh} scale with the design's degrees of
-freedom. They are unreliable when fewer than about ten people give one of the answers.
+replicate weights. Limits are computed on the \code{atanh} scale (for odds ratios, the log scale) with
+the design's degrees of freedom in each group. They are unreliable when fewer than about ten
+people give one of the answers.
 
 With more than 40 distinct times, an interview counts towards the nearest requested time
 within half a step of the default grid.
 }
+\section{Measures}{
+
+Two people are \emph{concordant} if they are in the same order on both answers, and \emph{discordant} if
+they are in opposite orders.
+\itemize{
+\item \code{"gamma"}, Goodman and Kruskal's: concordant less discordant pairs, over their sum.
+\item \code{"odds_ratio"}: concordant over discordant pairs (Agresti 1980). For two binary answers it is
+the usual odds ratio. It is averaged, compared and plotted on the log scale.
+\item \code{"kendall"}, tau-b: concordant less discordant pairs, over the geometric mean of the pairs that
+differ on each answer.
+\item \code{"spearman"}, rho: the correlation of the mid-ranks.
+}
+
+With \code{adjust}, people are compared only within a stratum, and strata are pooled in proportion to
+their size. The odds ratio of two binary answers is then Mantel and Haenszel's.
+}
+
 \examples{
 cohort <- simulate_cohort(n = 1000, seed = 1, truth = FALSE)
 direct_associations(

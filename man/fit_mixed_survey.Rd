@@ -24,7 +24,8 @@ fit_mixed_survey(
   missing_codes = NULL,
   varying = "error",
   checkpoint = NULL,
-  progress = NULL
+  progress = NULL,
+  applies = NULL
 )
 }
 \arguments{
@@ -40,7 +41,8 @@ or a one-sided formula, the types are inferred and printed.}
 \item{time}{The column of times, such as ages, waves or dates: its name, or a one-sided formula.}
 
 \item{covariates}{Columns that are fixed per person: names, a one-sided formula, or \code{NULL}. They
-may have missing values. To set a type, write \code{c("sex", region = "nominal")}.}
+may have missing values. To set a type, write \code{c("sex", region = "nominal")}. Enter a column
+that changes over time as an outcome: \code{by} and \code{subset} take outcomes too.}
 
 \item{design}{A design from the survey or srvyr package, with one row per person or per
 interview. It is joined to \code{data} on \code{id}.}
@@ -53,8 +55,9 @@ that mixes better. \code{"paper"} is the model, sampler and weight adjustment of
 Halpern and Herring (2016) as published.}
 
 \item{chains}{The number of chains. Here and for the next three arguments, \code{NULL} takes the
-default of the model: 4 chains of 400 + 2,400 sweeps thinned by 8 for \code{"extended"}, and
-otherwise 2 chains of 5,000 + 10,000 thinned by 10.}
+default of the model: for \code{"extended"}, 4 chains that warm up for 300 sweeps and run until
+they have converged, or with \code{iter} are thinned by 8; otherwise 2 chains of 5,000 + 10,000
+sweeps thinned by 10.}
 
 \item{iter}{Sweeps after warm-up, per chain.}
 
@@ -78,14 +81,20 @@ governs.}
 
 \item{varying}{What to do when a weight or covariate changes within a person: stop (\code{"error"}),
 or use the person's \code{"first"} or \code{"last"} value in time, the commonest (\code{"mode"}), or the
-\code{"mean"} of numbers. Name the rules to set them by column, as in
-\code{c(weights = "mean", race = "first")}; an unnamed rule covers the other columns.}
+\code{"mean"} of numbers. \code{c(weights = "keep")} gives each interview its own weight, for surveys
+that publish one for each wave. Name the rules to set them by column, as in
+\code{c(weights = "keep", race = "first")}; an unnamed rule covers the other columns.}
 
 \item{checkpoint}{The path of a file in which to save the run as it goes, and from which to
 resume it.}
 
 \item{progress}{Whether to show a progress bar. \code{NULL} shows it in an interactive session or
 a terminal.}
+
+\item{applies}{Who is asked the questions that only some are: one-sided formulas in other
+outcomes, covariates and time, named by outcome, as in \code{list(wage = ~ employment != "none")}.
+Where a rule is false the answer does not exist, which is not the same as missing. See
+\link{survey_input}.}
 }
 \value{
 A \code{mixedsurvey_fit}: plain R data that \code{\link[=saveRDS]{saveRDS()}} can store. It has methods for
@@ -98,6 +107,21 @@ Fits a Dirichlet process mixture of dynamic factor models to repeated answers of
 types. Pass the fit to \code{\link[=associations]{associations()}} or \code{\link[=marginals]{marginals()}} for any subpopulation, now or in
 another R process, without refitting.
 }
+\section{The length of a run}{
+
+Unless you give \code{iter}, the default method goes on until it has converged, and stops when it
+has. It checks the model's own gammas and marginals, as \link[=summary.mixedsurvey_fit]{summary()}
+describes, each time the chains have grown by a quarter, or less often while they are far from
+agreeing. It stops when 95\% of each have an R-hat of at most 1.04 and an effective sample size
+of at least 150. That is more than convergence asks, so that results by group pass too. After
+12,800 sweeps per chain it stops in any case, and \link[=update.mixedsurvey_fit]{update()} can go on.
+
+Unless you give \code{thin}, the thinning doubles as the run grows, so that a chain ends with 250 to
+400 draws. The draws are those of a run with the final \code{iter} and \code{thin}, which the fit prints.
+The rule looks at the draws and never at the clock: a seed gives the same fit on any number of
+threads or workers, and after an interruption.
+}
+
 \section{Long runs}{
 
 No sweep needs to be made twice.
@@ -106,8 +130,9 @@ No sweep needs to be made twice.
 \item After Ctrl-C, \code{\link[=recover_fit]{recover_fit()}} returns the draws so far, which \code{update()} continues.
 \item With \code{checkpoint}, the run is saved about once a minute. If R is killed, the same call
 resumes from the file and gives the draws of an unbroken run; so does a call with a larger
-\code{iter}. A file from other data or settings, or a damaged one, is refused and left as it
-is. The file holds your data, and stays when the run ends.
+\code{iter}. A \code{seed}, \code{warmup} or \code{thin} that the call leaves open is the file's.
+A file from other data or settings, or a damaged one, is refused and left as it is.
+The file holds your data, and stays when the run ends.
 \code{options(mixedsurvey.checkpoint_seconds = )} sets the interval.
 }
 }

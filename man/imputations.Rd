@@ -18,7 +18,7 @@ imputations(fit, m = 20, seed = NULL, cores = NULL)
 change the result.}
 }
 \value{
-A plain list of \code{m} data frames.
+A plain list of \code{m} data frames, which share no memory with each other or the fit.
 }
 \description{
 Fills every missing outcome and covariate with a draw from the model, given all that the
@@ -26,14 +26,26 @@ person did answer, at any time. Each completed data set uses another posterior d
 }
 \details{
 Observed values, other columns, the order of the rows and the types of the columns are kept.
-Answers that were missing by design are filled too, and so are those of people with zero
+Answers that were missing by design are filled too, and so are those of interviews with zero
 weight. Interviews that did not take place get no row: use
 \link[=predict.mixedsurvey_fit]{predict()} for those.
+
+Imputations are the model's alone: they have none of the correction that \code{\link[=marginals]{marginals()}} makes
+for misfit, nonresponse and the design. Analyse them with the survey's weights, which are left
+as they are. They come with a warning if the fit has not converged.
 
 The imputations assume that answers are missing at random given the observed ones. They keep
 only the relations that the model has seen, so put every variable of the later analysis among
 the fit's outcomes or covariates. The default method imputes only values that occur in the data.
 }
+\section{Questions that only some are asked}{
+
+An answer that does not exist by the fit's \code{applies} is \code{NA}, whatever code the data had for it.
+Where a rule rests on a missing value, that value's imputation decides whether the answer
+exists, so this can differ between the data sets. Where the answer was given, the imputed value
+meets the rule.
+}
+
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.
 survey <- simulate_cohort(n = 300, seed = 1, truth = FALSE)

@@ -11,17 +11,23 @@ marginals(
   times = NULL,
   level = 0.95,
   seed = NULL,
-  cores = NULL
+  cores = NULL,
+  calibrate = TRUE,
+  adjust = NULL,
+  lag = NULL,
+  nonresponse = c("adjust", "ignore"),
+  band = c("pointwise", "simultaneous")
 )
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}, \code{\link[=fit_covariance_regression]{fit_covariance_regression()}} or
 \code{\link[=fit_latent_trait]{fit_latent_trait()}}.}
 
-\item{by}{Covariates whose combinations define groups: names, or a one-sided formula. A
-numeric covariate can have up to 20 values. Combinations that nobody has are left out.}
+\item{by}{Covariates or outcomes whose combinations define groups: names, or a one-sided formula.
+A numeric covariate or a count can have up to 20 values. Combinations that nobody has are left
+out. An outcome is taken at the row's time, so its groups change over time.}
 
-\item{subset}{A condition on the covariates that defines a subpopulation, such as
+\item{subset}{A condition on covariates and outcomes that defines a subpopulation, such as
 \code{sex == "female" & income > 20000}. It can also be a quoted call or a one-sided formula.}
 
 \item{times}{The times to report, in the units of the time column. The default is every
@@ -35,6 +41,21 @@ calls repeat. R's random stream is never used.}
 
 \item{cores}{The number of threads; by default \code{getOption("mc.cores", 2)}. It does not
 change the result.}
+
+\item{calibrate}{Whether to apply the correction. \code{FALSE} gives the model alone.}
+
+\item{adjust}{Covariates or outcomes to hold fixed, given like \code{by}. Each group's mean is
+standardised to the whole population's shares of their strata at that time.}
+
+\item{lag}{A span of time, in the units of the time column. Outcomes in \code{by}, \code{subset} and
+\code{adjust} are then taken at \code{time - lag}, and the means and shares at \code{time}.}
+
+\item{nonresponse}{The population to describe. With \code{"adjust"} it is the people of that time, had
+taking part and answering not depended on their observed answers. With \code{"ignore"} it is those
+who took part and answered, as in \code{\link[=direct_associations]{direct_associations()}}. Weights for each interview are taken
+to adjust for absence already.}
+
+\item{band}{With \code{"simultaneous"}, the limits hold at all the times of a curve together.}
 }
 \value{
 A data frame like that of \code{\link[=associations]{associations()}}, with \code{variable} in place of \code{var1} and
@@ -43,17 +64,35 @@ A data frame like that of \code{\link[=associations]{associations()}}, with \cod
 \description{
 Estimates the mean of each continuous and count outcome, the share of each binary outcome's
 second level (the one that counts as 1), and the share of every level of each ordinal and
-nominal outcome, named \code{outcome:level}. For the population's covariates, use
-\link[=simulate.mixedsurvey_fit]{simulate()}.
+nominal outcome, named \code{outcome:level}. Each describes the people to whom the question applies.
+For the population's covariates, use \link[=simulate.mixedsurvey_fit]{simulate()}.
 }
+\details{
+With an outcome in \code{by} or \code{subset} these are conditional means and prevalences, and with a \code{lag}
+as well they are transition probabilities.
+}
+\section{The correction}{
+
+With \code{method = "extended"}, the model's estimates are compared with the survey's own, weighted
+for the design and for nonresponse. Where they differ by more than sampling error explains, a
+smooth discrepancy is learned and added, which moves the estimates towards the survey's and
+widens the intervals. So an estimate is right if the model is, and tends to the design-based
+one if it is not. Both assume that taking part and answering depend only on what was observed.
+The column \code{model} has the estimate before the correction, and the print says how far it moved.
+See \code{vignette("model", package = "mixedsurvey")}.
+}
+
 \section{Intervals}{
 
-Intervals are equal-tailed posterior intervals. With \code{method = "extended"} the draws are
-first spread about their mean to match the variance under the survey design, and the limits
-allow for the design's degrees of freedom.
+Intervals are equal-tailed posterior intervals. With \code{method = "extended"} the draws have the
+covariance of the survey design, and the limits allow for its degrees of freedom in each group,
+as \code{\link[survey:svychisq]{survey::degf()}} counts them. A group with none has no limits.
 
 Rows with \code{n = 0} are extrapolation: no interview at that time, in that group, has the
 answers. They rest on the model alone, and plots mark them.
+
+A row that the data cannot define is \code{NA}, and the print says why: an answer is constant in the
+group, or decides who is asked the other question.
 }
 
 \section{Convergence}{
@@ -72,7 +111,8 @@ fit <- fit_mixed_survey(
   chains = 2, iter = 20, warmup = 20, thin = 2
 )
 marginals(fit, subset = sex == "female", times = c(20, 25))
+marginals(fit, by = "attracted_same", adjust = "sex", times = 25)
 }
 \seealso{
-\code{\link[=differences]{differences()}}, \code{\link[=check_fit]{check_fit()}}
+\code{\link[=differences]{differences()}}, \code{\link[=test_change]{test_change()}}, \code{\link[=check_fit]{check_fit()}}
 }

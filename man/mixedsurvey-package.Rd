@@ -6,15 +6,16 @@
 \alias{mixedsurvey-package}
 \title{mixedsurvey: Bayesian Associations in Mixed-Scale Longitudinal Surveys}
 \description{
-Estimates how associations between continuous, binary, count, ordinal and nominal answers change over time in weighted panel surveys, for the whole population and for any subpopulation. Fits the Dirichlet process mixture of dynamic factor models of Kunihama, Halpern and Herring (2016) \href{https://arxiv.org/abs/1606.02381}{arXiv:1606.02381}, and an extension that uses the whole survey design, on a threaded sampler written in 'Rust'. Also gives marginal trajectories, design-based checks of fit, multiple imputations and predictions.
+Estimates how associations between continuous, binary, count, ordinal and nominal answers change over time in weighted panel surveys, for the whole population and for any subpopulation. Fits the Dirichlet process mixture of dynamic factor models of Kunihama, Halpern and Herring (2016) \doi{10.48550/arXiv.1606.02381}, and an extension that allows for the whole survey design, dropout and skipped questions, on a threaded sampler written in 'Rust'. One fit gives odds ratios and rank correlations, also adjusted, conditional and lagged, as well as means, transitions, tests of change, design-based checks of fit, multiple imputations and predictions.
 }
 \section{Where to start}{
 
 \itemize{
 \item Fit: \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}, with \code{\link[=model_options]{model_options()}} for sizes and priors.
-\item Report: \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}} and \code{\link[=differences]{differences()}}.
+\item Report: \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}}, \code{\link[=differences]{differences()}} and \code{\link[=test_change]{test_change()}}.
 \item Check: \code{\link[=check_fit]{check_fit()}} and \code{\link[=direct_associations]{direct_associations()}}.
 \item Complete the data: \code{\link[=imputations]{imputations()}}.
+\item Look up: \link{survey_input} for data, designs and rules, and \link{mixedsurvey_glossary} for terms.
 \item Try it without data: \code{\link[=simulate_cohort]{simulate_cohort()}} and \code{\link[=simulate_paper_case]{simulate_paper_case()}}.
 }
 }

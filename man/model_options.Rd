@@ -18,7 +18,9 @@ model_options(
   kappa_grid = seq_len(25)/25,
   count_cuts = "integer",
   population_size = NULL,
-  prior_share = 0.01
+  prior_share = 0.01,
+  cluster_cost = NULL,
+  cluster_loadings = NULL
 )
 }
 \arguments{
@@ -53,6 +55,13 @@ default the sum of the weights, or the sample size if that is more.}
 
 \item{prior_share}{For \code{method = "paper"}: the prior sample size of the survey adjustment, as a
 share of the population.}
+
+\item{cluster_cost}{For the default method: the least that each person outside the first,
+largest cluster takes from the log prior density. Another cluster must fit its people better by
+this margin. Zero gives the plain Dirichlet process.}
+
+\item{cluster_loadings}{For the default method: whether each cluster has its own loadings on the
+drifting and interview factors.}
 }
 \value{
 A list of class \code{mixedsurvey_options}, for the \code{options} argument of
@@ -74,12 +83,21 @@ fitted. \code{vignette("model")} defines each symbol.
    \code{basis} \tab  \tab 10 \tab none \cr
    \code{alpha_prior} \tab  \tab \code{c(2, 4)} \tab \code{c(0.25, 0.25)} \cr
    \code{noise_shape} \tab  \tab 4 \tab 2 \cr
+   \code{cluster_cost} \tab c \tab 0.12 \tab 0 \cr
+   \code{cluster_loadings} \tab Gamma_h \tab \code{FALSE} \tab none \cr
 }
 
 
 The ranges go up by one for every 12 latent columns: one for each outcome, and for a nominal
 outcome one fewer than its levels.
 }
+\section{A richer mixture}{
+
+With \verb{cluster_cost = 0, cluster_loadings = TRUE}, clusters also describe heaped
+answers and heavy tails. On real panels that takes ten or more of them, changes associations
+little, and keeps the chains from converging.
+}
+
 \examples{
 # The settings of the paper's analysis of Add Health.
 model_options(count_cuts = "log", population_size = 14677347)

@@ -5,25 +5,50 @@
 \alias{plot.mixedsurvey_check}
 \title{Plot direct estimates and checks of fit}
 \usage{
-\method{plot}{mixedsurvey_direct}(x, overlay = NULL, scales = "fixed", ncol = NULL, ...)
+\method{plot}{mixedsurvey_direct}(
+  x,
+  overlay = NULL,
+  scales = NULL,
+  ncol = NULL,
+  ...,
+  type = c("trajectory", "matrix"),
+  labels = NULL
+)
 
-\method{plot}{mixedsurvey_check}(x, quantity = NULL, overlay = NULL, scales = NULL, ncol = NULL, ...)
+\method{plot}{mixedsurvey_check}(
+  x,
+  quantity = NULL,
+  overlay = NULL,
+  scales = NULL,
+  ncol = NULL,
+  ...,
+  type = c("trajectory", "matrix"),
+  labels = NULL
+)
 }
 \arguments{
 \item{x}{The value of \code{\link[=direct_associations]{direct_associations()}} or \code{\link[=check_fit]{check_fit()}}, or some of its rows.}
 
 \item{overlay}{The group columns to overlay within a panel; the others get panels of their
-own. The default is all of them, or the first if they form more than six groups.}
+own. The default is as many as form at most three groups. More than three overlaid groups get
+bars in place of bands.}
 
-\item{scales}{\code{"fixed"} for one vertical scale, or \code{"free_y"} for one per panel. The default
-is fixed for gammas and free for means and shares.}
+\item{scales}{\code{"fixed"} for one vertical scale, or \code{"free_y"} for one per pair or variable. The
+default is fixed for measures that lie between -1 and 1, and free for the others.}
 
 \item{ncol}{The number of columns of panels.}
 
 \item{...}{Not used.}
 
-\item{quantity}{Whether to draw the gammas or the marginals. The default is the gammas, if
-\code{x} has any.}
+\item{type}{\code{"trajectory"}, or \code{"matrix"} for an overview of many pairs.}
+
+\item{labels}{Text to show in place of names and values, over the data's own labels. Name it by
+column or by value, as in \code{c(age = "Age in years", f = "Women")}; or give a list by column, as
+in \code{list(sex = c("Sex", f = "Women", m = "Men"))}. Names that the figure lacks are passed over,
+so one set serves all figures. \code{FALSE} shows the columns' names.}
+
+\item{quantity}{Which rows to draw: the check's measure, such as \code{"gamma"}, or \code{"marginal"}. The
+default is the measure, if \code{x} has any such rows.}
 }
 \value{
 A ggplot.
@@ -31,7 +56,7 @@ A ggplot.
 \description{
 For \code{\link[=direct_associations]{direct_associations()}}, draws the estimates as points with their confidence intervals.
 For \code{\link[=check_fit]{check_fit()}}, draws the model's lines and bands with the direct estimates as points, and
-rings the points that are marked as misfit.
+rings the points that are marked as misfit; in a matrix, it frames their cells.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.

@@ -4,24 +4,24 @@
 \alias{plot.mixedsurvey_fit}
 \title{Plot a fit: traces, survey weights or associations}
 \usage{
-\method{plot}{mixedsurvey_fit}(
-  x,
-  type = c("trace", "weights", "associations", "marginals"),
-  ...,
-  direct = FALSE
-)
+\method{plot}{mixedsurvey_fit}(x, type = "trace", ..., direct = FALSE, labels = NULL)
 }
 \arguments{
 \item{x}{A fit.}
 
 \item{type}{\code{"trace"} draws the chains of the quantities that do not depend on cluster
-labels; they should overlap, with no drift. \code{"weights"} draws a histogram of the people's
-survey weights on a log scale. \code{"associations"} and \code{"marginals"} plot those results.}
+labels; they should overlap, with no drift. \code{"weights"} draws a histogram of the survey
+weights (each interview's, if they were kept) on a log scale. \code{"associations"} and
+\code{"marginals"} plot those results, and \code{"matrix"} gives an overview of all the associations.}
 
-\item{...}{For \code{"associations"} and \code{"marginals"}, arguments of \code{\link[=associations]{associations()}} or
-\code{\link[=marginals]{marginals()}}, such as \code{by}.}
+\item{...}{For results, arguments of \code{\link[=associations]{associations()}} or \code{\link[=marginals]{marginals()}}, such as \code{by}.}
 
 \item{direct}{Whether to add the design-based estimates to trajectories, as points.}
+
+\item{labels}{Text to show in place of names and values, over the data's own labels. Name it by
+column or by value, as in \code{c(age = "Age in years", f = "Women")}; or give a list by column, as
+in \code{list(sex = c("Sex", f = "Women", m = "Men"))}. Names that the figure lacks are passed over,
+so one set serves all figures. \code{FALSE} shows the columns' names.}
 }
 \value{
 A ggplot.

@@ -6,41 +6,56 @@
 \usage{
 \method{plot}{mixedsurvey_result}(
   x,
-  type = c("trajectory", "trace"),
+  type = c("trajectory", "trace", "matrix"),
   direct = FALSE,
   overlay = NULL,
   scales = NULL,
   ncol = NULL,
-  ...
+  ...,
+  labels = NULL
 )
 }
 \arguments{
 \item{x}{The value of \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}} or \code{\link[=differences]{differences()}}, or some of its rows.}
 
-\item{type}{\code{"trajectory"}, or \code{"trace"} for the chains of the 12 rows with the largest R-hat.}
+\item{type}{\code{"trajectory"}; \code{"matrix"} for an overview of many pairs, each a small trajectory in
+a cell that is coloured by its average; or \code{"trace"} for the chains of the 12 rows with the
+largest R-hat.}
 
 \item{direct}{Whether to add the design-based estimates, made without the model, as points.
-Not for differences.}
+For trajectories, and not for differences.}
 
 \item{overlay}{The group columns to overlay within a panel; the others get panels of their
-own. The default is all of them, or the first if they form more than six groups.}
+own. The default is as many as form at most three groups. More than three overlaid groups get
+bars in place of bands.}
 
-\item{scales}{\code{"fixed"} for one vertical scale, or \code{"free_y"} for one per panel. The default
-is fixed for gammas and free for means and shares.}
+\item{scales}{\code{"fixed"} for one vertical scale, or \code{"free_y"} for one per pair or variable. The
+default is fixed for measures that lie between -1 and 1, and free for the others.}
 
 \item{ncol}{The number of columns of panels.}
 
 \item{...}{Not used.}
+
+\item{labels}{Text to show in place of names and values, over the data's own labels. Name it by
+column or by value, as in \code{c(age = "Age in years", f = "Women")}; or give a list by column, as
+in \code{list(sex = c("Sex", f = "Women", m = "Men"))}. Names that the figure lacks are passed over,
+so one set serves all figures. \code{FALSE} shows the columns' names.}
 }
 \value{
-A ggplot, to which themes, labels and layers can be added. About 7 by 9 inches suits
-26 panels.
+A ggplot, to which themes, labels and layers can be added; \code{labs(caption = NULL)} removes
+the notes. A width of 7 inches suits it, with about 1.3 inches for each row of panels.
 }
 \description{
 Draws a panel for each pair or variable, with the posterior mean as a line and the interval
-as a band. Groups are overlaid in colours and line types that can be told apart in greyscale
-and with colour blindness. Rows with \code{n = 0} are extrapolation, and are pale and crossed.
+as a band. Odds ratios have a log axis. Titles use the variable and value labels that the data
+had, as from Stata or SPSS files. Rows with \code{n = 0} are extrapolation, and are pale and crossed;
+undefined rows leave gaps. Ten or more pairs form a grid, in which each variable is named once.
 To draw fewer pairs or times, subset the rows first.
+}
+\details{
+Up to three groups share a panel, in colours and line types that can be told apart in greyscale
+and with colour blindness. More groups get a column of panels each, with the other groups' lines
+in grey behind them.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.
@@ -52,5 +67,6 @@ fit <- fit_mixed_survey(
   chains = 2, iter = 20, warmup = 20, thin = 2
 )
 gammas <- associations(fit, by = "sex", times = c(18, 22, 26))
-plot(gammas, direct = TRUE) + ggplot2::labs(x = "Age in years")
+plot(gammas, direct = TRUE, labels = c(age = "Age in years", female = "Women", male = "Men"))
+plot(gammas, type = "matrix")
 }

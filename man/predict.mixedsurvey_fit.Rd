@@ -9,7 +9,7 @@
   newdata = NULL,
   times = NULL,
   level = 0.95,
-  draws = 200,
+  draws = NULL,
   seed = NULL,
   cores = NULL,
   ...
@@ -22,7 +22,7 @@
 \itemize{
 \item interviews with the columns of the fit's data. They are the whole history that is used,
 and may be of new people. Absent or missing answers and covariates count as unknown;
-\item covariates alone, a row per new person;
+\item covariates alone, a row per new person. A message says so if their ids are in the fit;
 \item ids (and times) alone, to pick people of the fit with their histories.
 }}
 
@@ -32,7 +32,9 @@ row of \code{newdata}.}
 \item{level}{The probability that each interval holds.}
 
 \item{draws}{The number of posterior draws to use, if the fit has as many. The time is in
-proportion to this and to the number of interviews.}
+proportion to this and to the number of interviews. So the default is 200 up to 30,000
+interviews, and fewer beyond, down to the fewest with which the limits hold their level: 39 for
+95\% limits. Fewer draws make each prediction noisier.}
 
 \item{seed}{A seed for the numerical integration. The default is the fit's seed, so that
 calls repeat. R's random stream is never used.}
@@ -53,6 +55,19 @@ Gives what each person would be expected to answer in a new interview, from thei
 and from all their own answers, earlier and later. Continuous and count outcomes have a mean.
 Binary outcomes, and each level of ordinal and nominal ones, have a probability.
 }
+\details{
+Predictions are the model's alone: they have none of the correction that \code{\link[=marginals]{marginals()}} makes for
+misfit, nonresponse and the design. Weights, also those of each interview, bear on them only
+through the fit. They come with a warning if the fit has not converged.
+}
+\section{Questions that only some are asked}{
+
+An answer that does not exist by the fit's \code{applies} is predicted as \code{NA}. That is so where the
+person's covariates, the time, or their own answers at that time make its rule false. Where the
+rule cannot be told, as at a time without an interview, the prediction is of the answer if it
+exists: each draw of the person's cluster and factors counts by its chance of meeting the rule.
+}
+
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.
 survey <- simulate_cohort(n = 300, seed = 1, truth = FALSE)

@@ -12,7 +12,10 @@ read_add_health(path, weight = "GSWGT134")
 files saved again as \code{.csv}, \code{.txt} or \code{.tab} also work. Stata and SPSS files need haven.}
 
 \item{weight}{The weight's column. The default is the one for waves I, III and IV together.
-People without this weight are left out.}
+People without this weight are left out. \code{"cross-sectional"} gives each interview its own
+wave's weight (\code{GSWGT1}, \code{GSWGT3_2} and \code{GSWGT4_2}), and so keeps people who missed a wave;
+or name three columns, one for each wave. Interviews without their wave's weight are left out.
+Fit such weights with \code{varying = c(weights = "keep")}.}
 }
 \value{
 A data frame with a row per person and wave, and the columns of \code{\link[=simulate_cohort]{simulate_cohort()}}:\tabular{ll}{
@@ -47,10 +50,16 @@ are zero for those who never had intercourse, and otherwise missing.
 \item Wave IV, lifetime: as asked.
 }
 
+\strong{A refusal is never zero partners.} The wave I counts are missing after a refused gate question
+(\code{H1RR1}, unless \code{RR_FLAG} let the person list partners, or \code{H1NR5}), and if a partner's card on
+intercourse is blank. The wave III counts are missing if it is unknown whether a relationship
+was sexual. A wave I file without the gate columns is read with a message.
+
 All formats give the same panel, with one exception. ICPSR's \code{.rda} files store both refusals and
-legitimate skips as \code{NA}. Where the other answers do not show that a wave I question about a
-partner was asked, a refusal then reads as no such partner. The other formats keep the
-distinction, and are preferred when the folder has several.
+legitimate skips as \code{NA}. A blank gate is then taken as refused. Behind the gates, where the
+other answers do not show that a wave I question about a partner was asked, a refusal reads as no
+such partner. The other formats keep the distinction, and are preferred when the folder has
+several.
 }
 
 \examples{
@@ -59,6 +68,10 @@ if (nzchar(folder)) {
   interviews <- read_add_health(folder)
   people <- interviews[!duplicated(interviews$id), c("id", "school", "weight")]
   design <- survey::svydesign(ids = ~school, weights = ~weight, data = people)
+
+  # Each wave's own weight, in a design whose rows are interviews.
+  by_wave <- read_add_health(folder, weight = "cross-sectional")
+  design <- survey::svydesign(ids = ~school, weights = ~weight, data = by_wave)
 }
 
 # A folder without the files says what is needed.

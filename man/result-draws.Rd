@@ -21,8 +21,15 @@ A \link[coda:mcmc.list]{coda::mcmc.list}, or a \link[posterior:draws_array]{post
 \description{
 Converts the value of \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}} or \code{\link[=differences]{differences()}} to the formats of
 the coda and posterior packages. There is one column per row of the result, in row order,
-also after rows have been subset or reordered. The draws include the design's effect on
-their spread, and their means are the \code{estimate} column.
+also after rows have been subset or reordered. The draws include the correction and the
+design's effect on their spread, and their means are the \code{estimate} column (for odds ratios,
+their geometric means). In their names, a label's commas become semicolons and its square
+brackets round ones.
+}
+\details{
+The correction adds independent noise to each draw, so coda and posterior will find them
+better mixed than the chains are. Judge convergence by the result's \code{rhat} and \code{ess}. Draws of
+different pairs or outcomes are dependent through the model only: each is corrected by itself.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.
@@ -35,6 +42,6 @@ fit <- fit_mixed_survey(
 )
 gammas <- associations(fit, by = "sex", times = c(20, 25))
 gammas
+associations(fit, measure = "odds_ratio", adjust = "sex", times = c(20, 25))
 draws <- coda::as.mcmc.list(subset(gammas, time == 20))
-coda::effectiveSize(draws)
 }

@@ -45,6 +45,13 @@ Draws new people, with covariates and answers, from the population that the mode
 The survey weights are already accounted for, so the result is analysed without weights: for
 example, the shares of a covariate's levels estimate those of the population.
 }
+\details{
+The people are the model's alone: they have none of the correction that \code{\link[=marginals]{marginals()}} makes for
+misfit, nonresponse and the design, so they agree with its column \code{model}. If each interview has
+its own weight, they stand for the people whom the first interviews' weights describe, followed
+over time. An answer that does not exist by the fit's \code{applies} is \code{NA}. The result comes with a
+warning if the fit has not converged.
+}
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.
 survey <- simulate_cohort(n = 300, seed = 1, truth = FALSE)

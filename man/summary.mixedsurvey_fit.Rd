@@ -30,11 +30,12 @@
 worst. \code{nobs()} counts the interviews.
 }
 \details{
-Convergence is judged on the whole population's gammas (on its marginals, if there is one
-outcome) at up to six times, where there are at least 100 interviews, or in a small survey half
-as many as in the fullest cell. A fit has converged if 95\% of them have an R-hat of at most
-1.05 and a bulk effective sample size of at least 100. Results have these diagnostics for each
-of their own rows.
+Convergence is judged on the model's own gammas and marginals, before any correction. They are
+those of the whole population at up to six times, where there are at least 100 interviews, or in
+a small survey half as many as in the fullest cell. A fit has converged if 95\% of the gammas and
+95\% of the marginals have an R-hat of at most 1.05 and a bulk effective sample size of at least
+100. The error of numerical integration would flatter both, so it is measured and discounted.
+Results have these diagnostics for each of their own rows.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.

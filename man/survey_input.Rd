@@ -16,7 +16,8 @@ or a one-sided formula, the types are inferred and printed.}
 \item{time}{The column of times, such as ages, waves or dates: its name, or a one-sided formula.}
 
 \item{covariates}{Columns that are fixed per person: names, a one-sided formula, or \code{NULL}. They
-may have missing values. To set a type, write \code{c("sex", region = "nominal")}.}
+may have missing values. To set a type, write \code{c("sex", region = "nominal")}. Enter a column
+that changes over time as an outcome: \code{by} and \code{subset} take outcomes too.}
 
 \item{design}{A design from the survey or srvyr package, with one row per person or per
 interview. It is joined to \code{data} on \code{id}.}
@@ -30,8 +31,14 @@ of a \code{design} that has weights alone.}
 
 \item{varying}{What to do when a weight or covariate changes within a person: stop (\code{"error"}),
 or use the person's \code{"first"} or \code{"last"} value in time, the commonest (\code{"mode"}), or the
-\code{"mean"} of numbers. Name the rules to set them by column, as in
-\code{c(weights = "mean", race = "first")}; an unnamed rule covers the other columns.}
+\code{"mean"} of numbers. \code{c(weights = "keep")} gives each interview its own weight, for surveys
+that publish one for each wave. Name the rules to set them by column, as in
+\code{c(weights = "keep", race = "first")}; an unnamed rule covers the other columns.}
+
+\item{applies}{Who is asked the questions that only some are: one-sided formulas in other
+outcomes, covariates and time, named by outcome, as in \code{list(wage = ~ employment != "none")}.
+Where a rule is false the answer does not exist, which is not the same as missing. See
+\link{survey_input}.}
 }
 \description{
 The fitting functions and \code{\link[=direct_associations]{direct_associations()}} read a survey in the same way. Every ordinary
@@ -52,13 +59,14 @@ warning or an error before sampling, naming the column, some rows or ids, and th
 Unused levels are dropped. An outcome that is constant or wholly missing is an error.
 
 \strong{Which level counts as 1} in a binary outcome is printed, unless it is \code{TRUE} or 1 against 0.
-It is the higher level of an ordered factor. Otherwise it is "yes" against "no" (also "true",
-"present", "positive", or "married" against "not married"), however these are coded. Failing
-that it is the second level of a factor, the larger number, or the later text in the alphabet.
+It is "yes" against "no" (also "true", "present", "positive", or "married" against "not
+married"), however these are coded, and whatever code or bracket a label carries, as in
+\code{"[1] Yes"}. Failing that it is the second level of a factor, the larger number, or the later
+text in the alphabet. An ordered factor overrides these, unless it merely follows such codes.
 
 \strong{Ordinal order} comes from an ordered factor, from numbers, or from labels that start with
-their code, such as \code{"(2) Sometimes"}. A plain factor's order is used and printed, with a warning
-if it is alphabetical. Other text is refused.
+their code, such as \code{"(2) Sometimes"}, or are bands, such as \code{"2-4"} and \code{"5+"}. A plain factor's
+order is used and printed, with a warning if it is alphabetical. Other text is refused.
 }
 
 \section{Covariates}{
@@ -69,12 +77,64 @@ in a \code{design} that has one row per person. One that is the same or missing 
 out with a warning.
 }
 
+\section{Questions that only some are asked}{
+
+A missing answer exists but is unknown, and the model fills it in. Someone without work has no
+wage to fill in. With \code{applies = list(wage = ~ employment != "none")}, results for \code{wage}
+describe those in work, and a pair of questions describes those to whom both apply. An answer
+that does not exist is not imputed, predicted or simulated, and is not nonresponse.
+\itemize{
+\item A rule uses the values of the same interview. It may use an outcome that has a rule itself:
+with \code{overtime = ~ hours > 35} and \code{hours = ~ employment != "none"}, nobody without work is
+asked about overtime. No comparison holds of an answer that does not exist, but \code{is.na()}
+does. Rules that run in a circle are an error.
+\item An answer given where its rule is false, such as a wage of 0 for someone without work, is left
+out with a warning that names the rows.
+\item Where missing values leave a rule open, a given answer shows that the question applied.
+\item A rule that holds for nobody is an error, and one that holds for everybody gets a warning.
+\item The fit keeps the rules, with the values that your own variables had at the time. They may call
+the functions of R and of packages, but not your own.
+\item If an outcome without a rule is missing almost exactly when another column has some value, or
+in a panel of all ages below or above some age, a message prints the rule to add. If those
+answers do exist, say so with a rule of \code{~ TRUE}.
+\item A result is \code{NA}, with the reason, at a time or in a group where a question is not asked.
+\code{\link[=summary]{summary()}} of a fit counts those interviews as \code{not_asked}, apart from \code{missing}.
+}
+}
+
+\section{Writing a condition}{
+
+A rule of \code{applies}, and the \code{subset} of a result, is written as for the data's own columns.\tabular{ll}{
+   Column \tab Examples \cr
+   text or a factor \tab \code{region \%in\% c("north", "west")}; if ordinal, \code{health >= "good"} \cr
+   labelled codes \tab \code{sex != 1}, or by label \code{sex == "female"} \cr
+   numbers, logical values \tab \code{children > 0}, \code{income > median(income)}, \code{!married} \cr
+   dates, date-times \tab \code{born < as.Date("1990-01-01")}, \code{format(born, "\%Y") == "1990"} \cr
+}
+
+
+A binary column keeps its own values: one coded 1 and 2 is compared with 1 and 2. Values listed
+in \code{missing_codes} are missing. A summary such as \code{median(income)} is taken once and without
+weights, over people for covariates and over interviews for outcomes. Otherwise a condition must
+be decided by one person's own values, so \code{rank(income) > 100} is refused. Text that holds
+only numbers is compared as numbers.
+
+A \code{subset} holds only those who have every column that it names. If others meet it too, as
+people without a wage meet \code{employment == "none" | wage < 10}, a warning counts them.
+}
+
 \section{Missing values and typed text}{
 
 Missing are \code{NA}, \code{NaN}, blank text, haven's tagged and user-defined missing values, and
 \code{missing_codes}. So are the texts \code{NA}, \code{N/A}, \verb{#N/A}, \code{NaN}, \code{NULL} and \code{.}, with a message.
-Likely codes that were not declared, such as a spike at 98 or 999, or "Refused", get a warning
-and stay in the data. Negative counts and \code{Inf} are errors.
+Negative counts and \code{Inf} are errors. Likely codes that were not declared get a warning and stay
+in the data, with or without a label:
+\itemize{
+\item a repeated value far outside the rest, or a spike at a usual code such as 98 or 999;
+\item a few negative whole numbers in a column that is otherwise positive, unless they continue its
+tail or balance its scale, as in -2 to 2;
+\item words for nonresponse, however decorated, such as \code{"(Missing)"} or \code{"-8 Don't know"}.
+}
 
 Stray spaces are removed. Spellings that differ only in letter case are one level, named by the
 commonest spelling, except in ordered factors. Labels that differ only in accents or punctuation
@@ -85,7 +145,11 @@ are ambiguous, and are refused: declare them when you read the file.
 \section{Ids, times and rows}{
 
 Ids may be numbers, text or factors, and may differ in kind between \code{data} and \code{design}. Dates,
-date-times and year-first text (\code{2024-03-01}) are modelled in years, and reported as dates.
+date-times and year-first text (\code{2024-03-01}) are modelled in years, and reported as dates. A
+date may name its month (\verb{1 Mar 2024}). A month or quarter as text (\code{2024-03}, \verb{Mar 2024},
+\verb{2024Q1}) is its first day, with a warning if all could be spans of years (\code{2010-11}). Numbers
+that look like dates (\code{202403}, \code{20240301}) stay numbers, with a message that says how to convert
+them. A wide table, with a column for each wave, is refused with the call that makes it long.
 \itemize{
 \item Rows without answers and without an id or a time are left out with a message. With answers, a
 missing time leaves the row out with a warning, and a missing id is an error.
@@ -109,10 +173,30 @@ adjusted for their absence.
 clusters, people are taken as its sampling units.
 \item A stratum with one sampling unit is an error unless \code{options(survey.lonely.psu = )} says how
 to treat it (see \link[survey:surveyoptions]{survey::surveyoptions}). The fit keeps the option's value at that time.
+\item Intervals for a group have the degrees of freedom that \code{\link[survey:svychisq]{survey::degf()}} gives for that subset
+of the design. A group without any, such as one in a single sampling unit, has no
+design-based interval.
 }
 }
 
-\section{Conditions}{
+\section{A weight for each wave}{
+
+With \code{varying = c(weights = "keep")}, the population at a time is the one that the weights of
+the interviews at that time describe, as in \code{\link[survey:svyby]{survey::svyby()}}. Give the cross-sectional weights
+as a column, or as any design whose rows are interviews, with replicate weights if it has them.
+\itemize{
+\item People may enter late or in a refreshment sample. An interview of weight zero is left out, as
+is one without a weight, and the person's other interviews stay.
+\item With a \code{lag}, a pair of interviews has the weight of the later one, and both need a weight.
+\item Each interview counts in its own stratum and sampling unit. Give a person the unit in which
+they were first sampled, so that variances allow for their answers being alike.
+\item The weights are taken to adjust for absence from a wave already.
+\item The model itself weights each person by their first interview. The correction of
+\code{\link[=associations]{associations()}} and \code{\link[=marginals]{marginals()}} brings in the others.
+}
+}
+
+\section{Errors, warnings and messages}{
 
 Errors inherit from \code{mixedsurvey_error}, warnings from \code{mixedsurvey_warning} and messages from
 \code{mixedsurvey_message}.
@@ -128,6 +212,7 @@ interviews <- data.frame(
 )
 direct_associations(
   interviews, c(smokes = "binary", drinks = "count"),
-  id = "id", time = "wave", weights = "weight", missing_codes = -9, varying = "first"
+  id = "id", time = "wave", weights = "weight", missing_codes = -9,
+  varying = c(weights = "keep")
 )
 }

@@ -21,7 +21,8 @@
 
 \item{chains}{The new total of chains.}
 
-\item{...}{Must be empty. Other data, a longer warm-up or another model need a new fit.}
+\item{...}{Must be empty. Other data, a longer warm-up or another model need a new call of
+\code{\link[=fit_mixed_survey]{fit_mixed_survey()}}.}
 
 \item{cores}{Threads in all. \code{NULL} takes \code{getOption("mc.cores", 2)}. Results do not depend on
 it.}
@@ -38,7 +39,13 @@ The longer fit.
 \description{
 Runs the chains on from where they stopped. The result equals, draw for draw, one call of the
 fitting function with the new \code{iter} and \code{chains}. With neither, it finishes a fit from
-\code{\link[=recover_fit]{recover_fit()}}.
+\code{\link[=recover_fit]{recover_fit()}}, and judges its convergence afresh. A fit that chose its own length keeps doing
+so unless you give \code{iter}, and keeps the thinning that it had reached.
+}
+\details{
+A fit of the default method that version 0.1.0 saved came from another sampler. Its chains warm
+up again from where they stopped, and their new draws replace the old ones. It keeps that
+version's \code{\link[=model_options]{model_options()}}: for today's defaults, call \code{\link[=fit_mixed_survey]{fit_mixed_survey()}} again.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.

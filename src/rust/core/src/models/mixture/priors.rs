@@ -76,7 +76,7 @@ const INTERCEPT_SCALES: [Scale; 4] = [
 const COVARIATE_SCALES: [Scale; 4] = [
     (0.3, 0.5, 0.6),
     (0.05, 0.5, 0.5),
-    (0.07, 0.5, 0.35),
+    (0.14, 0.6, 0.4),
     (0.025, 0.5, 0.3),
 ];
 
