@@ -48,10 +48,13 @@ covariate_record <- function(codings, people, method) {
   }, 0)
   counts <- lapply(seq_along(codings), function(k) {
     cases <- if (is.na(parents[k])) 1 else levels[parents[k]]
-    if (levels[k] == 0 || method != "extended") {
+    if (method != "extended") {
       return(rep(1, cases * max(levels[k], 2)))
     }
     given <- if (is.na(parents[k])) 0 else values[parents[k], ]
+    if (levels[k] == 0) {
+      return(variance_prior(values[k, ], given, cases, weights))
+    }
     table <- level_table(values[k, ], levels[k], given, cases, weights) + 0.1
     covariate_prior_size * levels[k] * proportions(table, 2)
   })
@@ -64,6 +67,20 @@ covariate_record <- function(codings, people, method) {
 # The default method centres a cluster's shares of a covariate on the sample's, with this many
 # people per level as the prior's weight.
 covariate_prior_size <- 2
+
+# It centres a cluster's variance of a continuous covariate on the sample's too, with this share of
+# the people as the weight. Otherwise each heap of a covariate, such as twelve years of school,
+# earns a cluster of its own, in which that variance vanishes.
+variance_prior_share <- 0.25
+
+# For each case of the parent, the inverse gamma's shape less one, and its scale.
+variance_prior <- function(x, given, cases, weights) {
+  known <- !is.na(x + given)
+  total <- function(y) sum_by((weights * y)[known], (1 + given + 0 * x)[known], cases)
+  people <- total(1)
+  squares <- pmax(total(x^2) - total(x)^2 / people, 0, na.rm = TRUE)
+  1 + variance_prior_share / 2 * rbind(people, squares, deparse.level = 0)
+}
 
 # Weighted counts of codes from zero: `x` in the rows, `given` in the columns.
 level_table <- function(x, levels, given, cases, weights) {

@@ -8,7 +8,7 @@
 #' | `clusters` | H | 20 | 60 |
 #' | `dynamic_factors` | Q | 1 to 4 | 4 |
 #' | `mean_curves` | Q_mu | 2 | 4 |
-#' | `random_effects` | Q_eta | 1 to 4 | 4 |
+#' | `random_effects` | Q_eta | 3 or 4 | 4 |
 #' | `drifting_factors` | | 4 | none |
 #' | `interview_factors` | | 2 | none |
 #' | `basis` | | 10 | none |
@@ -17,8 +17,8 @@
 #' | `cluster_cost` | c | 0.12 | 0 |
 #' | `cluster_loadings` | Gamma_h | `FALSE` | none |
 #'
-#' The ranges go up by one for every 12 latent columns: one for each outcome, and for a nominal
-#' outcome one fewer than its levels.
+#' Q goes up by one for every 12 latent columns: one for each outcome, and for a nominal
+#' outcome one fewer than its levels. Q_eta is never below Q.
 #'
 #' @param clusters The most clusters that the mixture can use.
 #' @param dynamic_factors,mean_curves,random_effects The numbers of dynamic factors, of curves in
@@ -129,7 +129,7 @@ resolve_options <- function(options, method, outcomes) {
   factors <- min(1 + sum(columns) %/% 12, 4)
   defaults <- if (method == "extended") {
     list(
-      clusters = 20, dynamic_factors = factors, mean_curves = 2, random_effects = factors,
+      clusters = 20, dynamic_factors = factors, mean_curves = 2, random_effects = max(factors, 3),
       drifting_factors = 4, interview_factors = 2, basis = 10, alpha_prior = c(2, 4),
       noise_shape = 4, cluster_cost = 0.12, cluster_loadings = FALSE
     )

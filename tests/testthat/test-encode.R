@@ -54,3 +54,21 @@ test_that("the paper's model refuses an outcome whose squares would overflow", {
   data <- transform(income_survey(), wage = wage * 1e100)
   expect_error(encoded(data, "paper"), "wage", class = "mixedsurvey_error_outcome")
 })
+
+test_that("a cluster's variance of a number is centred on the sample's, in each case of a parent", {
+  x <- c(-1, 1, NA, 2, 6, 5)
+  prior <- variance_prior(x, c(0, 0, 0, 1, 1, NA), 3, rep(4, 6))
+  expect_equal(prior, cbind(c(2, 2), c(2, 5), c(1, 1)))
+})
+
+test_that("a heaped covariate that bears on nothing earns no clusters", {
+  people <- withr::with_seed(1, data.frame(
+    id = 1:400, school = sample(c(8:16, rep(12, 8)), 400, TRUE), time = 1:2,
+    x = stats::rbinom(400, 1, 0.5), y = stats::rbinom(400, 1, 0.5)
+  ))
+  fit <- ignoring_convergence(fit_mixed_survey(
+    people, c(x = "binary", y = "binary"), "id", "time", "school",
+    chains = 2, iter = 40, thin = 1, seed = 1, cores = 1, progress = FALSE
+  ))
+  for (chain in fit$chains) expect_gt(mean(chain$monitor[, "largest_share"]), 0.9)
+})

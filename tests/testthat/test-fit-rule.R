@@ -45,7 +45,7 @@ test_that("a run that cannot converge stops at its limit, with the draws of a fi
 })
 
 test_that("threads, workers, interruptions and checkpoints do not change where a run stops", {
-  start <- ruled_start(30)
+  start <- ruled_start(60)
   unbroken <- finish(start, cores = 1)
   expect_gt(unbroken$run$thin, 1)
   expect_identical(finish(start, cores = 2), unbroken)

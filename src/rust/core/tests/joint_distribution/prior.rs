@@ -112,7 +112,7 @@ fn covariate_model(model: &Model, values: &mut [f64], random: &mut Random) {
             .zip(counts)
         {
             if covariate.is_continuous() {
-                own[1] = inverse_gamma(COVARIATE_VARIANCE.0, COVARIATE_VARIANCE.1, random).sqrt();
+                own[1] = inverse_gamma(1.0 + counts[0], counts[1], random).sqrt();
                 own[0] = own[1] * normal(random);
             } else {
                 own.iter_mut()

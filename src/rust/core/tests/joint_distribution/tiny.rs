@@ -56,16 +56,16 @@ fn record(method: Method, shape: Shape) -> Record {
         record.set(&format!("knots.{at}"), knots);
     }
     let usual = shape == Shape::Usual;
-    let [curves, effects, drifting, fresh] = match (usual, method) {
+    let [curves, dynamic, effects, drifting, fresh] = match (usual, method) {
         (true, Method::Extended) => USUAL_EXTENDED,
         (true, Method::Paper) => USUAL_PAPER,
-        (false, _) => [2, 2, 2, 1],
+        (false, _) => [2, 2, 2, 2, 1],
     }
     .map(|count| count as f64);
     for (name, value) in [
         ("levels.5", if shape == Shape::Wide { 6. } else { 3. }),
         ("clusters", 3.),
-        ("dynamic_factors", effects),
+        ("dynamic_factors", dynamic),
         ("mean_curves", curves),
         ("random_effects", effects),
         ("drifting_factors", drifting),
@@ -86,7 +86,7 @@ fn record(method: Method, shape: Shape) -> Record {
         record.set("covariate_counts", [1.0; 5]);
     } else {
         record.set("covariate_parents", [f64::NAN, 0.]);
-        record.set("covariate_counts", [3., 2., 1., 1., 1., 1., 1., 1., 1.]);
+        record.set("covariate_counts", [3., 2., 1., 1., 1., 4., 2., 2., 3.]);
     }
     record.set("design_centre", [0., 0.3, 0.2, 0.1]);
     record.set("times", [0., 0.4, 1.]);

@@ -32,9 +32,9 @@ pub struct Sizes {
     pub basis: usize,
 }
 
-/// Each method's default `Q_mu`, `Q = Q_eta`, and numbers of drifting and fresh factors.
-pub const USUAL_EXTENDED: [usize; 4] = [2, 1, 4, 2];
-pub const USUAL_PAPER: [usize; 4] = [4, 4, 0, 0];
+/// Each method's default `Q_mu`, `Q`, `Q_eta`, and numbers of drifting and fresh factors.
+pub const USUAL_EXTENDED: [usize; 5] = [2, 1, 3, 4, 2];
+pub const USUAL_PAPER: [usize; 5] = [4, 4, 4, 0, 0];
 
 /// Runs a block with `$sizes` known when compiling, if they are among the usual ones that are named
 /// (by default, both methods'). Its many short loops then unroll. Other sizes run the same block,
@@ -60,9 +60,10 @@ impl Sizes {
     /// These sizes with other numbers of curves and factors.
     #[inline(always)]
     #[must_use]
-    pub const fn with_factors(self, [mean_curves, effects, drifting, fresh]: [usize; 4]) -> Self {
+    pub const fn with_factors(self, counts: [usize; 5]) -> Self {
+        let [mean_curves, dynamic_factors, effects, drifting, fresh] = counts;
         Self {
-            dynamic_factors: effects,
+            dynamic_factors,
             mean_curves,
             random_effects: effects,
             interview_factors: drifting + fresh,

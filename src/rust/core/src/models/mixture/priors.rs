@@ -37,10 +37,6 @@ pub const NOISE_COST: f64 = 2.0;
 /// The spread of the log of the gap between two knots, about its initial value.
 pub const GAP_SPREAD: f64 = 0.7;
 
-/// A continuous covariate's variance in a cluster is inverse gamma with this shape and scale.
-/// Its mean is normal about zero with that variance.
-pub const COVARIATE_VARIANCE: (f64, f64) = (2.0, 1.0);
-
 /// The default method's normal prior on one of the log scales, or on a decay.
 #[derive(Debug, Clone, Copy)]
 pub struct ScalePrior {
@@ -105,7 +101,9 @@ pub struct Priors {
     pub noise_scale: f64,
     /// The prior sample size of the paper's survey adjustment, in people of the population.
     pub prior_population: f64,
-    /// The Dirichlet parameters of a cluster's covariate model; unused for a continuous covariate.
+    /// The Dirichlet parameters of a cluster's covariate model. A continuous covariate has two: its
+    /// variance is inverse gamma with shape one more than the first, and the second as its scale.
+    /// Its mean is normal about zero with that variance.
     pub covariate_counts: Vec<f64>,
     /// The number of each column's log scales.
     pub groups: usize,

@@ -1,7 +1,6 @@
 //! Each cluster's model of the covariates, from its conjugate conditional: Dirichlet for the
 //! shares of a categorical covariate, normal and inverse gamma for a continuous one.
 
-use crate::models::mixture::priors::COVARIATE_VARIANCE;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::numerics::random::{inverse_gamma, log_dirichlet, normal};
 use crate::numerics::{Random, Table};
@@ -38,7 +37,7 @@ pub fn update(state: &mut State, sweep: &Sweep) {
                     &mut state.parameters.covariate_models[cluster][first..][..covariate.size()];
                 let (sums, total) = (&sums[cluster][first..], totals[cluster][first]);
                 if covariate.is_continuous() {
-                    draw_normal(own, sums, total, random);
+                    draw_normal(own, &prior[first..], sums, total, random);
                 } else {
                     for (level, share) in own.iter_mut().enumerate() {
                         *share = prior[first + level] + sums[level];
@@ -50,8 +49,8 @@ pub fn update(state: &mut State, sweep: &Sweep) {
     }
 }
 
-fn draw_normal(own: &mut [f64], sums: &[f64], total: f64, random: &mut Random) {
-    let (shape, scale) = COVARIATE_VARIANCE;
+fn draw_normal(own: &mut [f64], prior: &[f64], sums: &[f64], total: f64, random: &mut Random) {
+    let (shape, scale) = (1.0 + prior[0], prior[1]);
     let mean = sums[0] / (1.0 + total);
     let variance = inverse_gamma(
         shape + 0.5 * total,
