@@ -26,21 +26,23 @@ sweep_cost <- function(survey, method, cores, settings) {
 }
 
 # The arithmetic of the largest step, `people`, in single-precision operations a sweep. A
-# multiply-add counts as one. The counts of passes are those of `sampler/people` in the core.
+# multiply-add counts as one. The counts of passes are those of `sampler/default/people` in the
+# core, in a sweep that proposes clusters.
 people_operations <- function(record) {
   columns <- internal$latent_column_count(record)
-  passing <- record$drifting_factors + record$interview_factors
-  factors <- 2 + record$random_effects + passing
+  changing <- record$drifting_factors + record$interview_factors
+  factors <- 2 + record$random_effects + changing
   # A person's system is a band of their interviews' factors, with a border of the lasting ones.
   rows <- tabulate(record$person + 1)
-  band <- rows * passing
+  band <- rows * changing
   border <- columns + 1 + record$random_effects
   linear <- rows * columns * factors
   likelihood <- 60 * rows * columns
   curvature <- linear * (factors + 3) / 2 +
-    band * (passing^2 / 2 + border * passing + border^2 / 2) + border^3 / 6
-  solve <- band * (passing + 1 + border) + border^2 / 2
-  sum(5 * likelihood + 14 * linear + 2 * curvature + 9 * solve)
+    band * (changing^2 / 2 + border * changing + border^2 / 2) + border^3 / 6
+  solve <- band * (changing + 1 + border) + border^2 / 2
+  leaps <- pmax(round(1.7 * rows^0.25), 2)
+  sum((leaps + 2) * (likelihood + 2 * linear) + 2 * curvature + (2 * leaps + 3) * solve)
 }
 
 # The cohort with sets of six outcomes: its own five and a continuous one, from other seeds.

@@ -42,7 +42,8 @@ test_that("a lagged reference pairs each person's own interviews, in groups of t
   survey <- list(time = "age", outcomes = c(works = "binary"))
   question <- list(measure = "marginal", by = "works", lag = 1)
   rows <- benchmark_helpers()$direct_rows(data, survey, question)
-  expect_equal(rows[rows$works == 1, c("time", "value", "n")], list(2, 4 / 5, 2), ignore_attr = TRUE)
+  working <- rows[rows$works == 1, c("time", "value", "n")]
+  expect_equal(working, list(2, 4 / 5, 2), ignore_attr = TRUE)
 })
 
 test_that("the household panel's weights undo an attrition that biases unweighted shares", {

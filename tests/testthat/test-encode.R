@@ -67,7 +67,7 @@ test_that("a heaped covariate that bears on nothing earns no clusters", {
     x = stats::rbinom(400, 1, 0.5), y = stats::rbinom(400, 1, 0.5)
   ))
   fit <- ignoring_convergence(fit_mixed_survey(
-    people, c(x = "binary", y = "binary"), "id", "time", "school",
+    people, c(x = "binary", y = "binary"), "id", "time", c(school = "continuous"),
     chains = 2, iter = 40, thin = 1, seed = 1, cores = 1, progress = FALSE
   ))
   for (chain in fit$chains) expect_gt(mean(chain$monitor[, "largest_share"]), 0.9)
