@@ -32,7 +32,7 @@ run_progress <- function(progress, fit, by_sweep = TRUE, frame = parent.frame())
     sweeps = function(done) update(stage(done), set = sum(done - start)),
     checking = function() update("Checking", inc = 0),
     next_check = function(fit, rows) {
-      convergence <- describe_distance(rows, fit$run$rule)
+      convergence <- describe_distance(rows, stopping_limits(fit))
       update("Sampling", inc = 0, total = total(fit), extra = list(convergence = convergence))
     },
     close = function() cli::cli_progress_done(bar)
