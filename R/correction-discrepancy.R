@@ -112,9 +112,10 @@ block_posterior <- function(block, errors, sd) {
         }, block$shapes, sd[j, ]))
         if (is.null(root)) next
         prior <- matrix(stats::rnorm(length(rows) * nrow(root)), length(rows)) %*% root
-        drawn[rows, ] <- prior + if (length(live) == 0) 0 else {
+        drawn[rows, ] <- prior
+        if (length(live) > 0) {
           misses <- errors$noise[rows, , drop = FALSE] - prior[, live, drop = FALSE]
-          misses %*% chol2inv(roots[[j]]) %*% kernels[[j]]
+          drawn[rows, ] <- prior + misses %*% chol2inv(roots[[j]]) %*% kernels[[j]]
         }
       }
       drawn

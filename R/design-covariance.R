@@ -1,25 +1,13 @@
-# Design-based covariances of weighted totals over people.
+# Design-based covariances of weighted totals over interviews.
 
 variance_options <- c(
   "survey.lonely.psu", "survey.adjust.domain.lonely", "survey.ultimate.cluster"
 )
 
-#' The design covariance of `colSums(panel$weights * values)`
-#'
-#' @param values A matrix of unweighted values, with a row per person. A sparse one stays sparse
-#'   unless the design is calibrated, which is much faster.
-#' @noRd
-design_covariance <- function(panel, values) {
-  link <- panel$design
-  finite_covariance(values, function(values) {
-    if (is.null(link)) return(independent_covariance(panel$weights * values))
-    linked_covariance(link, person_rows(link, values))
-  })
-}
-
 #' The design covariance of `colSums(interview_weights(panel) * values)`
 #'
-#' @param values As for `design_covariance()`, but with a row per interview.
+#' @param values A matrix of unweighted values, with a row per interview. A sparse one stays sparse
+#'   unless the design is calibrated, which is much faster.
 #' @noRd
 interview_covariance <- function(panel, values) {
   link <- panel$design

@@ -3,17 +3,7 @@
 #   Rscript accuracy.R [--surveys=nlsy,household] [--seeds=101:103] [--method=paper] [--short]
 #                      [--library=another/version] [--cores=2] [--out=benchmark-results]
 #
-# docs/benchmarks.md has the surveys, the scores and the other settings. From R, with mixedsurvey
-# attached:
-#
-#   source("inst/benchmarks/common.R", chdir = TRUE)
-#   task <- new_task("dropout", seed = 1, out = "benchmark-results")  # also n, iter, cores, ...
-#   task$survey                                   # the data, the arguments of the fit, and `by`
-#   fit <- task$fitted$value                      # fitted once, and then read from the folder
-#   result <- ask(fit, task$survey, "gammas")     # or "marginals"; further arguments are passed on
-#   rows <- scored_rows(task, "gammas", result)   # beside the reference, direct and smoother
-#   score(rows)
-#   score(subset(rows, quantity == "married children" & time >= 22))
+# docs/benchmarks.md has the surveys, the scores and the other settings.
 
 library(mixedsurvey)
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))

@@ -39,6 +39,13 @@ survey_designs <- function(rows = tidy_people()) {
   )
 }
 
+# The covariance of totals of `values` that have a row per person, who shares them among interviews.
+design_covariance <- function(panel, values) {
+  if (is.null(dim(values))) values <- cbind(values)
+  shares <- values[panel$person, , drop = FALSE] / tabulate(panel$person)[panel$person]
+  interview_covariance(panel, shares)
+}
+
 # The panel's covariance beside survey's own on the original design, for the same person values.
 expect_survey_covariance <- function(panel, design, label = NULL) {
   values <- matrix(sin(seq_len(3 * length(panel$ids))) + 1, ncol = 3)

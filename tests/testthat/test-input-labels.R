@@ -4,7 +4,7 @@ test_that("a panel's labels are plain text, with names standing in for absent on
     job = ifelse(job == "full", "full", "other"), bmi = structure(bmi, label = c("a", "b")),
     wave = structure(wave, label = "Wave", labels = c(Baseline = 1, Exit = 3))
   )
-  attr(data, "variable.labels") <- c(sex = "Sex at birth", race = "")
+  data <- structure(data, variable.labels = c(sex = "Sex at birth", race = ""))
   labels <- panel_labels(quiet_panel(data, replace(tidy_types, "job", "binary")))
   expect_identical(
     labels$variables[c("wave", "smokes", "bmi", "sex", "race")],
