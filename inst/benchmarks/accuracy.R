@@ -24,7 +24,7 @@ assess <- function(task) {
 beside_svyby <- function(task) {
   key <- c(task$name, task$seed, "svyby")
   rows <- remember(settings, key, svyby_rows(task$survey), "references")
-  rows <- rows[which(rows$se > 0), ]
+  rows <- rows[which(rows$se > 0 & rows$time %in% (task$survey$times %||% rows$time)), ]
   found <- matching_rows(rows, answer(task, "marginals")$value, task$survey$by)
   data.frame(gap = (found$estimate - rows$value) / rows$se, width = interval_se(found) / rows$se)
 }
