@@ -175,7 +175,11 @@ fn a_stretch_with_its_jacobian_passes() {
 fn assert_caught(method: Method, shape: Shape, wrong: Step) {
     let replace = |step: &Step| if step.0 == wrong.0 { wrong } else { *step };
     let steps: Vec<Step> = steps(method).iter().map(replace).collect();
-    let (name, z) = worst(method, shape, &steps, 2_500);
+    let (mut name, mut z) = worst(method, shape, &steps, 2_500);
+    if z <= LIMIT {
+        // A slight fault needs nearly as many replicates as the correct sampler is given.
+        (name, z) = worst(method, shape, &steps, 8_000);
+    }
     println!(
         "{method:?} with {} broken: {z:.1} standard errors, in {name}",
         wrong.0
