@@ -104,19 +104,17 @@ block_posterior <- function(block, errors, sd) {
       list(log_density = parts[1, ], means = parts[-1, , drop = FALSE])
     },
     deviations = function(chosen) {
-      drawn <- matrix(0, length(chosen), size)
-      for (j in setdiff(chosen, 1L)) {
+      # A draw has the same normals whichever candidate it takes, so that it changes little when
+      # their chances do.
+      drawn <- Reduce(`+`, lapply(names(block$shapes), function(shape) {
+        root <- block$shapes[[shape]]$root
+        normals <- matrix(stats::rnorm(length(chosen) * nrow(root)), length(chosen))
+        sd[chosen, shape] * normals %*% root
+      }))
+      for (j in if (length(live) > 0) setdiff(chosen, 1L)) {
         rows <- which(chosen == j)
-        root <- do.call(rbind, Map(function(shape, sd) {
-          if (sd > 0) sd * shape$root
-        }, block$shapes, sd[j, ]))
-        if (is.null(root)) next
-        prior <- matrix(stats::rnorm(length(rows) * nrow(root)), length(rows)) %*% root
-        drawn[rows, ] <- prior
-        if (length(live) > 0) {
-          misses <- errors$noise[rows, , drop = FALSE] - prior[, live, drop = FALSE]
-          drawn[rows, ] <- prior + misses %*% chol2inv(roots[[j]]) %*% kernels[[j]]
-        }
+        misses <- errors$noise[rows, , drop = FALSE] - drawn[rows, live, drop = FALSE]
+        drawn[rows, ] <- drawn[rows, ] + misses %*% chol2inv(roots[[j]]) %*% kernels[[j]]
       }
       drawn
     }

@@ -131,8 +131,9 @@ model_errors <- function(draws, chain, sampling) {
 
   between <- means[, live, drop = FALSE] %*% to_axes
   total <- deviations[, live, drop = FALSE] %*% to_axes
+  # The normals belong to the cells, so that a draw does not depend on the signs of the axes.
   e <- by_axis(total - between[chain, , drop = FALSE], k / variance) +
-    by_axis(normals(), sqrt(1 - k^2 / variance))
+    by_axis(normals() %*% axes$vectors, sqrt(1 - k^2 / variance))
   # Clustering enlarges the errors of the other answers as it does this quantity's own.
   u_effect <- sqrt(pmax(colSums(axes$vectors * (sampling$effect %*% axes$vectors)), 1))
   u <- by_axis(total - by_axis(e, k), u_effect)

@@ -92,3 +92,16 @@ test_that("the default's whole path covers the truth", {
   # The three errors of a survey are dependent, so they count for about two.
   expect_true(mean(errors^2) > qchisq(0.001, 24) / 24 && mean(errors^2) < qchisq(0.999, 24) / 24)
 })
+
+test_that("another seed of the integration changes corrected draws little more than the model's", {
+  data <- transform(run_survey(600), age = age + 3 * (id %% 5))
+  fit <- run_fit(data = data, iter = 100, thin = 1)
+  seed_gap <- function(calibrate) {
+    draws <- lapply(1:2, function(seed) {
+      result <- ignoring_convergence(associations(fit, seed = seed, calibrate = calibrate))
+      matrix(attr(result, "draws")$values, ncol = nrow(result))
+    })
+    stats::median(sqrt(colMeans((draws[[1]] - draws[[2]])^2)) / apply(draws[[1]], 2, stats::sd))
+  }
+  expect_lt(seed_gap(TRUE), 2 * seed_gap(FALSE))
+})
