@@ -1,18 +1,6 @@
 # Judges a fit by the model's own gammas and marginals, which do not depend on cluster labels.
 # Corrected draws would flatter it, since the correction pulls every chain to the same estimate.
 
-# The whole population's `rows` of one kind at some times, and a function for their draws.
-model_rows <- function(panel, what, times) {
-  question <- new_question(panel, what)
-  question <- at_times(question, times)
-  list(
-    rows = cbind(question_keys(panel, question), n = question_counts(panel, question)),
-    values = function(fit, seed, cores, draws) {
-      model_values(fit, question, seed, cores, draws = draws)
-    }
-  )
-}
-
 # A function that gives the verdict on `panel`'s fit, and again as its chains grow.
 convergence_judge <- function(panel, cores) {
   what <- c(if (length(panel$outcomes) > 1L) "gamma", "marginal")
@@ -45,24 +33,6 @@ row_judge <- function(what, panel, cores) {
     noise <- within_variance(again - values[some, , , drop = FALSE]) / 2 / within_variance(values)
     cbind(rows, without_noise(draws_convergence(values), noise, prod(dim(values)[1:2])))
   }
-}
-
-# The rows with `interviews` behind them, or in a small survey half as many as in the fullest, at
-# a few times: fewer if there are many quantities.
-monitored_rows <- function(panel, what, most_times = 6L, most_rows = 3000L, interviews = 100L) {
-  times <- default_times(panel)
-  counts <- matrix(model_rows(panel, what, times)$rows$n, ncol = length(times))
-  enough <- min(interviews, ceiling(max(counts) / 2))
-  most_times <- min(most_times, max(most_rows %/% nrow(counts), 3L))
-  times <- spread_evenly(times[colSums(counts >= enough) > 0], most_times)
-  model <- model_rows(panel, what, times)
-  judged <- model$rows$n >= enough
-  rows <- cbind(quantity = what, model$rows)
-  rows[setdiff(c("var1", "var2", "variable"), names(rows))] <- NA_character_
-  list(
-    rows = rows[judged, c("quantity", "time", "var1", "var2", "variable", "n")],
-    values = function(...) model$values(...)[, , judged, drop = FALSE]
-  )
 }
 
 # Every draw, or of a long run every second, fourth and so on.

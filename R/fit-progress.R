@@ -32,7 +32,7 @@ run_progress <- function(progress, fit, by_sweep = TRUE, frame = parent.frame())
     sweeps = function(done) update(stage(done), set = sum(done - start)),
     checking = function() update("Checking", inc = 0),
     next_check = function(fit, rows) {
-      convergence <- describe_distance(rows, stopping_limits(fit))
+      convergence <- describe_distance(rows, fit$run$rule)
       update("Sampling", inc = 0, total = total(fit), extra = list(convergence = convergence))
     },
     close = function() cli::cli_progress_done(bar)
@@ -46,6 +46,6 @@ describe_distance <- function(rows, rule) {
     return("")
   }
   sprintf(
-    " | ESS %.0f of %.0f, R-hat %.2f of %.2f", floor(slowest$ess), rule$ess, slowest$rhat, rule$rhat
+    " | ESS %.0f of %.0f, R-hat %.3f of %.3f", floor(slowest$ess), rule$ess, slowest$rhat, rule$rhat
   )
 }

@@ -2,25 +2,16 @@
 
 # `checks` are the lengths at which a run may stop, each about a quarter more than the last. At
 # every one a chain has 250 to 400 draws, if `thin` doubles whenever there would be more. The
-# limits are tighter than those of the verdict: a run stops at its first good check, which chance
-# may flatter, and results by group have other rows than the monitored ones. That margin is given up
-# after `margin_work` sweeps times interviews. In a large survey the last few rows are those on
-# which chains differ slightly but for good, and more sweeps cost much and gain little.
+# limits are a little tighter than those of the verdict: a run stops at its first good check, which
+# chance may flatter, and results have other rows than the monitored ones.
 stopping_rule <- function(defaults, keep_thin = FALSE) {
   draws <- c(250, 320, 400)
   checks <- outer(draws, defaults$first_thin * 2^(0:20))
   list(
     checks = as.integer(c(checks[checks < defaults$most_iter], defaults$most_iter)),
     most_draws = if (keep_thin) Inf else max(draws),
-    rhat = 1.04, ess = 150, margin_work = 1e8
+    rhat = 1.045, ess = 115
   )
-}
-
-# The diagnostics at which a fit would stop at its present check.
-stopping_limits <- function(fit) {
-  rule <- fit$run$rule
-  spent <- as.double(fit$run$iter) * length(fit$panel$time) >= rule$margin_work
-  if (spent) convergence_limits else rule
 }
 
 # The settings that take a run to its first check at `iter` sweeps or later, or else to its last.
@@ -35,11 +26,11 @@ run_to_check <- function(run, iter) {
 next_run <- function(fit) {
   run <- fit$run
   rows <- fit$convergence$rows
-  if (is.null(run$rule) || is_at_limit(fit) || meets_limits(rows, stopping_limits(fit))) {
+  if (is.null(run$rule) || is_at_limit(fit) || meets_limits(rows, run$rule)) {
     return(NULL)
   }
   # Checks that have no hope are left out.
-  growth <- min(0.6 * stopping_limits(fit)$ess / slowest_rows(rows)$ess, 2, na.rm = TRUE)
+  growth <- min(0.6 * run$rule$ess / slowest_rows(rows)$ess, 2, na.rm = TRUE)
   run_to_check(run, max(growth * run$iter, run$iter + 1))
 }
 
@@ -65,6 +56,5 @@ describe_rule <- function(fit) {
   if (is.null(fit$convergence)) {
     return(" or more")
   }
-  stopped <- meets_limits(fit$convergence$rows, stopping_limits(fit))
-  if (stopped) " (until converged)" else " (the limit)"
+  if (meets_limits(fit$convergence$rows, fit$run$rule)) " (until converged)" else " (the limit)"
 }

@@ -8,10 +8,10 @@
 #' Unless you give `iter`, the default method goes on until it has converged, and stops when it
 #' has. It checks the model's own gammas and marginals, as [summary()][summary.mixedsurvey_fit]
 #' describes, each time the chains have grown by a quarter, or less often while they are far from
-#' agreeing. It stops when 95% of each have an R-hat of at most 1.04 and an effective sample size
-#' of at least 150. That is more than convergence asks, so that results by group pass too. A large
-#' survey gives up that margin once sweeps times interviews reach 100 million. After 12,800 sweeps
-#' per chain a run stops in any case, and [update()][update.mixedsurvey_fit] can go on.
+#' agreeing. It stops when 95% of each have an R-hat of at most 1.045 and an effective sample size
+#' of at least 115. That is a little more than convergence asks, since results have other rows than
+#' those checked. After 12,800 sweeps per chain a run stops in any case, and
+#' [update()][update.mixedsurvey_fit] can go on.
 #'
 #' Unless you give `thin`, the thinning doubles as the run grows, so that a chain ends with 250 to
 #' 400 draws. The draws are those of a run with the final `iter` and `thin`, which the fit prints.

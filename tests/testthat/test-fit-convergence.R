@@ -61,6 +61,17 @@ test_that("what rests on the model alone warns unless the fit has converged", {
   }
 })
 
+test_that("groups are judged where they are large enough, one factor at a time", {
+  data <- run_survey(240)
+  data <- transform(data, town = ifelse(id <= 120, "east", "west"), ward = factor(id %% 6))
+  fit <- run_fit(data = data, covariates = c("sex", "town", "ward"), thin = 1)
+  rows <- subset(fit$convergence$rows, quantity == "gamma")
+  expect_setequal(rows$group, c("sex = f", "sex = m", "town = east", "town = west"))
+  expect_equal(sort(rows$time), rep(20:22, each = 2))
+  expect_equal(unique(rows$n), 120)
+  expect_identical(unique(run_fit(thin = 1)$convergence$rows$group), "all")
+})
+
 test_that("times with few interviews are not judged", {
   data <- run_survey()
   data$age[c(1, 4, 8, 12)] <- 30

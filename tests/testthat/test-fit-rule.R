@@ -1,10 +1,7 @@
 # The default rule at short lengths, with the given limit on the effective sample size.
-ruled_start <- function(ess, margin_work = Inf) {
+ruled_start <- function(ess) {
   fit <- run_fit(iter = 1, thin = 1, warmup = 30)
-  rule <- list(
-    checks = c(25L, 32L, 40L, 50L, 64L, 80L, 100L), most_draws = 40, rhat = 9, ess = ess,
-    margin_work = margin_work
-  )
+  rule <- list(checks = c(25L, 32L, 40L, 50L, 64L, 80L, 100L), most_draws = 40, rhat = 9, ess = ess)
   fit$run <- run_settings(2, 25, 30, 1, 1L, rule)
   fit[c("chains", "convergence")] <- list(list(), NULL)
   fit
@@ -34,20 +31,10 @@ test_that("a default run stops when it has converged, with a margin", {
     fit_mixed_survey, run_arguments(chains = NULL, iter = NULL, warmup = NULL, thin = NULL)
   ))
   expect_lt(fit$run$iter, 12800)
-  expect_gte(slowest_rows(fit$convergence$rows)$ess, 150)
+  expect_gte(slowest_rows(fit$convergence$rows)$ess, 115)
   expect_output(print(fit), "until\\s+converged")
   expect_message(same <- update(fit, iter = 10, cores = 1), "already")
   expect_identical(same, fit)
-})
-
-test_that("after enough work a run gives up the margin, but not convergence", {
-  fit <- ruled_start(150)
-  fit$convergence <- list(rows = data.frame(quantity = "gamma", rhat = 1.01, ess = 120))
-  expect_gt(next_run(fit)$iter, 25)
-  fit$run$rule$margin_work <- 25 * length(fit$panel$time)
-  expect_null(next_run(fit))
-  fit$convergence$rows$ess <- 90
-  expect_gt(next_run(fit)$iter, 25)
 })
 
 test_that("a run that cannot converge stops at its limit, with the draws of a fixed run", {
