@@ -47,6 +47,7 @@ encode_model <- function(panel, method, options) {
     ),
     options[intersect(sizes, names(options))],
     if (method == "extended") options[c("cluster_cost", "cluster_loadings")],
+    if (method == "extended") list(curves_on_trait = 1),
     outcome_record(coding$outcomes),
     covariate_record(coding$covariates, people, method),
     people

@@ -13,7 +13,7 @@
 #' | `interview_factors` | | 2 | none |
 #' | `basis` | | 10 | none |
 #' | `alpha_prior` | | `c(2, 4)` | `c(0.25, 0.25)` |
-#' | `noise_shape` | | 4 | 2 |
+#' | `noise_shape` | | 40 | 2 |
 #' | `cluster_cost` | c | 0.12 | 0 |
 #' | `cluster_loadings` | Gamma_h | `FALSE` | none |
 #'
@@ -31,7 +31,7 @@
 #'   process.
 #' @param noise_shape The shape of the inverse gamma prior on the noise variances.
 #' @param noise_scale For `method = "paper"`: that prior's scale, as a share of the outcome's
-#'   sample variance. The default method learns it.
+#'   sample variance. The default method's latent values have their own units.
 #' @param kappa_grid For `method = "paper"`: the values that the inverse squared length scales of
 #'   the Gaussian processes can take. The default suits time in years.
 #' @param count_cuts For `method = "paper"`: `"integer"` cut-points for counts, or `"log"` ones for
@@ -131,7 +131,7 @@ resolve_options <- function(options, method, outcomes) {
     list(
       clusters = 20, dynamic_factors = factors, mean_curves = 2, random_effects = max(factors, 3),
       drifting_factors = 4, interview_factors = 2, basis = 10, alpha_prior = c(2, 4),
-      noise_shape = 4, cluster_cost = 0.12, cluster_loadings = FALSE
+      noise_shape = 40, cluster_cost = 0.12, cluster_loadings = FALSE
     )
   } else {
     list(

@@ -139,6 +139,18 @@ macro_rules! without_the_cost {
     };
 }
 
+/// An update that takes the noise variances' prior for another.
+macro_rules! with_wrong_noise_prior {
+    ($update:path) => {
+        |state: &mut State, sweep: &Sweep| {
+            let mut model = sweep.model.clone();
+            model.priors.noise_shape *= 0.25;
+            let model = &model;
+            $update(state, &Sweep { model, ..*sweep });
+        }
+    };
+}
+
 /// A Metropolis move that multiplies the first pack's `omega` and divides each `b`.
 fn stretch_effects<const JACOBIAN: bool>(state: &mut State, sweep: &Sweep) {
     let random = &mut sweep.random();
@@ -222,7 +234,11 @@ fn a_broken_update_of_the_clusters_is_caught() {
 
 #[test]
 fn a_broken_update_of_the_default_is_caught() {
-    let broken: [Step; 5] = [
+    let broken: [Step; 6] = [
+        (
+            "latent_scales",
+            with_wrong_noise_prior!(default::latent_scales::update),
+        ),
         ("coefficients", overcounting!(default::coefficients::update)),
         ("cut_points", overcounting!(default::cut_points::update)),
         (

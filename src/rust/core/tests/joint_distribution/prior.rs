@@ -33,7 +33,11 @@ pub fn draw_state(sweep: &Sweep, shape: Shape) -> State {
             let packs = state.parameters.packs.iter();
             let ratios = packs.map(|pack| pack.noise_variance[at] / pack.noise_variance[0]);
             ratios
-                .map(|ratio| ratio.map(|r| r.ln().abs()).sum())
+                .map(|ratio| {
+                    ratio
+                        .map(|r| (r.max(1.0 / r) / FREE_NOISE_RATIO).max(1.0).ln())
+                        .sum()
+                })
                 .sum::<f64>()
         };
         let paid: f64 = outside
@@ -64,9 +68,11 @@ fn draw_plain(sweep: &Sweep, shape: Shape) -> State {
         {
             *value = normal_lanes(random) / precision.map(f64::sqrt);
         }
-        if model.method == Method::Paper {
-            parameters.packs[pack].coefficients[model.layout.effect] = Lanes::ZERO;
-        }
+        let absent = match model.method {
+            Method::Paper => model.layout.effect..model.layout.effect + 1,
+            Method::Extended => model.layout.cluster(0),
+        };
+        parameters.packs[pack].coefficients[absent].fill(Lanes::ZERO);
     }
     outcomes(model, parameters, random);
     start_people(&mut state, &sweep.part(1000));

@@ -2,6 +2,7 @@
 
 use mixedsurvey_core::data::outcomes::locate;
 use mixedsurvey_core::models::mixture::sampler::{State, Sweep};
+use mixedsurvey_core::models::mixture::Method;
 use mixedsurvey_core::numerics::lanes::flat;
 
 use crate::tiny::PEOPLE;
@@ -123,7 +124,7 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
         ("the surface", 0..model.layout.effect),
         ("omega", model.layout.effect..model.layout.effect + 1),
         ("a person's cluster", model.layout.cluster(block.cluster[0])),
-        ("the first cluster", model.layout.cluster(0)),
+        ("the second cluster", model.layout.cluster(1)),
     ] {
         let entries =
             || columns().flat_map(|(pack, lane)| range.clone().map(move |at| (pack, at, lane)));
@@ -133,6 +134,15 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
         all.add(
             &format!("{name}, standardised"),
             entries().map(|e| value(e) * priors[e.0][e.1][e.2].sqrt()),
+        );
+    }
+    // A rotation keeps the sizes of the factors and of the loadings, but not each one's share.
+    for factor in (1..model.sizes.factors()).filter(|_| model.method == Method::Extended) {
+        let (places, pack) = (model.layout.loadings(factor), &parameters.packs[0]);
+        let standardised = |&at: &usize| pack.coefficients[at] * priors[0][at].map(f64::sqrt);
+        all.add(
+            &format!("the loadings on factor {factor}"),
+            places.iter().flat_map(|at| standardised(at).0),
         );
     }
     for (column, (pack, lane)) in columns().enumerate() {

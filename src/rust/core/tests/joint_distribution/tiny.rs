@@ -72,6 +72,7 @@ fn record(method: Method, shape: Shape) -> Record {
         ("interview_factors", fresh),
         ("cluster_loadings", if usual { 0. } else { 1. }),
         ("cluster_cost", if usual && !paper { 0.15 } else { 0. }),
+        ("curves_on_trait", if usual && !paper { 1. } else { 0. }),
         ("basis", 3.),
         ("prior_population", 1.),
     ] {
@@ -79,7 +80,7 @@ fn record(method: Method, shape: Shape) -> Record {
     }
     record.set("outcome_variances", [1.0; OUTCOMES]);
     record.set("alpha_prior", [2., 1.]);
-    record.set("noise_prior", if paper { [2., 8.] } else { [4., 1.] });
+    record.set("noise_prior", if paper { [2., 8.] } else { [2., 1.] });
     record.set("kappa_grid", [0.3, 1.0, 4.0]);
     record.set("covariate_levels", [3., 0.]);
     if paper {

@@ -28,7 +28,7 @@ fn the_largest_cluster_becomes_the_origin_and_the_means_stay() {
     let mut state = prior::draw_state(&sweep, Shape::Rich);
     state.blocks[0].cluster = vec![2, 2, 0, 2, 1, 2];
     // These are the loadings that cannot follow.
-    for cluster in 0..model.sizes.clusters {
+    for cluster in 1..model.sizes.clusters {
         let own = &mut state.parameters.packs[0].coefficients[layout.cluster(cluster)];
         own[layout.traits.start + 1..layout.traits.end].fill(Lanes::ZERO);
         own[layout.dynamic_factors.clone()].fill(Lanes::ZERO);
@@ -42,6 +42,8 @@ fn the_largest_cluster_becomes_the_origin_and_the_means_stay() {
     state.refresh_means(&sweep);
     assert_eq!(state.blocks[0].cluster, [0, 0, 2, 0, 1, 0]);
     assert_eq!(state.parameters.factor_means[0], [0.0; 3]);
+    let first = &state.parameters.packs[0].coefficients[layout.cluster(0)];
+    assert!(flat(first).iter().all(|&value| value == 0.0));
     let [old, new] = [&before, &state].map(|state| flat(&state.blocks[0].packs[0].mean));
     assert!(old
         .iter()
@@ -68,12 +70,12 @@ fn the_tails_of_a_factor_get_the_empty_clusters() {
 }
 
 #[test]
-fn the_cost_reaches_the_priors_within_a_warm_up_of_any_length() {
+fn the_cost_overshoots_and_returns_to_the_priors_within_a_warm_up_of_any_length() {
     let model = tiny::model(Method::Extended, Shape::Usual);
     for length in [5, 40, 3000] {
         let cost = |done| pruning::cluster_cost(&sweep_at(&model, WarmUp::at(done, length)));
         let costs: Vec<f64> = (0..=length).map(cost).collect();
-        assert!(costs.windows(2).all(|pair| pair[0] <= pair[1]));
+        assert!(costs.iter().any(|&cost| cost > 0.3));
         assert_eq!(
             [costs[0], costs[length - 1], costs[length]],
             [0.0, 0.15, 0.15]

@@ -88,8 +88,6 @@ pub struct Block {
     pub varying: Table<f64>,
     /// Working space of the Hamiltonian move of the coefficients.
     pub rows: Rows,
-    /// Room for copies of the person and interview factors, in case a move of them all is refused.
-    pub spare: (Vec<f64>, Vec<f64>),
 }
 
 impl Block {
@@ -122,7 +120,6 @@ impl Block {
             packs: (0..model.outcomes.packs()).map(columns).collect(),
             patterns: Vec::new(),
             rows: Rows::default(),
-            spare: Default::default(),
             slot: vec![0; interviews],
             factors: Table::zeros(interviews, model.sizes.factors()),
             varying: Table::zeros(

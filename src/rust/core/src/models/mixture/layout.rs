@@ -28,6 +28,9 @@ pub struct Sizes {
     /// The columns of `Gamma_h`: one for each of `e` if clusters have their own loadings on it, and
     /// by default none.
     pub cluster_loadings: usize,
+    /// The first of `(eta*, eta~)` that the columns of `xi` multiply: `eta*` by default, and the
+    /// first of `eta~` in the paper's model and in fits of format 1.
+    pub first_effect: usize,
     /// The number of basis functions of time; zero in the paper's model.
     pub basis: usize,
 }
@@ -69,6 +72,7 @@ impl Sizes {
             interview_factors: drifting + fresh,
             drifting_factors: drifting,
             cluster_loadings: 0,
+            first_effect: if drifting == 0 { 1 } else { 0 },
             ..self
         }
     }
@@ -101,6 +105,7 @@ impl Sizes {
             interview_factors,
             cluster_loadings: if loaded { interview_factors } else { 0 },
             drifting_factors: added("drifting_factors")?,
+            first_effect: usize::from(record.number_or("curves_on_trait", 0.0)? == 0.0),
             basis: added("basis")?,
         };
         ensure(sizes.clusters > 0, "clusters")?;
@@ -212,6 +217,17 @@ impl Layout {
     pub fn cluster(&self, cluster: usize) -> Range<usize> {
         let start = self.effect + 1 + cluster * self.regressors();
         start..start + self.regressors()
+    }
+
+    /// The default method's coefficients, without the first cluster's, which are zero.
+    pub fn free(&self) -> impl Iterator<Item = usize> {
+        (0..self.cluster(0).start).chain(self.cluster(0).end..self.length)
+    }
+
+    /// The surface's coefficients on one of `(1, eta*, eta~, e)`. Those of any two correspond.
+    pub fn loadings(&self, factor: usize) -> Vec<usize> {
+        let of_term = |term: &Term| term.index(factor, 0)..term.index(factor + 1, 0);
+        self.terms.iter().flat_map(of_term).collect()
     }
 }
 

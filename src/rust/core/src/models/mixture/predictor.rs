@@ -3,6 +3,7 @@
 use super::block::Pattern;
 use super::surface::Surface;
 use super::{Block, CurvePrior, Method, Model, Parameters, Sizes, Timeline};
+use crate::numerics::lanes::Precision;
 use crate::numerics::{Lanes, Table};
 use crate::{specialised, vectorized};
 
@@ -49,16 +50,19 @@ impl<'a> Predictor<'a> {
         self.curves[time][..sizes.curves()].split_at(sizes.mean_curves)
     }
 
-    /// Writes `(mu_t, xi_t eta~)` at the start of `out`.
+    /// Writes `mu_t`, and `xi_t` times a person's `factors`, at the start of `out`.
     #[inline(always)]
-    pub fn curve_regressors(&self, sizes: Sizes, time: usize, effects: &[f64], out: &mut [f64]) {
+    pub fn curve_regressors(&self, sizes: Sizes, time: usize, factors: &[f64], out: &mut [f64]) {
         let ((means, loadings), count) = (self.curves_at(sizes, time), sizes.random_effects);
         out[..sizes.mean_curves].copy_from_slice(means);
         for (row, value) in out[sizes.mean_curves..][..sizes.dynamic_factors]
             .iter_mut()
             .enumerate()
         {
-            *value = dot(&loadings[row * count..][..count], &effects[..count]);
+            *value = dot(
+                &loadings[row * count..][..count],
+                &factors[sizes.first_effect..][..count],
+            );
         }
     }
 
@@ -137,7 +141,8 @@ impl<'a> Predictor<'a> {
         let (on_dynamic, on_interview) = rest.split_at(sizes.dynamic_factors);
         out[0] += terms.0 + Lanes::combine(on_means, means);
         out[1] += terms.1;
-        let (effects, varying) = out[2..sizes.factors()].split_at_mut(count);
+        let (effects, varying) = out[..sizes.factors()].split_at_mut(2 + count);
+        let effects = &mut effects[1 + sizes.first_effect..];
         for (row, loading) in on_dynamic.iter().enumerate() {
             loading.scatter(effects, &curves[row * count..][..count]);
         }
@@ -168,7 +173,12 @@ impl<'a> Predictor<'a> {
     }
 
     #[inline(always)]
-    pub fn fill_surface(&self, pack: usize, pattern: &Pattern, surface: &mut Surface) {
+    pub fn fill_surface<V: Precision>(
+        &self,
+        pack: usize,
+        pattern: &Pattern,
+        surface: &mut Surface<V>,
+    ) {
         surface.select(
             self.model,
             &self.parameters.packs[pack].coefficients,
@@ -220,12 +230,7 @@ impl<'a> Predictor<'a> {
                         factors[1..=lasting.len()].copy_from_slice(lasting);
                         factors[1 + lasting.len()..].copy_from_slice(own);
                         let varying = &mut block.varying[interview][..sizes.varying()];
-                        self.curve_regressors(
-                            sizes,
-                            block.batch.time[interview],
-                            &lasting[1..],
-                            varying,
-                        );
+                        self.curve_regressors(sizes, block.batch.time[interview], lasting, varying);
                         let (dynamic, rest) =
                             varying[sizes.mean_curves..].split_at_mut(traits.len());
                         for (value, part) in dynamic.iter_mut().zip(&*traits) {

@@ -28,11 +28,16 @@ pub fn drift_correlation(gap: f64) -> f64 {
     (-gap.abs().max(0.02) / DRIFT_LENGTH).exp()
 }
 
-/// The shape and rate of the gamma prior on the default method's typical noise variance.
-pub const TYPICAL_NOISE: (f64, f64) = (2.0, 3.0);
+/// The shape and rate of the gamma prior on the default method's typical noise variance. It is
+/// narrow, since the variance is little more than a column's unit. Left free, that of a count can
+/// sink until a factor copies the count, and then neither moves.
+pub const TYPICAL_NOISE: (f64, f64) = (100.0, 100.0);
 
-/// The cost of a unit of log noise variance, in units of [`Priors::cluster_cost`].
-pub const NOISE_COST: f64 = 2.0;
+/// A cluster's noise variance may be this many times the first's, or as many times less, for free.
+pub const FREE_NOISE_RATIO: f64 = 4.5;
+
+/// The cost of each further unit of its log, in units of [`Priors::cluster_cost`].
+pub const NOISE_COST: f64 = 5.0;
 
 /// The spread of the log of the gap between two knots, about its initial value.
 pub const GAP_SPREAD: f64 = 0.7;
@@ -45,19 +50,26 @@ pub struct ScalePrior {
     pub spread: f64,
     /// The SD of each column's value about the typical one.
     pub column_spread: f64,
+    /// Whether it is in the column's latent units, and loose enough to move when they do.
+    pub follows_unit: bool,
 }
 
 /// The prior median of a scale, its `spread` and its `column_spread`.
 type Scale = (f64, f64, f64);
 
-/// For the variation of each factor's loadings.
-const VARIATION_SCALE: Scale = (1.0, 0.35, 0.25);
+/// A scale with no more `column_spread` than this is as good as a constant.
+const NEARLY_FIXED: f64 = 0.1;
+
+/// For the variation of each factor's loadings. It is nearly fixed. Left free, it tells the factors
+/// apart, and chains take thousands of sweeps to agree on which of them varies most.
+const VARIATION_SCALE: Scale = (1.0, 0.05, 0.05);
 
 /// For means and for loadings.
 const DECAY: ScalePrior = ScalePrior {
     centre: 1.5,
     spread: 0.25,
     column_spread: 0.15,
+    follows_unit: false,
 };
 
 /// For the constant mean, the varying mean, constant loadings and varying loadings. The
@@ -76,14 +88,14 @@ const COVARIATE_SCALES: [Scale; 4] = [
     (0.025, 0.5, 0.3),
 ];
 
-/// For a cluster's intercept, covariates, `x eta*`, `mu` and factors. Free intercepts would let
-/// clusters stand in for the factors, in any of many ways; so they differ mainly in factor means.
+/// For a cluster's departures from the first in its intercept, covariates, `x eta*`, `mu` and
+/// factors.
 const CLUSTER_SCALES: [Scale; 5] = [
-    (0.15, 0.03, 0.03),
-    (0.05, 0.3, 0.3),
-    (0.03, 0.3, 0.3),
-    (0.06, 0.3, 0.3),
-    (0.1, 0.1, 0.1),
+    (0.6, 0.3, 0.4),
+    (0.07, 0.5, 0.3),
+    (0.05, 0.6, 0.3),
+    (0.08, 0.5, 0.3),
+    (0.14, 0.4, 0.3),
 ];
 
 #[derive(Debug, Clone)]
@@ -159,7 +171,8 @@ impl Priors {
     /// What a person pays in log prior density for a column's noise variance in their cluster,
     /// given that in the first. Without it, heaped answers and heavy tails breed clusters.
     pub fn noise_cost(&self, variance: f64, first: f64) -> f64 {
-        NOISE_COST * self.cluster_cost * (variance / first).ln().abs()
+        let excess = (variance / first).ln().abs() - FREE_NOISE_RATIO.ln();
+        NOISE_COST * self.cluster_cost * excess.max(0.0)
     }
 
     /// Forms the default method's scales and the surface's parts. Returns the group of each of a
@@ -167,6 +180,9 @@ impl Priors {
     fn pool(&mut self, layout: &Layout, sizes: &Sizes, covariates: &Covariates) -> Vec<usize> {
         self.scales = vec![DECAY; 2];
         let variations = self.add_scales(&vec![VARIATION_SCALE; sizes.factors() - 1]);
+        for scale in &mut self.scales {
+            scale.follows_unit = false;
+        }
         let columns = covariates
             .list
             .iter()
@@ -206,6 +222,7 @@ impl Priors {
             centre: median.ln(),
             spread,
             column_spread,
+            follows_unit: column_spread > NEARLY_FIXED,
         };
         self.scales.extend(scales.iter().map(prior));
         self.scales.len() - scales.len()

@@ -2,22 +2,22 @@
 
 use super::block::Pattern;
 use super::{Model, Timeline};
-use crate::numerics::vector::add_scaled;
+use crate::numerics::lanes::Precision;
 use crate::numerics::{Lanes, Singles, Table};
 
-/// One pack's surface for one design row, at a list of times.
+/// One pack's surface for one design row, at a list of times, in double or single precision.
 #[derive(Debug, Clone)]
-pub struct Surface {
-    /// A row per factor, holding its curve's coefficients on the basis.
-    curves: Table<Lanes>,
-    /// A row per time, holding a value for each of `(1, eta*, eta~, e)`.
-    pub values: Table<Lanes>,
+pub struct Surface<V = Lanes> {
+    /// A row per function of the basis, holding its coefficient for each of `(1, eta*, eta~, e)`.
+    curves: Table<V>,
+    /// A row per time, holding a value for each.
+    pub values: Table<V>,
 }
 
-impl Surface {
+impl<V: Precision> Surface<V> {
     pub fn new(model: &Model) -> Self {
         Self {
-            curves: Table::zeros(model.sizes.factors(), model.sizes.basis),
+            curves: Table::zeros(model.sizes.basis, model.sizes.factors()),
             values: Table::zeros(0, model.sizes.factors()),
         }
     }
@@ -25,14 +25,16 @@ impl Surface {
     /// Fixes the covariates.
     #[inline(always)]
     pub fn select(&mut self, model: &Model, coefficients: &[Lanes], design: &[f64]) {
-        self.curves.values.fill(Lanes::ZERO);
+        let (width, curves) = (self.curves.width(), &mut self.curves.values);
+        curves.fill(V::default());
         for (column, term) in model.layout.terms.iter().enumerate() {
-            let centred = design[column] - model.covariates.centre[column];
-            for (factor, curve) in coefficients[term.range.clone()]
-                .chunks_exact(term.basis)
-                .enumerate()
-            {
-                add_scaled(&mut self.curves[factor], curve, centred);
+            let centred = V::from_number(design[column] - model.covariates.centre[column]);
+            let own = coefficients[term.range.clone()].chunks_exact(term.basis);
+            for (factor, curve) in own.enumerate() {
+                for (order, &value) in curve.iter().enumerate() {
+                    let total = &mut curves[order * width + factor];
+                    *total = total.plus_product(V::from_lanes(value), centred);
+                }
             }
         }
     }
@@ -40,49 +42,72 @@ impl Surface {
     /// Fills `values` for the selected covariates.
     #[inline(always)]
     pub fn evaluate(&mut self, timeline: &Timeline, times: &[usize]) {
-        self.values.reset(times.len());
+        self.values.resize(times.len());
         for (row, &time) in times.iter().enumerate() {
-            for (factor, value) in self.values[row].iter_mut().enumerate() {
-                *value = Lanes::combine(&self.curves[factor], &timeline.basis[time]);
-            }
+            let weights = timeline.basis[time].iter().copied();
+            combine_rows(&mut self.values[row], &self.curves.values, weights);
         }
     }
+}
 
-    /// Copies `values` in single precision.
+impl Surface<Singles> {
+    /// The transpose of `select` and `evaluate`: takes `values` as a gradient in a pattern's
+    /// values, and adds what it means for the coefficients to `gradient`.
     #[inline(always)]
-    pub fn write_single(&self, out: &mut Table<Singles>) {
-        out.values.resize(self.values.values.len(), Singles::ZERO);
-        for (out, value) in out.values.iter_mut().zip(&self.values.values) {
-            *out = value.single();
-        }
-    }
-
-    /// The transpose of `select` and `evaluate`: takes `slopes` as a gradient in a pattern's values,
-    /// and adds what it means for the coefficients to `gradient`.
-    #[inline(always)]
-    pub fn pull_back(
-        &mut self,
-        model: &Model,
-        pattern: &Pattern,
-        slopes: &Table<Singles>,
-        gradient: &mut [Lanes],
-    ) {
-        self.curves.values.fill(Lanes::ZERO);
-        for (row, &time) in pattern.times.iter().enumerate() {
-            for (factor, slope) in slopes[row].iter().enumerate() {
-                slope
-                    .double()
-                    .scatter(&mut self.curves[factor], &model.timeline.basis[time]);
-            }
+    pub fn pull_back(&mut self, model: &Model, pattern: &Pattern, gradient: &mut [Lanes]) {
+        let (basis, width) = (&model.timeline.basis, self.curves.width());
+        for order in 0..model.sizes.basis {
+            let weights = pattern.times.iter().map(|&time| basis[time][order]);
+            combine_rows(&mut self.curves[order], &self.values.values, weights);
         }
         for (column, term) in model.layout.terms.iter().enumerate() {
             let centred = pattern.design[column] - model.covariates.centre[column];
-            for (factor, curve) in gradient[term.range.clone()]
-                .chunks_exact_mut(term.basis)
-                .enumerate()
-            {
-                add_scaled(curve, &self.curves[factor], centred);
+            let own = gradient[term.range.clone()].chunks_exact_mut(term.basis);
+            for (factor, curve) in own.enumerate() {
+                for (order, total) in curve.iter_mut().enumerate() {
+                    total.add_product(self.curves.values[order * width + factor].double(), centred);
+                }
             }
         }
     }
+}
+
+/// Sets `out` to the weighted sum of some `rows` of its length, several entries at a time so that
+/// their sums stay in registers.
+#[inline(always)]
+fn combine_rows<V: Precision>(
+    out: &mut [V],
+    rows: &[V],
+    weights: impl Iterator<Item = f64> + Clone,
+) {
+    let mut start = 0;
+    while start < out.len() {
+        start += match out.len() - start {
+            6.. => combine_some::<V, 6>(out, start, rows, weights.clone()),
+            5 => combine_some::<V, 5>(out, start, rows, weights.clone()),
+            _ => combine_some::<V, 1>(out, start, rows, weights.clone()),
+        };
+    }
+}
+
+/// Returns `COUNT`.
+#[inline(always)]
+fn combine_some<V: Precision, const COUNT: usize>(
+    out: &mut [V],
+    start: usize,
+    rows: &[V],
+    weights: impl Iterator<Item = f64>,
+) -> usize {
+    let mut totals = [V::default(); COUNT];
+    for (row, weight) in weights.enumerate() {
+        let (weight, values) = (
+            V::from_number(weight),
+            &rows[row * out.len() + start..][..COUNT],
+        );
+        for (total, &value) in totals.iter_mut().zip(values) {
+            *total = total.plus_product(value, weight);
+        }
+    }
+    out[start..][..COUNT].copy_from_slice(&totals);
+    COUNT
 }

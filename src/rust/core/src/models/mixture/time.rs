@@ -129,7 +129,9 @@ impl CurvePrior {
             let on = match curve.checked_sub(sizes.mean_curves) {
                 None => order == curve + 1,
                 Some(entry) => {
-                    order == 0 && entry / sizes.random_effects == entry % sizes.random_effects
+                    let (row, column) =
+                        (entry / sizes.random_effects, entry % sizes.random_effects);
+                    row == column && order == usize::from(column + sizes.first_effect == 0)
                 }
             };
             f64::from(u8::from(on))

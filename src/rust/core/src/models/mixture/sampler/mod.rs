@@ -10,7 +10,7 @@ pub mod warm_up;
 
 use crate::models::mixture::Method;
 use default::{
-    coefficients, cut_points, effects, factor_axes, factor_means, people, recentre, scales,
+    coefficients, cut_points, effects, factor_axes, factor_means, latent_scales, people, scales,
 };
 use paper::{cluster_coefficients, clusters_gibbs, factors, shrinkage, trait_factors};
 use shared::{covariate_models, curves, latent, missing_covariates, mixture_weights, noise};
@@ -46,13 +46,14 @@ const PAPER: &[Step] = &[
 const EXTENDED: &[Step] = &[
     ("warm_up", origin::adapt),
     ("predictor", State::refresh_means),
-    ("factor_axes", factor_axes::update_sometimes),
     ("warm_up", information::adapt),
     ("latent", latent::update),
     ("noise", noise::update),
+    ("latent_scales", latent_scales::update),
     ("cut_points", cut_points::update),
     ("curves", curves::update_sometimes),
     ("missing_covariates", missing_covariates::update),
+    ("factor_axes", factor_axes::update),
     ("people", people::update),
     ("warm_up", tails::adapt),
     ("covariate_models", covariate_models::update),
@@ -60,7 +61,6 @@ const EXTENDED: &[Step] = &[
     ("mixture_weights", mixture_weights::update_extended),
     ("coefficients", coefficients::update),
     ("effects", effects::update),
-    ("scales", recentre::update),
     ("scales", scales::update),
 ];
 

@@ -66,15 +66,6 @@ pub struct Occupancy {
     pub empty: Vec<usize>,
 }
 
-impl Occupancy {
-    pub fn largest(&self) -> usize {
-        let clusters = 0..self.weight.len();
-        clusters
-            .max_by(|&a, &b| self.weight[a].total_cmp(&self.weight[b]))
-            .unwrap_or(0)
-    }
-}
-
 impl State {
     /// A state of the right shape, still to be started or restored.
     pub fn new(model: &Model, panel: &Panel) -> Self {
@@ -139,19 +130,25 @@ impl State {
 
     /// The weighted log-likelihood of the answers given clusters, factors and winning utilities.
     pub fn log_likelihood(&mut self, sweep: &Sweep) -> f64 {
+        self.log_likelihoods(sweep).iter().sum()
+    }
+
+    /// The same for each cluster's people.
+    pub fn log_likelihoods(&mut self, sweep: &Sweep) -> Vec<f64> {
         self.pool(sweep, |predictor, block, _| {
             predictor.refresh(block);
-            let (mut terms, mut total) = (vec![Lanes::ZERO; block.batch.interviews()], Lanes::ZERO);
+            let mut terms = vec![Lanes::ZERO; block.batch.interviews()];
+            let mut totals = vec![Lanes::ZERO; sweep.model.sizes.clusters];
             for (pack, columns) in block.packs.iter().enumerate() {
                 let inverse_sd = block.spread(&predictor.inverse_sd[pack]);
                 columns.intervals(&inverse_sd).log_likelihood(&mut terms);
                 for (person, &weight) in block.batch.weight.iter().enumerate() {
                     for &term in &terms[block.batch.interviews_of(person)] {
-                        total += term * weight;
+                        totals[block.cluster[person]] += term * weight;
                     }
                 }
             }
-            total.sum()
+            totals.into_iter().map(Lanes::sum).collect::<Vec<f64>>()
         })
     }
 

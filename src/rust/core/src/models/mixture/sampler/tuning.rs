@@ -60,10 +60,11 @@ pub const COEFFICIENT_LEAPS: (f64, f64) = (4.0, 8.0);
 /// The most SD that an anchor has about its log scale. A wider one would spoil the mass matrix.
 pub const WIDEST_ANCHOR: f64 = 0.28;
 
-/// The shares of sweeps that move the curves, which matter little beside the surface, and the
-/// factors' axes, which forget their past in one move.
+/// The share of sweeps that move the curves, which matter little beside the surface.
 pub const CURVE_SHARE: f64 = 0.2;
-pub const AXES_SHARE: f64 = 0.5;
+
+/// The width, in radians, from which the slice of a rotation of two factors is sought.
+pub const ROTATION_WIDTH: f64 = 0.4;
 
 /// Passes over an outcome's gaps in a sweep. They cost nothing beside the sums.
 pub const GAP_ROUNDS: usize = 4;
@@ -82,9 +83,16 @@ pub const TAIL_SHARE: f64 = 0.02;
 /// time to find people whom they suit.
 pub const COST_RISE: Range<f64> = 0.3..0.6;
 
+/// It rises to this multiple of the prior's, and stays there until this share of warm-up. That kills
+/// the clusters which would otherwise linger in some chains and not in others.
+pub const COST_PEAK: f64 = 3.0;
+pub const COST_HELD: f64 = 0.8;
+
 /// Over this part of warm-up each cluster's count is lowered by a toll of so many people.
 pub const PRUNING: Range<f64> = 0.3..0.88;
 pub const PRUNING_TOLL: f64 = 5.0;
 
-/// In warm-up the largest cluster takes the first's place when it is this many times its size.
-pub const ORIGIN_MARGIN: f64 = 1.2;
+/// Warm-up chooses the first cluster every so many sweeps, among those that the largest exceeds by
+/// no more than this factor.
+pub const ORIGIN_EVERY: usize = 5;
+pub const ORIGIN_MARGIN: f64 = 1.4;

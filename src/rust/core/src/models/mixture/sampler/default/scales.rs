@@ -21,7 +21,8 @@ pub fn update(state: &mut State, sweep: &Sweep) {
     }
     for pack in 0..model.outcomes.packs() {
         let precisions = parameters.prior_precisions(model, pack);
-        for range in empty.iter().map(|&cluster| model.layout.cluster(cluster)) {
+        for &cluster in empty.iter().filter(|&&cluster| cluster > 0) {
+            let range = model.layout.cluster(cluster);
             draw_from_prior(
                 &mut parameters.packs[pack].coefficients[range.clone()],
                 &precisions[range],

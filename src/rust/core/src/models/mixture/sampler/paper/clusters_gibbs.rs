@@ -159,12 +159,7 @@ impl Scorer<'_> {
             &block.person_factors[person],
             &mut self.regressors[..sizes.varying()],
         );
-        predictor.curve_regressors(
-            sizes,
-            block.batch.time[interview],
-            &factors[1..],
-            regressors,
-        );
+        predictor.curve_regressors(sizes, block.batch.time[interview], factors, regressors);
         let (dynamic, length) = (&regressors[sizes.mean_curves..], 3 + sizes.dynamic_factors);
         for (pack, columns) in block.packs.iter().enumerate() {
             let time_means =

@@ -12,7 +12,7 @@ use crate::models::mixture::sampler::shared::moments::Moments;
 use crate::models::mixture::sampler::tuning::CURVE_SHARE;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::time::Kernel;
-use crate::models::mixture::{Block, CurvePrior, Predictor, Sizes};
+use crate::models::mixture::{Block, CurvePrior, Method, Predictor, Sizes};
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::random::{choose_by_log, normal};
 use crate::numerics::{Random, Table};
@@ -168,7 +168,8 @@ impl Equations {
     }
 }
 
-/// The moments of `(1, eta~)` over the interviews at one time, by pack and cluster.
+/// The moments of `(1, eta~)` over the interviews at one time, by pack and cluster. The default
+/// method's first cluster has no coefficients on the curves.
 #[inline(always)]
 fn effect_moments(
     predictor: &Predictor,
@@ -182,9 +183,13 @@ fn effect_moments(
     let regressors = &mut regressors[..sizes.person_factors()];
     for block in blocks {
         for &(interview, person) in block.batch.interviews_at(time) {
-            regressors[1..]
-                .copy_from_slice(&block.person_factors[person][1..sizes.person_factors()]);
             let cluster = block.cluster[person];
+            if cluster == 0 && model.method == Method::Extended {
+                continue;
+            }
+            regressors[1..].copy_from_slice(
+                &block.person_factors[person][sizes.first_effect..][..sizes.random_effects],
+            );
             for (pack, columns) in block.packs.iter().enumerate() {
                 let precision = predictor.precision[pack][cluster] * block.batch.weight[person];
                 let precision = columns.masked(interview, precision);

@@ -4,4 +4,5 @@
 pub mod information;
 pub mod origin;
 pub mod pruning;
+mod reference;
 pub mod tails;

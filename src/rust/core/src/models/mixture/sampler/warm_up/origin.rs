@@ -3,48 +3,94 @@
 //! Any cluster could serve as the origin of the person factors. But the surface's priors are meant
 //! for typical people, and chains with different origins would shrink towards different places.
 
-use crate::models::mixture::sampler::default::factor_axes::loadings_of;
-use crate::models::mixture::sampler::tuning::ORIGIN_MARGIN;
+use super::reference::absorb_first;
+use crate::models::mixture::sampler::tuning::{ORIGIN_EVERY, ORIGIN_MARGIN};
 use crate::models::mixture::sampler::{State, Sweep};
-use crate::models::mixture::Parameters;
+use crate::models::mixture::{Model, Parameters};
 use crate::numerics::Table;
 
 /// Leaves the means stale.
 pub fn adapt(state: &mut State, sweep: &Sweep) {
-    if sweep.adapting.is_none() {
-        return;
-    }
-    let (model, occupancy) = (sweep.model, state.occupancy());
-    let (largest, sizes) = (occupancy.largest(), occupancy.weight);
-    if sizes[largest] <= ORIGIN_MARGIN * sizes[0] {
-        return;
-    }
-    let parameters = &mut state.parameters;
-    let (shift, constants) = (
-        parameters.factor_means[largest].to_vec(),
-        loadings_of(model, 0),
-    );
-    for (factor, &amount) in shift.iter().enumerate() {
-        for pack in &mut parameters.packs {
-            for (&at, &other) in constants.iter().zip(&loadings_of(model, 1 + factor)) {
-                let change = pack.coefficients[other] * amount;
-                pack.coefficients[at] += change;
-            }
+    // In a state of format 1 the first cluster has coefficients of its own.
+    absorb_first(sweep.model, &mut state.parameters);
+    if sweep
+        .adapting
+        .is_some_and(|warm_up| warm_up.done % ORIGIN_EVERY == 0)
+    {
+        let chosen = choose(state, sweep);
+        if chosen > 0 {
+            put_first(state, sweep, chosen);
         }
     }
-    subtract(&mut parameters.factor_means, &shift);
+}
+
+/// Of the clusters that are nearly the largest, the one whose people's answers are likeliest. Size
+/// alone would not settle it between two halves, since whichever is first gains from the cost.
+fn choose(state: &mut State, sweep: &Sweep) -> usize {
+    let sizes = state.occupancy().weight;
+    let least = sizes.iter().copied().fold(0.0, f64::max) / ORIGIN_MARGIN;
+    let rivals: Vec<usize> = (0..sizes.len()).filter(|&at| sizes[at] >= least).collect();
+    if let [only] = rivals[..] {
+        return only;
+    }
+    let totals = state.log_likelihoods(sweep);
+    let fit = |at: usize| totals[at] / sizes[at];
+    let best = rivals
+        .into_iter()
+        .max_by(|&a, &b| fit(a).total_cmp(&fit(b)));
+    best.unwrap_or(0)
+}
+
+fn put_first(state: &mut State, sweep: &Sweep, chosen: usize) {
+    let parameters = &mut state.parameters;
+    let shift = parameters.factor_means[chosen].to_vec();
     let relabel = |cluster: &mut usize| {
-        if *cluster == 0 || *cluster == largest {
-            *cluster = largest - *cluster;
+        if *cluster == 0 || *cluster == chosen {
+            *cluster = chosen - *cluster;
         }
     };
     parameters.stick_order.iter_mut().for_each(relabel);
-    swap_with_first(parameters, sweep, largest);
+    swap_with_first(parameters, sweep, chosen);
+    absorb_first(sweep.model, parameters);
+    move_origin(sweep.model, parameters, &shift);
     state.pool(sweep, |predictor, block, _| {
         block.cluster.iter_mut().for_each(relabel);
         subtract(&mut block.person_factors, &shift);
         predictor.refresh_regressors(block);
     });
+}
+
+/// Gives the intercepts what the person factors lose. The clusters' loadings on `eta~` vary in time,
+/// and only their mean is made up for.
+fn move_origin(model: &Model, parameters: &mut Parameters, shift: &[f64]) {
+    let (layout, sizes) = (&model.layout, &model.sizes);
+    let mut pairs = Vec::new();
+    for (factor, &amount) in shift.iter().enumerate() {
+        let places = layout
+            .loadings(0)
+            .into_iter()
+            .zip(layout.loadings(1 + factor));
+        pairs.extend(places.map(|(mean, loading)| (mean, loading, amount)));
+    }
+    for start in (1..sizes.clusters).map(|cluster| layout.cluster(cluster).start) {
+        let places = layout.design.clone().zip(layout.traits.clone());
+        pairs.extend(places.map(|(mean, loading)| (start + mean, start + loading, shift[0])));
+        for (row, loading) in layout.dynamic_factors.clone().enumerate() {
+            let curves = sizes.mean_curves + row * sizes.random_effects..;
+            let terms = curves.zip(&shift[sizes.first_effect..][..sizes.random_effects]);
+            let amount = terms
+                .map(|(curve, by)| parameters.curves[curve][0] * by)
+                .sum();
+            pairs.push((start, start + loading, amount));
+        }
+    }
+    for pack in &mut parameters.packs {
+        for &(mean, loading, amount) in &pairs {
+            let change = pack.coefficients[loading] * amount;
+            pack.coefficients[mean] += change;
+        }
+    }
+    subtract(&mut parameters.factor_means, shift);
 }
 
 fn subtract(rows: &mut Table<f64>, shift: &[f64]) {

@@ -24,7 +24,6 @@ pub fn gradient(
         rows,
         pack: 0,
         surface: Surface::new(model),
-        shared: Table::zeros(0, model.sizes.factors()),
         own: vec![Singles::ZERO; model.sizes.own()],
         values: vec![Singles::ZERO; rows.slots.len()],
     };
@@ -55,9 +54,8 @@ struct Pass<'a> {
     predictor: &'a Predictor<'a>,
     rows: &'a Rows,
     pack: usize,
-    surface: Surface,
     /// The surface at a pattern's times and a cluster's coefficients, or the gradient in them.
-    shared: Table<Singles>,
+    surface: Surface<Singles>,
     own: Vec<Singles>,
     /// Each row's mean in units of the noise SD, and later the derivative in that.
     values: Vec<Singles>,
@@ -68,7 +66,6 @@ impl Pass<'_> {
     fn means(&mut self, sizes: Sizes, pattern: &Pattern, segments: &[Segment]) {
         let (predictor, pack, rows) = (self.predictor, self.pack, self.rows);
         predictor.fill_surface(pack, pattern, &mut self.surface);
-        self.surface.write_single(&mut self.shared);
         let (scale, own) = (
             predictor.effect_scale(pack).single(),
             &mut self.own[..sizes.own()],
@@ -96,10 +93,12 @@ impl Pass<'_> {
                 .zip(given)
             {
                 let (factors, regressors) = rows.regressors(sizes, row);
-                let shared =
-                    &self.shared.values[slot as usize * sizes.factors()..][..sizes.factors()];
-                let mut mean =
-                    Singles::combine(shared, factors) + Singles::combine(own, regressors);
+                let shared = &self.surface.values.values[slot as usize * sizes.factors()..]
+                    [..sizes.factors()];
+                let mut mean = Singles::combine(shared, factors);
+                if *cluster > 0 {
+                    mean += Singles::combine(own, regressors);
+                }
                 mean.add_product(scale, effect);
                 *out = mean * inverse_sd;
             }
@@ -148,7 +147,7 @@ impl Pass<'_> {
         let (model, pack, rows) = (self.predictor.model, self.pack, self.rows);
         let (layout, own) = (&model.layout, &mut self.own[..sizes.own()]);
         let mut on_scale = Singles::ZERO;
-        self.shared.reset(pattern.times.len());
+        self.surface.values.reset(pattern.times.len());
         for Segment {
             cluster,
             rows: range,
@@ -164,10 +163,12 @@ impl Pass<'_> {
             {
                 let (score, (factors, regressors)) =
                     (score * inverse_sd * weight, rows.regressors(sizes, row));
-                let shared =
-                    &mut self.shared.values[slot as usize * sizes.factors()..][..sizes.factors()];
+                let shared = &mut self.surface.values.values[slot as usize * sizes.factors()..]
+                    [..sizes.factors()];
                 score.scatter(shared, factors);
-                score.scatter(own, regressors);
+                if *cluster > 0 {
+                    score.scatter(own, regressors);
+                }
                 on_scale.add_product(score, effect);
             }
             let totals = &mut gradient[layout.cluster(*cluster)];
@@ -181,7 +182,6 @@ impl Pass<'_> {
             }
         }
         gradient[layout.effect] += on_scale.double();
-        self.surface
-            .pull_back(model, pattern, &self.shared, gradient);
+        self.surface.pull_back(model, pattern, gradient);
     }
 }

@@ -3,8 +3,7 @@
 //!
 //! Given the factors the latent columns are independent, so each lane runs its own trajectory,
 //! with its own step size, and is accepted or refused alone (Neal 2011). A step is an angle, as in
-//! [`crate::numerics::turn`]. The largest cluster stands still: the surface can do all that it
-//! does, and the block-diagonal mass matrix would not know that.
+//! [`crate::numerics::turn`].
 
 mod gradient;
 mod metric;
@@ -135,7 +134,8 @@ mod tests {
             let (_, slopes) = state.pool(sweep, |predictor, block, _| {
                 gradient(predictor, block, false)
             });
-            for (at, slopes) in slopes[0].iter().enumerate() {
+            for at in sweep.model.layout.free() {
+                let slopes = slopes[0][at];
                 let lane = at % sweep.model.outcomes.columns;
                 let [below, above] = [-1e-4, 1e-4].map(|step| {
                     let mut moved = state.clone();

@@ -21,7 +21,7 @@ pub struct Sums {
     /// Times the square of each centred design column.
     pub design: Vec<Lanes>,
     pub times: Vec<Lanes>,
-    /// Times the outer product of each occupied cluster's regressors.
+    /// Times the outer product of the regressors of each occupied cluster but the first.
     pub clusters: Vec<Option<Symmetric<Lanes>>>,
 }
 
@@ -54,7 +54,7 @@ impl Sums {
         );
         let (mut plain, mut effects) = (Singles::ZERO, Singles::ZERO);
         for (pattern, segments) in block.patterns.iter().zip(&rows.segments) {
-            let mut pattern_total = Lanes::ZERO;
+            let mut total = Singles::ZERO;
             for segment in segments {
                 let precision = predictor.precision[pack][segment.cluster].single();
                 own.reset(sizes.own());
@@ -69,16 +69,21 @@ impl Sums {
                     sums.times[pattern.times[slot as usize]] += square.double();
                     let (factors, regressors) = rows.regressors(sizes, row);
                     add_outer(&mut shared, factors, square);
-                    add_outer(&mut own, regressors, square);
+                    total += square;
+                    if segment.cluster > 0 {
+                        add_outer(&mut own, regressors, square);
+                    }
                 }
-                pattern_total += own.get(0, 0).double();
+                if segment.cluster == 0 {
+                    continue;
+                }
                 let gram = sums.clusters[segment.cluster]
                     .get_or_insert_with(|| Symmetric::zeros(model.layout.regressors()));
                 expand(model, sizes, pattern, &own, gram);
             }
             let centred = pattern.design.iter().zip(&model.covariates.centre);
             for (sum, (value, centre)) in sums.design.iter_mut().zip(centred) {
-                sum.add_product(pattern_total, (value - centre).powi(2));
+                sum.add_product(total.double(), (value - centre).powi(2));
             }
         }
         for (sum, value) in sums.factors.values.iter_mut().zip(&shared.values) {

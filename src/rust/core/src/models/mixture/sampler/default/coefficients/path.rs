@@ -20,7 +20,7 @@ use crate::numerics::{Lanes, Random};
 pub struct Path<'a> {
     model: &'a Model,
     metric: Metric,
-    /// The coefficients in the target: those that move, and the largest cluster's.
+    /// The coefficients that move.
     present: Vec<usize>,
     anchors: Vec<Lanes>,
     /// The mean and precision of each log scale, given its typical value and its anchor.
@@ -65,17 +65,14 @@ impl<'a> Path<'a> {
             anchors.push(anchor);
         }
         let precision = model.priors.precisions(&anchors);
-        let (largest, mut others) = (occupancy.largest(), occupancy.occupied.clone());
-        others.retain(|&cluster| cluster != largest);
+        let mut others = occupancy.occupied.clone();
+        others.retain(|&cluster| cluster > 0);
         let (metric, information) = Metric::new(model, sums, &others, &precision);
         // With this power a coordinate and its scale are uncorrelated, to first order.
         let power = |(&prior, &seen): (&Lanes, &Lanes)| prior / (prior + seen * 0.5);
         let mut path = Self {
             model,
-            present: metric
-                .moving()
-                .chain(model.layout.cluster(largest))
-                .collect(),
+            present: metric.moving().collect(),
             metric,
             anchors,
             scale_priors,
@@ -84,7 +81,6 @@ impl<'a> Path<'a> {
             position: [&pack.coefficients[..], &pack.log_scales].concat(),
             momentum: vec![Lanes::ZERO; model.layout.length + pack.log_scales.len()],
         };
-        path.power[model.layout.cluster(largest)].fill(Lanes::ZERO);
         for &at in &path.present {
             let shrunk = exponential(-path.power[at] * path.excess(at));
             path.position[at] *= shrunk;

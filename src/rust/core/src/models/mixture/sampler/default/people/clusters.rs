@@ -2,7 +2,7 @@
 //!
 //! Factors that suit one cluster would keep a person from any other. So the position shifts by the
 //! difference between the places where the two clusters would put it, under a normal approximation
-//! that is the same for all clusters. The move back undoes that shift, and it keeps volume.
+//! that is always the first cluster's. The move back undoes that shift, and it keeps volume.
 //! The person's own cluster is never proposed (Liu 1996).
 
 use super::curvature::{product, Curvature};
@@ -17,8 +17,8 @@ use crate::vectorized;
 
 /// Working space, kept from one set of people to the next.
 pub struct ClusterMove {
-    /// The mean of the clusters, and its normal approximation.
-    average: Density,
+    /// The first cluster, and its normal approximation.
+    first: Density,
     curvature: Curvature,
     /// The typical means and the factor means of each person's present cluster.
     present: Vec<ByColumn>,
@@ -34,7 +34,7 @@ pub struct ClusterMove {
 impl ClusterMove {
     pub fn new(model: &Model) -> Self {
         Self {
-            average: Density::new(model),
+            first: Density::new(model),
             curvature: Curvature::default(),
             present: Vec::new(),
             factor_means: Vec::new(),
@@ -46,20 +46,25 @@ impl ClusterMove {
         }
     }
 
-    /// `target` comes with the people's own clusters, in which they have the log `density`.
+    /// `target` comes with the people's own clusters, in which they have the log `density` and
+    /// the `curvature`. It and that are used up.
     pub fn run(
         &mut self,
         people: &mut People,
         shared: &Shared,
-        (target, density): (&mut Density, Wide),
+        (target, curvature, density): (&mut Density, &mut Curvature, Wide),
         tries: usize,
         random: &mut Random,
     ) {
-        self.average
-            .take(people, shared, &[people.sizes.clusters; WIDE]);
-        self.curvature.set(people, &self.average);
         vectorized!(target.typical_means(&mut self.present));
         self.factor_means.clone_from(&target.factor_means);
+        if people.cluster[..people.count].iter().all(|&at| at == 0) {
+            std::mem::swap(&mut self.first, target);
+            std::mem::swap(&mut self.curvature, curvature);
+        } else {
+            self.first.take(people, shared, &[0; WIDE]);
+            self.curvature.set(people, &self.first);
+        }
         self.work.resize(people.position.len(), Wide::ZERO);
         let mut density = [density];
         for _ in 0..tries {
@@ -131,7 +136,7 @@ impl ClusterMove {
             self.scores.push(product(change, precisions));
         }
         refill(&mut self.position, people.position.len(), Wide::ZERO);
-        self.average
+        self.first
             .pull_back(people, &self.scores, &mut self.position);
         self.curvature.system.solve_lower(&mut self.position);
         self.curvature.system.solve_upper(&mut self.position);

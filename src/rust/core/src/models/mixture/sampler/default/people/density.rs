@@ -97,23 +97,21 @@ impl Density {
                 let outs = self.loadings[line].iter_mut().zip(&people.surface[line]);
                 for (factor, (out, shared)) in outs.enumerate() {
                     let mut total = *shared;
-                    if factor < 2 {
-                        add_scaled(&mut total, &lasting[factor], 1.0);
-                        if factor == 0 {
-                            add_weighted(&mut total, on_means, means);
-                        }
-                    } else if let Some(at) = factor.checked_sub(2 + sizes.random_effects) {
-                        if let Some(own) = on_interview.get(at) {
-                            add_scaled(&mut total, own, 1.0);
-                        }
-                    } else {
+                    if let Some(own) = lasting.get(factor) {
+                        add_scaled(&mut total, own, 1.0);
+                    }
+                    let effect = factor.wrapping_sub(1 + sizes.first_effect);
+                    if factor == 0 {
+                        add_weighted(&mut total, on_means, means);
+                    } else if effect < sizes.random_effects {
                         for (at, by_column) in on_dynamic.iter().enumerate() {
-                            add_scaled(
-                                &mut total,
-                                by_column,
-                                curves[at * sizes.random_effects + factor - 2],
-                            );
+                            let curve = curves[at * sizes.random_effects + effect];
+                            add_scaled(&mut total, by_column, curve);
                         }
+                    } else if let Some(own) =
+                        on_interview.get(factor.wrapping_sub(2 + sizes.random_effects))
+                    {
+                        add_scaled(&mut total, own, 1.0);
                     }
                     *out = total;
                 }

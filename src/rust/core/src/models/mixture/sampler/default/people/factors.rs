@@ -18,7 +18,7 @@ use crate::vectorized;
 /// Working space, kept from one set of people to the next.
 #[derive(Default)]
 pub struct FactorMove {
-    mass: Curvature,
+    pub mass: Curvature,
     position: Vec<Wide>,
     /// Whitened by the mass matrix.
     momentum: Vec<Wide>,

@@ -125,7 +125,7 @@ fn update_block(
             cluster_move.run(
                 &mut people,
                 &shared,
-                (&mut target, density),
+                (&mut target, &mut factor_move.mass, density),
                 plan.tuning.tries,
                 random,
             );

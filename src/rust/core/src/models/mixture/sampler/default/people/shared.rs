@@ -5,11 +5,10 @@ use crate::models::mixture::block::Pattern;
 use crate::models::mixture::sampler::tuning::RAREST_PROPOSAL;
 use crate::models::mixture::surface::Surface;
 use crate::models::mixture::{Block, Predictor};
-use crate::numerics::vector::add_scaled;
 use crate::numerics::{Lanes, Singles, Table};
 use crate::vectorized;
 
-/// The clusters' parameters. After the clusters comes their weighted mean.
+/// The clusters' parameters.
 pub struct Clusters {
     /// By cluster and pack: `B_h` and `W_h` on each design column in turn, the coefficients on
     /// `(mu, eta, e)`, and the inverse of the noise SD.
@@ -31,18 +30,11 @@ impl Clusters {
                 columns.push(predictor.inverse_sd[pack][cluster]);
             }
         }
-        let weights: Vec<f64> = parameters.log_weights.iter().map(|log| log.exp()).collect();
-        let (total, length) = (weights.iter().sum::<f64>(), columns.len() / weights.len());
-        let mut mean = vec![Lanes::ZERO; length];
-        for (own, weight) in columns.chunks_exact(length).zip(&weights) {
-            add_scaled(&mut mean, own, weight / total);
-        }
-        let all = columns.iter().chain(&mean).map(|values| values.single());
-        let mut factor_means = parameters.factor_means.clone();
-        factor_means.resize(model.sizes.clusters + 1);
+        let all = columns.iter().map(|values| values.single());
+        let length = columns.len() / model.sizes.clusters;
         Self {
             columns: Table::from_values(all.collect(), length / model.outcomes.packs()),
-            factor_means,
+            factor_means: parameters.factor_means.clone(),
         }
     }
 }
@@ -69,7 +61,7 @@ pub struct Shared<'a> {
 impl<'a> Shared<'a> {
     pub fn new(predictor: &Predictor, clusters: &'a Clusters, plan: &Plan, block: &Block) -> Self {
         let (mut pattern_of, mut patterns) = (vec![0; block.batch.people()], Vec::new());
-        let mut surface = Surface::new(predictor.model);
+        let mut surface = Surface::<Singles>::new(predictor.model);
         vectorized!(for pattern in &block.patterns {
             for &person in &pattern.people {
                 pattern_of[person] = patterns.len();
@@ -77,7 +69,7 @@ impl<'a> Shared<'a> {
             let mut surfaces = vec![Table::zeros(0, surface.values.width()); block.packs.len()];
             for (pack, values) in surfaces.iter_mut().enumerate() {
                 predictor.fill_surface(pack, pattern, &mut surface);
-                surface.write_single(values);
+                values.values.clone_from(&surface.values.values);
             }
             let mut log_priors = predictor.cluster_log_priors(block, pattern);
             for (log_prior, cost) in log_priors.iter_mut().zip(&plan.costs) {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::plane::{apply_to_products, Matrix, Plane};
 use crate::models::mixture::{Block, Predictor, Sizes};
 use crate::numerics::parallel::Merge;
 use crate::numerics::vector::keep_whole;
@@ -110,15 +111,11 @@ impl FactorMoments {
         self.products[self.kind(prior)][left][right]
     }
 
-    /// Follows the addition of `amount` times `source` to `factor`.
-    pub fn add(&mut self, factor: usize, source: usize, amount: f64) {
+    /// Follows a change that has been made.
+    #[inline(always)]
+    pub fn follow(&mut self, matrix: Matrix, plane: Plane) {
         for products in &mut self.products {
-            for other in 0..self.sizes.factors() {
-                products[factor][other] += amount * products[source][other];
-            }
-            for other in 0..self.sizes.factors() {
-                products[other][factor] += amount * products[other][source];
-            }
+            apply_to_products(matrix, plane, self.sizes.factors(), &mut products.values);
         }
     }
 }
