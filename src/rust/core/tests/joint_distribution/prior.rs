@@ -205,7 +205,8 @@ fn outcomes(model: &Model, parameters: &mut Parameters, random: &mut Random) {
         {
             let own = &mut parameters.packs[pack];
             if extended {
-                own.noise_scale[lane] = shape * gamma(TYPICAL_NOISE.0, TYPICAL_NOISE.1, random);
+                let typical = typical_noise(outcome);
+                own.noise_scale[lane] = shape * gamma(typical.0, typical.1, random);
             }
             for variance in &mut own.noise_variance {
                 variance[lane] = inverse_gamma(shape, own.noise_scale[lane], random);

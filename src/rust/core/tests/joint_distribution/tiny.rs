@@ -78,7 +78,8 @@ fn record(method: Method, shape: Shape) -> Record {
     ] {
         record.set(name, [value]);
     }
-    record.set("outcome_variances", [1.0; OUTCOMES]);
+    let first = if paper { 1.0 } else { 0.5 };
+    record.set("outcome_variances", [first, 1., 1., 1., 1., 1.]);
     record.set("alpha_prior", [2., 1.]);
     record.set("noise_prior", if paper { [2., 8.] } else { [2., 1.] });
     record.set("kappa_grid", [0.3, 1.0, 4.0]);

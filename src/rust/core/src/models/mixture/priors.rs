@@ -6,6 +6,7 @@
 //! regressor.
 
 use super::{Layout, Method, Sizes};
+use crate::data::outcomes::Outcome;
 use crate::data::Covariates;
 use crate::error::{ensure, Result};
 use crate::numerics::elementary::exp;
@@ -31,7 +32,10 @@ pub fn drift_correlation(gap: f64) -> f64 {
 /// The shape and rate of the gamma prior on the default method's typical noise variance. It is
 /// narrow, since the variance is little more than a column's unit. Left free, that of a count can
 /// sink until a factor copies the count, and then neither moves.
-pub const TYPICAL_NOISE: (f64, f64) = (100.0, 100.0);
+pub fn typical_noise(outcome: &Outcome) -> (f64, f64) {
+    const SHAPE: f64 = 100.0;
+    (SHAPE, SHAPE / outcome.variance)
+}
 
 /// A cluster's noise variance may be this many times the first's, or as many times less, for free.
 pub const FREE_NOISE_RATIO: f64 = 4.5;

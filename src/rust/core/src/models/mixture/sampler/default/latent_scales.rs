@@ -7,7 +7,7 @@
 use crate::data::outcomes::{locate, Cuts};
 use crate::data::Link;
 use crate::models::mixture::parameters::Pack;
-use crate::models::mixture::priors::{GAP_SPREAD, TYPICAL_NOISE};
+use crate::models::mixture::priors::{typical_noise, GAP_SPREAD};
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::Model;
 use crate::numerics::slice::slice;
@@ -33,6 +33,7 @@ pub fn update(state: &mut State, sweep: &Sweep) {
             model,
             pack: &mut parameters.packs[pack],
             lane,
+            noise_prior: typical_noise(outcome),
             cuts,
             knots,
         };
@@ -54,6 +55,7 @@ struct Column<'a> {
     model: &'a Model,
     pack: &'a mut Pack,
     lane: usize,
+    noise_prior: (f64, f64),
     cuts: &'a Cuts,
     knots: &'a mut [f64],
 }
@@ -98,7 +100,7 @@ impl Column<'_> {
             slope += 1.0;
             squares += precisions[at][lane] * pack.coefficients[at][lane].powi(2);
         }
-        let (origin, (shape, rate)) = (self.knots[self.cuts.anchor], TYPICAL_NOISE);
+        let (origin, (shape, rate)) = (self.knots[self.cuts.anchor], self.noise_prior);
         squares += 2.0 * rate * pack.noise_scale[lane] / priors.noise_shape;
         slope += 2.0 * shape + f64::from(u8::from(!follows(0)));
         slice(0.0, 0.3, random, |log| {

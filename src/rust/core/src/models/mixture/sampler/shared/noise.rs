@@ -7,7 +7,7 @@
 
 use crate::data::outcomes::locate;
 use crate::models::mixture::parameters::has_free_noise;
-use crate::models::mixture::priors::TYPICAL_NOISE;
+use crate::models::mixture::priors::typical_noise;
 use crate::models::mixture::sampler::state::Occupancy;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::{Block, Method, Priors};
@@ -18,6 +18,8 @@ use crate::vectorized;
 
 /// One latent column's noise, and by cluster the weighted count and sum of squares of its residuals.
 struct Column {
+    /// The prior of `scale` over the variances' shape.
+    typical: (f64, f64),
     scale: f64,
     variances: Vec<f64>,
     counts: Vec<f64>,
@@ -33,10 +35,13 @@ pub fn update(state: &mut State, sweep: &Sweep) {
         .list
         .iter()
         .filter(|outcome| has_free_noise(outcome, model.method));
-    for (pack, lane) in free.flat_map(|outcome| outcome.columns.clone()).map(locate) {
+    let columns = free.flat_map(|outcome| outcome.columns.clone().map(move |at| (outcome, at)));
+    for (outcome, at) in columns {
+        let (pack, lane) = locate(at);
         let own = &mut state.parameters.packs[pack];
         let in_lane = |values: &[Lanes]| values.iter().map(|value| value[lane]).collect();
         let mut column = Column {
+            typical: typical_noise(outcome),
             scale: own.noise_scale[lane],
             variances: in_lane(&own.noise_variance),
             counts: in_lane(&counts[pack]),
@@ -72,8 +77,8 @@ impl Column {
         let (held, empty): (Vec<usize>, Vec<usize>) = (0..self.counts.len()).partition(is_held);
         let precisions: f64 = held.iter().map(|&at| 1.0 / self.variances[at]).sum();
         self.scale = gamma(
-            TYPICAL_NOISE.0 + priors.noise_shape * held.len() as f64,
-            TYPICAL_NOISE.1 / priors.noise_shape + precisions,
+            self.typical.0 + priors.noise_shape * held.len() as f64,
+            self.typical.1 / priors.noise_shape + precisions,
             random,
         );
         for &cluster in &held {
@@ -106,7 +111,7 @@ impl Column {
         );
         let misfits = self.squares.iter().zip(&self.variances);
         let misfit: f64 = misfits.map(|(squares, variance)| squares / variance).sum();
-        let (shape, rate) = TYPICAL_NOISE;
+        let (shape, rate) = self.typical;
         let log_density = |log: f64| {
             (shape - 0.5 * count) * log - rate * typical * log.exp() - 0.5 * misfit * (-log).exp()
         };
