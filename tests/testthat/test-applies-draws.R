@@ -78,6 +78,7 @@ test_that("interviews without a weight of their own are completed too", {
   expect_identical(completed$weight, data$weight)
 })
 
+# A prediction needs a draw in which its question applies, so this run keeps many.
 test_that("rules on yes or no, on amounts and on time hold under either method", {
   data <- run_survey()[c("id", "age", "works", "wage")]
   data$wage[data$works == 0] <- NA
@@ -87,7 +88,7 @@ test_that("rules on yes or no, on amounts and on time hold under either method",
   for (method in c("extended", "paper")) {
     fit <- run_fit(
       data = data, outcomes = c(works = "binary", wage = "continuous", saves = "binary"),
-      covariates = NULL, weights = NULL, method = method, warmup = 30,
+      covariates = NULL, weights = NULL, method = method, warmup = 30, iter = 40, thin = 1,
       applies = list(wage = ~ works == 1, saves = ~ wage > 0.5 & age > 20)
     )
     ignoring_convergence({
