@@ -93,13 +93,14 @@ const COVARIATE_SCALES: [Scale; 4] = [
 ];
 
 /// For a cluster's departures from the first in its intercept, covariates, `x eta*`, `mu` and
-/// factors.
+/// factors. The last is nearly fixed. Left free, it lets a cluster of outlying answers take ever
+/// larger loadings, which each chain discovers in its own time.
 const CLUSTER_SCALES: [Scale; 5] = [
     (0.6, 0.3, 0.4),
     (0.07, 0.5, 0.3),
     (0.05, 0.6, 0.3),
     (0.08, 0.5, 0.3),
-    (0.14, 0.4, 0.3),
+    (0.25, 0.05, 0.05),
 ];
 
 #[derive(Debug, Clone)]
