@@ -1,8 +1,8 @@
 # Where the default method's prior puts each outcome's noise variance.
 #
 # That prior is narrow, and at one it suits outcomes of which much is noise. A precise measurement,
-# such as height, would be made too noisy and its associations too weak. Its correlation with another
-# answer, or with its own last one, bounds its share of noise, and lowers the prior in proportion.
+# such as height, would be made too noisy and its associations too weak. Its correlation with
+# another answer, or with its own last one, bounds its share of noise, and so lowers the prior.
 
 # The share of a latent column's variance that is noise under the priors, and the least multiple.
 usual_noise_share <- 0.15

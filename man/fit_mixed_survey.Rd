@@ -112,10 +112,10 @@ another R process, without refitting.
 Unless you give \code{iter}, the default method goes on until it has converged, and stops when it
 has. It checks the model's own gammas and marginals, as \link[=summary.mixedsurvey_fit]{summary()}
 describes, each time the chains have grown by a quarter, or less often while they are far from
-agreeing. It stops when 95\% of each have an R-hat of at most 1.04 and an effective sample size
-of at least 150. That is more than convergence asks, so that results by group pass too. A large
-survey gives up that margin once sweeps times interviews reach 100 million. After 12,800 sweeps
-per chain a run stops in any case, and \link[=update.mixedsurvey_fit]{update()} can go on.
+agreeing. It stops when 95\% of each have an R-hat of at most 1.045 and an effective sample size
+of at least 115. That is a little more than convergence asks, since results have other rows than
+those checked. After 12,800 sweeps per chain a run stops in any case, and
+\link[=update.mixedsurvey_fit]{update()} can go on.
 
 Unless you give \code{thin}, the thinning doubles as the run grows, so that a chain ends with 250 to
 400 draws. The draws are those of a run with the final \code{iter} and \code{thin}, which the fit prints.

@@ -42,7 +42,7 @@ process.}
 \item{noise_shape}{The shape of the inverse gamma prior on the noise variances.}
 
 \item{noise_scale}{For \code{method = "paper"}: that prior's scale, as a share of the outcome's
-sample variance. The default method learns it.}
+sample variance. The default method's latent values have their own units.}
 
 \item{kappa_grid}{For \code{method = "paper"}: the values that the inverse squared length scales of
 the Gaussian processes can take. The default suits time in years.}
@@ -82,7 +82,7 @@ fitted. \code{vignette("model")} defines each symbol.
    \code{interview_factors} \tab  \tab 2 \tab none \cr
    \code{basis} \tab  \tab 10 \tab none \cr
    \code{alpha_prior} \tab  \tab \code{c(2, 4)} \tab \code{c(0.25, 0.25)} \cr
-   \code{noise_shape} \tab  \tab 4 \tab 2 \cr
+   \code{noise_shape} \tab  \tab 40 \tab 2 \cr
    \code{cluster_cost} \tab c \tab 0.12 \tab 0 \cr
    \code{cluster_loadings} \tab Gamma_h \tab \code{FALSE} \tab none \cr
 }

@@ -31,11 +31,14 @@ worst. \code{nobs()} counts the interviews.
 }
 \details{
 Convergence is judged on the model's own gammas and marginals, before any correction. They are
-those of the whole population at up to six times, where there are at least 100 interviews, or in
-a small survey half as many as in the fullest cell. A fit has converged if 95\% of the gammas and
-95\% of the marginals have an R-hat of at most 1.05 and a bulk effective sample size of at least
-100. The error of numerical integration would flatter both, so it is measured and discounted.
-Results have these diagnostics for each of their own rows.
+taken at up to six times, where there are at least 100 interviews, or in a small survey half as
+many as in the fullest cell. Groups mix more slowly than the whole population, so the times are
+split by each factor covariate of up to five levels in turn, unless its groups are too thin.
+
+A fit has converged if 95\% of the gammas and 95\% of the marginals have an R-hat of at most 1.05
+and a bulk effective sample size of at least 100. The error of numerical integration would
+flatter both, so it is measured and discounted. Results have these diagnostics for each of their
+own rows.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.
