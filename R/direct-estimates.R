@@ -3,29 +3,30 @@
 # An estimate's error is, to first order, the weighted total of the observations' scores, so that
 # `survey` can give its design variance.
 
-# Applies `summarise(observations, moments)` to each quantity. It gives a list of values by cell,
-# which become columns in the order of a result's rows.
+# Applies `summarise(observations, moments, question)` to each quantity. It gives a list of values
+# by cell, which become columns in the order of a result's rows.
 map_quantities <- function(panel, question, response, summarise) {
-  observe <- question_sample(panel, question, response)
-  standard <- standard_shares(panel, question, response)
-  parts <- lapply(seq_len(quantity_count(question)), function(k) {
-    observations <- observe(k)
-    summarise(
-      observations, sample_moments(observations, cell_count(question), question$moments, standard)
-    )
+  over_time_layers(panel, question, function(question) {
+    observe <- question_sample(panel, question, response)
+    standard <- standard_shares(panel, question, response)
+    parts <- lapply(seq_len(quantity_count(question)), function(k) {
+      observations <- observe(k)
+      moments <- sample_moments(observations, cell_count(question), question$moments, standard)
+      summarise(observations, moments, question)
+    })
+    columns <- stats::setNames(nm = names(parts[[1]]))
+    list2DF(lapply(columns, function(name) c(do.call(rbind, lapply(parts, `[[`, name)))))
   })
-  columns <- stats::setNames(nm = names(parts[[1]]))
-  list2DF(lapply(columns, function(name) c(do.call(rbind, lapply(parts, `[[`, name)))))
 }
 
 # The `estimate` alone, on the reported scale, and the count `n`. A result keeps them for its plot,
 # so that it need not keep anybody's answers.
 direct_points <- function(panel, question, response = NULL) {
   measure <- measure_of(question$measure)
-  map_quantities(panel, question, response, function(observations, moments) {
+  map_quantities(panel, question, response, function(observations, moments, asked) {
     list(
       estimate = reported_ratio(measure, measure_ratio(measure_parts(measure, moments$values))),
-      n = tabulate(observations$cell, cell_count(question))
+      n = tabulate(observations$cell, cell_count(asked))
     )
   })
 }
@@ -42,10 +43,10 @@ reported_ratio <- function(measure, ratio) {
 # `offset` of the observations' mean time.
 direct_estimates <- function(panel, question, level = 0.95, response = NULL) {
   measure <- measure_of(question$measure)
-  direct <- map_quantities(panel, question, response, function(observations, moments) {
+  direct <- map_quantities(panel, question, response, function(observations, moments, asked) {
     c(
       direct_errors(panel, measure, observations, moments),
-      list(offset = time_offsets(panel, question$times, observations, cell_count(question)))
+      list(offset = time_offsets(panel, asked$times, observations, cell_count(asked)))
     )
   })
   direct[!is.na(undefined_rows(panel, question)), c("ratio", "ratio_se")] <- NA_real_

@@ -10,8 +10,10 @@
 #' the design's degrees of freedom in each group. They are unreliable when fewer than about ten
 #' people give one of the answers.
 #'
-#' With more than 40 distinct times, an interview counts towards the nearest requested time
-#' within half a step of the default grid.
+#' Waves are reported one by one, however many there are. Times are pooled only if there are more
+#' than 40 and most are thin: they have fewer than 50 interviews, or fewer than both a quarter of
+#' the people and the number of times. A row then holds the interviews within half a step of the
+#' default grid. Either way, it does not depend on which other times are asked for.
 #'
 #' @param data A fit, whose data and design are then used, or data as for [fit_mixed_survey()].
 #' @inheritParams survey_input
@@ -78,9 +80,17 @@ direct_table <- function(panel, level, measure, ...) {
     c(about_question(panel, question), list(level = level)), "mixedsurvey_direct"
   )
   attr(table, "stored")[c("undefined", "df")] <- list(
-    undefined_rows(panel, question), direct$df
+    direct_reasons(panel, question, direct$n), direct$df
   )
   table
+}
+
+# Why a row has no estimate, or NA. Unlike the model, the survey has none without interviews.
+direct_reasons <- function(panel, question, n) {
+  reasons <- undefined_rows(panel, question)
+  reasons <- ifelse(is.na(reasons), by_time(question, unobserved_times(panel, question)), reasons)
+  unanswered <- paste("nobody in the group gave the answers at that", panel$time_name)
+  replace(reasons, is.na(reasons) & n == 0, unanswered)
 }
 
 #' @export

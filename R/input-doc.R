@@ -127,6 +127,10 @@
 #'   missing time leaves the row out with a warning, and a missing id is an error.
 #' * A row equal to an earlier one in every column of `data` is left out with a warning. Other
 #'   interviews of one person at one time are all used.
+#' * A few times far from all the others, such as 1919 typed for 2019, get a warning.
+#' * Among dates, a year in `times` stands for its wave if it has just one, and otherwise for
+#'   1 January, with a message. A `lag` is in years, or a [difftime]; it allows for the lengths of
+#'   months and years, and for waves that fall on nearby days.
 #' * A single outcome, a single time, and one interview per person are all accepted.
 #'
 #' @section Designs:

@@ -34,6 +34,7 @@ is_nonresponse_label <- function(label) {
 #' Warn of likely missing codes; they stay in the data
 #'
 #' @param type An outcome's type, "time" or "weight".
+#' @return The numbers of the likely codes.
 #' @noRd
 warn_likely_codes <- function(column, type) {
   if (column$kind %in% c("date", "logical")) return(invisible())
@@ -48,6 +49,7 @@ warn_likely_codes <- function(column, type) {
       i = "It is taken as a real value. If it is not, list it in {.arg missing_codes}."
     ), "mixedsurvey_warning_missing_code")
   }
+  invisible(column$number[likely])
 }
 
 #' Which distinct values are suspect for their numbers, or for the codes that start their labels

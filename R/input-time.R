@@ -111,6 +111,8 @@ time_remedy <- function(column) {
 }
 
 #' Speak up about times that may be missing codes, or dates written as numbers
+#'
+#' @return The likely codes.
 #' @noRd
 warn_likely_times <- function(column) {
   if (length(column$label) > 1 && all(is_year_span(column$label))) {
@@ -123,7 +125,7 @@ warn_likely_times <- function(column) {
   if (column$kind == "date") return(invisible())
   number <- column$number
   # -1 or 99 may well be a time among fractions.
-  if (all(number == round(number))) warn_likely_codes(column, "time")
+  codes <- if (all(number == round(number))) warn_likely_codes(column, "time")
   number <- number[number > 0 & !has_code_shape(number)]
   layout <- if (length(number) > 1) packed_date_layout(number)
   if (!is.null(layout)) {
@@ -133,6 +135,31 @@ warn_likely_times <- function(column) {
       i = "If they are dates, convert them with {.code {layout$code}}."
     ), "mixedsurvey_message_time")
   }
+  invisible(codes)
+}
+
+#' Speak up about a few times far from all the others, which stretch the axis of every curve
+#'
+#' They are at most three, or one in a hundred, at each end, beyond a gap longer than the rest span.
+#'
+#' @param codes Times that have been reported already, as likely missing codes.
+#' @noRd
+warn_far_times <- function(time, rows, name, scale, codes) {
+  sorted <- sort(time)
+  few <- max(length(sorted) %/% 100L, min(length(sorted) %/% 20L, 3L))
+  bulk <- sorted[c(few + 1L, length(sorted) - few)]
+  if (diff(bulk) == 0) return(invisible())
+  gaps <- which(diff(sorted) > diff(bulk))
+  usual <- sorted[c(max(gaps[gaps <= few] + 1L, 1L), min(gaps[gaps > few], length(sorted)))]
+  far <- which((time < usual[1] | time > usual[2]) & !time %in% codes)
+  if (length(far) == 0) return(invisible())
+  warn_input(c(
+    "Column {.val {name}} has {length(far)} time{?s} far from the others:
+     {first_few(time_text(scale, unique(time[far])))}, in {name_some('row', rows[far])}.",
+    x = "The others run from {paste(time_text(scale, usual), collapse = ' to ')}. Curves are spread
+         over the whole range, and so lose their detail there.",
+    i = "Correct what was mistyped, or drop those rows."
+  ), "mixedsurvey_warning_far_time")
 }
 
 packed_date_layout <- function(number) {
@@ -177,7 +204,7 @@ code_time <- function(panel, x, codes = list()) {
     units(x) <- panel$time_scale$units
   }
   times <- read_times(x, panel$time_name, codes = codes)
-  dated <- panel$time_scale$kind != "number"
+  dated <- has_dates(panel)
   given_dates <- times$scale$kind != "number"
   years <- all(times$values >= 1000 & times$values <= 3000, na.rm = TRUE)
   if (if (dated) !given_dates && !years else given_dates) {
@@ -197,6 +224,12 @@ restore_time <- function(panel, t) {
     date = years_date(t),
     years_date_time(t, scale$zone)
   )
+}
+
+#' Each time as a user would write it
+#' @noRd
+time_text <- function(scale, times) {
+  vapply(times, function(time) format(restore_time(list(time_scale = scale), time)), "")
 }
 
 years_date <- function(years) {

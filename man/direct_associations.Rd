@@ -122,8 +122,10 @@ replicate weights. Limits are computed on the \code{atanh} scale (for odds ratio
 the design's degrees of freedom in each group. They are unreliable when fewer than about ten
 people give one of the answers.
 
-With more than 40 distinct times, an interview counts towards the nearest requested time
-within half a step of the default grid.
+Waves are reported one by one, however many there are. Times are pooled only if there are more
+than 40 and most are thin: they have fewer than 50 interviews, or fewer than both a quarter of
+the people and the number of times. A row then holds the interviews within half a step of the
+default grid. Either way, it does not depend on which other times are asked for.
 }
 \section{Measures}{
 

@@ -155,6 +155,10 @@ them. A wide table, with a column for each wave, is refused with the call that m
 missing time leaves the row out with a warning, and a missing id is an error.
 \item A row equal to an earlier one in every column of \code{data} is left out with a warning. Other
 interviews of one person at one time are all used.
+\item A few times far from all the others, such as 1919 typed for 2019, get a warning.
+\item Among dates, a year in \code{times} stands for its wave if it has just one, and otherwise for
+1 January, with a message. A \code{lag} is in years, or a \link{difftime}; it allows for the lengths of
+months and years, and for waves that fall on nearby days.
 \item A single outcome, a single time, and one interview per person are all accepted.
 }
 }

@@ -71,3 +71,14 @@ test_that("dates written as numbers get a message with the code that converts th
     expect_silent(loud_panel(changed_survey(wave = x[wave])))
   }
 })
+
+test_that("a time far from all the others is pointed out, and a late wave is not", {
+  days <- as.Date("2019-01-15") + 1:180
+  expect_warning(
+    loud_panel(changed_survey(wave = replace(days, 7, as.Date("1919-01-15")))),
+    "1919-01-15.*row\\s+7", class = "mixedsurvey_warning_far_time"
+  )
+  expect_warning(loud_panel(changed_survey(wave = replace(wave + 20, c(4, 8), 212))), "212")
+  expect_silent(loud_panel(changed_survey(wave = c(0, 1, 104)[wave])))
+  expect_silent(loud_panel(changed_survey(wave = days)))
+})

@@ -2,7 +2,7 @@ test_that("discrete times match exactly, and fine ones within half a step", {
   expect_equal(time_bins(literal_panel(), c(22, 21))[1:2], c(NA, 1L))
   panel <- list(time = seq(10.1, 34.9, by = 0.2))
   expect_equal(default_times(panel), 11:34)
-  expect_equal(tabulate(time_bins(panel, c(30, 15))), c(6, 6))
+  expect_equal(tabulate(time_bins(panel, c(30, 15))), c(5, 5))
 })
 
 test_that("whole years must match a lag, and fine times need only be near to it", {
@@ -15,4 +15,74 @@ test_that("whole years must match a lag, and fine times need only be near to it"
   years <- rep(16:75, each = 4) + 0:3
   expect_equal(gaps(years, 2), rep(2, 120))
   expect_equal(gaps(years + 0.1 * sin(1:240), 2), rep(2, 120), tolerance = 0.1)
+})
+
+test_that("full waves stay apart however many there are, and thin times are pooled", {
+  waves <- function(people, count) {
+    list(time = rep(seq_len(count), people), person = rep(seq_len(people), each = count))
+  }
+  monthly <- waves(500, 60)
+  expect_equal(default_times(monthly), 1:60)
+  expect_equal(tabulate(time_bins(monthly, c(12, 24))), c(500, 500))
+  expect_true(has_discrete_times(waves(60, 120)))
+  expect_true(has_discrete_times(list(time = monthly$time, person = seq_along(monthly$time))))
+  expect_false(has_discrete_times(waves(10, 60)))
+  # Ties among the days of fieldwork, and a common baseline, make no waves.
+  expect_false(has_discrete_times(list(time = rep(1:400, 60), person = rep(1:6000, each = 4))))
+  followed <- list(time = c(rbind(0, 1:500 / 100)), person = rep(1:500, each = 2))
+  expect_false(has_discrete_times(followed))
+})
+
+direct_at <- function(time, ...) {
+  data <- tidy_survey()
+  data$wave <- if (length(time) == 3) time[data$wave] else time
+  outcomes <- tidy_types[c("drinks", "bmi", "mood")]
+  direct_associations(data, outcomes, "id", "wave", ...)
+}
+
+direct_notes <- function(...) squish(paste(capture.output(print(direct_at(...))), collapse = " "))
+
+test_that("a row does not depend on which other times are asked for", {
+  for (time in list(1:180 / 7, rep(16:75, each = 3) + 0:2)) {
+    times <- c(20, 20.2, 20.5, 21, 22, 24)
+    alone <- do.call(rbind, lapply(times, function(t) tidy(direct_at(time, by = "sex", times = t))))
+    alone <- alone[order(alone$sex), ]
+    expect_equal(tidy(direct_at(time, by = "sex", times = times)), alone, ignore_attr = TRUE)
+    expect_gt(sum(alone$n), 60)
+  }
+})
+
+test_that("times that agree but for rounding are one time", {
+  thirds <- 20 + 0:2 / 3
+  expect_equal(direct_at(thirds, times = 20.33333)$estimate, direct_at(1:3, times = 2)$estimate)
+  expect_equal(direct_at(thirds, lag = 0.3333)$estimate, direct_at(1:3, lag = 1)$estimate)
+  mixed <- c(rep(thirds, 30), rep(signif(thirds, 7), 30))
+  expect_equal(direct_at(mixed)$estimate, direct_at(1:3)$estimate)
+  expect_match(direct_notes(thirds, times = 20.3), "the nearest is at 20.33333")
+})
+
+test_that("a lag between dates follows the calendar", {
+  expected <- direct_at(1:3, lag = 1)$estimate
+  lagged <- function(days, lag) direct_at(as.Date(days), lag = lag)$estimate
+  years <- paste0(2018:2020, "-06-15")
+  expect_equal(lagged(years, 1), expected)
+  expect_equal(lagged(years, as.difftime(52, units = "weeks")), expected)
+  expect_equal(lagged(c("2018-06-15", "2019-06-01", "2020-06-20"), 1), expected)
+  expect_equal(lagged(paste0("2019-0", 1:3, "-01"), 1 / 12), expected)
+  expect_true(all(is.na(lagged(years, 1.5))))
+})
+
+test_that("among dates a year is its wave, or is said to be 1 January", {
+  dates <- as.Date(c("2018-06-15", "2019-12-31", "2021-01-01"))
+  expect_equal(direct_at(dates, times = c(2019, 2021)), direct_at(dates, times = dates[2:3]))
+  expect_message(result <- direct_at(dates, times = 2020), "January")
+  expect_identical(unique(result$time), as.Date("2020-01-01"))
+  expect_message(direct_at(dates[1] + c(0, 90, 400), times = 2018), "January")
+})
+
+test_that("a lag that no two interviews span is named as the reason for NA", {
+  notes <- direct_notes(c(20, 22, 24), lag = 1)
+  expect_match(notes, "no two interviews of a person are 1 apart; the usual gap is 2")
+  expect_no_match(notes, "sampling unit")
+  expect_match(direct_notes(c(20, 21, 24), lag = 1), "1 apart and end at that wave")
 })
