@@ -69,6 +69,10 @@
 #'   who took part and answered, as in [direct_associations()]. Weights for each interview are taken
 #'   to adjust for absence already.
 #' @param band With `"simultaneous"`, the limits hold at all the times of a curve together.
+#' @param define Binary variables to make of the outcomes, without fitting again: a named list of
+#'   one-sided conditions on one outcome each, such as `list(obese = ~ bmi >= 30)`. They join the
+#'   result's variables, and can be named wherever an outcome can, except in `subset`. Each is
+#'   missing wherever its outcome is, and is paired with that outcome only across a `lag`.
 #' @return A data frame with a row per group, time and pair:
 #'   * the `by` columns, and `time`;
 #'   * `var1` and `var2`, in the order of the fit's outcomes;
@@ -94,11 +98,12 @@
 associations <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.95, seed = NULL,
                          cores = NULL, calibrate = TRUE, measure = "gamma", adjust = NULL,
                          lag = NULL, pairs = NULL, nonresponse = c("adjust", "ignore"),
-                         band = c("pointwise", "simultaneous")) {
+                         band = c("pointwise", "simultaneous"), define = NULL) {
   fit <- usable_fit(fit)
   request <- result_request(fit, level, seed, cores, calibrate, nonresponse, band)
   question <- new_question(
-    fit$panel, check_measure(measure), by, rlang::enquo(subset), times, adjust, lag, pairs
+    fit$panel, check_measure(measure), by, rlang::enquo(subset), times, adjust, lag, pairs,
+    define = define
   )
   answer_question(fit, question, request)
 }

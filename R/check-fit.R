@@ -42,7 +42,7 @@
 #' @export
 check_fit <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.95, seed = NULL,
                       cores = NULL, measure = "gamma", adjust = NULL, lag = NULL, pairs = NULL,
-                      nonresponse = c("adjust", "ignore")) {
+                      nonresponse = c("adjust", "ignore"), define = NULL) {
   fit <- usable_fit(fit)
   panel <- fit$panel
   subset <- rlang::enquo(subset)
@@ -50,7 +50,7 @@ check_fit <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.95,
   has_pairs <- length(panel$outcomes) > 1L || check_lag(panel, lag) > 0
   reserved <- c("quantity", "direct", "direct_lower", "direct_upper", "z", "p_adjusted", "misfit")
   questions <- lapply(c(check_measure(measure)[has_pairs], "marginal"), function(measure) {
-    new_question(panel, measure, by, subset, times, adjust, lag, pairs, reserved)
+    new_question(panel, measure, by, subset, times, adjust, lag, pairs, reserved, define)
   })
   response <- if (check_nonresponse(nonresponse) == "adjust") response_weights(panel)
   rows <- warn_once(lapply(questions, function(question) {

@@ -49,26 +49,30 @@ direct_associations.default <- function(data, outcomes, id, time, covariates = N
                                         weights = NULL, by = NULL, subset = NULL, times = NULL,
                                         level = 0.95, missing_codes = NULL, varying = "error",
                                         ..., applies = NULL, measure = "gamma", adjust = NULL,
-                                        lag = NULL, pairs = NULL) {
+                                        lag = NULL, pairs = NULL, define = NULL) {
   check_no_dots(...)
   check_supplied(c(outcomes = missing(outcomes), id = missing(id), time = missing(time)))
   grouping <- c(grouping_names(by, "by"), grouping_names(adjust, "adjust"))
-  grouping <- setdiff(grouping, names(outcomes))
+  grouping <- setdiff(grouping, c(names(outcomes), names(define)))
   panel <- build_panel(
     data, outcomes, id, time, covariates %||% if (length(grouping) > 0) grouping, design, weights,
     missing_codes, varying, applies
   )
-  direct_table(panel, level, measure, by, rlang::enquo(subset), times, adjust, lag, pairs)
+  direct_table(
+    panel, level, measure, by, rlang::enquo(subset), times, adjust, lag, pairs, define = define
+  )
 }
 
 #' @rdname direct_associations
 #' @export
 direct_associations.mixedsurvey_fit <- function(data, by = NULL, subset = NULL, times = NULL,
                                                 level = 0.95, ..., measure = "gamma", adjust = NULL,
-                                                lag = NULL, pairs = NULL) {
+                                                lag = NULL, pairs = NULL, define = NULL) {
   check_no_dots(...)
   panel <- usable_fit(data)$panel
-  direct_table(panel, level, measure, by, rlang::enquo(subset), times, adjust, lag, pairs)
+  direct_table(
+    panel, level, measure, by, rlang::enquo(subset), times, adjust, lag, pairs, define = define
+  )
 }
 
 direct_table <- function(panel, level, measure, ...) {

@@ -9,8 +9,9 @@ core_moments <- c(
 #'
 #' @param points For each group, or NULL for default_points().
 #' @param standardise Whether means are to be standardised, if the question has strata.
-#' @return The core's `record`; for each side of the quantities, their categories' mean `values`;
-#'   and the `sizes` of their tables.
+#' @return The core's `record`; for each side of the quantities, their categories' mean `values`
+#'   and their items' `bins`; and the `sizes` of their tables. The core is asked about the whole
+#'   outcome of a defined variable, whose `values` say which bins it holds in.
 #' @noRd
 encode_question <- function(fit, question, seed, points, standardise = TRUE) {
   panel <- fit$panel
@@ -32,10 +33,10 @@ encode_question <- function(fit, question, seed, points, standardise = TRUE) {
     cuts <- space$axes[[names(panel$outcomes)[k]]]$cuts
     outcome_bins(fit, k, question_purpose(question), cuts)
   })[match(outcomes, unique(outcomes))]
-  values <- lapply(sides, function(side) {
-    Map(function(own, level) if (is.na(level)) own$means else c(0, 1),
-        bins[match(side$item, items)], side$level)
-  })
+  side_bins <- lapply(sides, function(side) bins[match(side$item, items)])
+  values <- Map(function(side, bins) {
+    Map(category_values, bins, side$level, side$definition, MoreArgs = list(space = space))
+  }, question$variables, side_bins)
   sizes <- Reduce(`*`, lapply(values, lengths))
   check_request_size(prod(sum(sizes), nrow(question$strata), cell_count(question)), "tables")
   times <- function(lag) encode_time(fit$model$coding$time, question$times - lag)
@@ -50,7 +51,14 @@ encode_question <- function(fit, question, seed, points, standardise = TRUE) {
     region_record(fit, space, regions),
     box_record(space, boxes, items, bins)
   )
-  list(record = record, values = values, sizes = sizes)
+  list(record = record, values = values, bins = side_bins, sizes = sizes)
+}
+
+category_values <- function(bins, level, definition, space) {
+  if (!is.null(definition)) {
+    return(defined_bins(space$panel, definition, space$axes[[definition$columns]], bins))
+  }
+  if (is.na(level)) bins$means else c(0, 1)
 }
 
 # Quantities whose variables apply to the same people share a domain. Gives each quantity's, and

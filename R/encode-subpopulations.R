@@ -10,10 +10,12 @@
 question_space <- function(fit, question) {
   panel <- fit$panel
   rules <- lapply(seq_along(panel$outcomes), applies_condition, panel = panel)
-  conditions <- c(list(question$condition), rules)
   grouping <- c(names(question$groups), names(question$strata))
+  used <- c(grouping, unlist(lapply(question$variables, `[[`, "variable")))
+  definitions <- question$define[names(question$define) %in% used]
+  conditions <- c(list(question$condition), rules, unname(definitions))
   columns <- unique(c(grouping, unlist(lapply(conditions, `[[`, "columns"))))
-  columns <- setdiff(columns, panel$time_name)
+  columns <- setdiff(columns, c(panel$time_name, names(definitions)))
   axes <- lapply(stats::setNames(nm = columns), function(name) {
     column_axis(fit, name, conditions, name %in% grouping)
   })
@@ -56,7 +58,7 @@ item_outcomes <- function(panel, items) {
 space_grid <- function(space, now, then, cells = nrow(space$cells)) {
   panel <- space$panel
   items <- function(columns, earlier) {
-    item_numbers(panel, which(names(panel$outcomes) %in% columns), earlier)
+    item_numbers(panel, space_outcomes(space, columns), earlier)
   }
   items <- union(items(now, FALSE), items(then, space$question$lag > 0))
   sizes <- axis_sizes(space$axes[names(panel$outcomes)[item_outcomes(panel, items)]])
@@ -64,11 +66,17 @@ space_grid <- function(space, now, then, cells = nrow(space$cells)) {
   combinations(c(time = times, stats::setNames(sizes, items), cell = cells))
 }
 
+# The indices of the outcomes that some columns are, or are made of.
+space_outcomes <- function(space, columns) {
+  which(names(space$panel$outcomes) %in% source_columns(space$question$define, columns))
+}
+
 # The values of some columns on such a grid, in the panel's coding.
 grid_values <- function(space, grid, columns, earlier) {
   panel <- space$panel
   lag <- space$question$lag * earlier
-  list2DF(lapply(stats::setNames(nm = columns), function(name) {
+  define <- space$question$define
+  values <- list2DF(lapply(stats::setNames(nm = source_columns(define, columns)), function(name) {
     if (name == panel$time_name) {
       return(space$question$times[grid$time] - lag)
     }
@@ -76,6 +84,7 @@ grid_values <- function(space, grid, columns, earlier) {
     classes <- if (is.na(item)) space$cells[[name]][grid$cell] else grid[[as.character(item)]]
     space$axes[[name]]$points[classes]
   }), nrow(grid))
+  with_defined(values, define, columns)
 }
 
 # Each row's `stratum`, and its `group`, which is NA outside the subset.
@@ -150,7 +159,7 @@ cell_shares <- function(space) {
 space_boxes <- function(space, regions, now, then, everyone = FALSE) {
   question <- space$question
   defining <- if (everyone) names(question$strata) else space$defining
-  then <- union(then, which(names(space$panel$outcomes) %in% defining))
+  then <- union(then, space_outcomes(space, defining))
   columns <- function(outcomes) unlist(lapply(space$rules[outcomes], `[[`, "columns"))
   grid <- space_grid(space, columns(now), c(defining, columns(then)), length(regions$points))
   boxes <- data.frame(grid[names(grid) != "cell"], region = grid$cell, check.names = FALSE)
@@ -210,9 +219,7 @@ box_record <- function(space, boxes, items, bins) {
   restricted <- which(items %in% restricted_items(boxes))
   allowed <- lapply(restricted, function(at) {
     axis <- space$axes[[names(space$panel$outcomes)[item_outcomes(space$panel, items[at])]]]
-    own <- bins[[at]]
-    values <- if (length(own$edges) > 0) c(own$edges, Inf) else own$means
-    numbered(list(box_bins = flags(as.character(items[at]), axis_classes(axis, values))), at)
+    numbered(list(box_bins = flags(as.character(items[at]), bin_classes(axis, bins[[at]]))), at)
   })
   c(unlist(allowed, recursive = FALSE), list(
     box_items = restricted - 1, box_regions = column("region") - 1,
@@ -220,6 +227,11 @@ box_record <- function(space, boxes, items, bins) {
     box_domains = rep(seq_along(boxes), vapply(boxes, nrow, 0L)) - 1,
     box_times = flags("time", seq_along(space$question$times))
   ))
+}
+
+# The class on an outcome's axis of each of its bins.
+bin_classes <- function(axis, bins) {
+  axis_classes(axis, if (length(bins$edges) > 0) c(bins$edges, Inf) else bins$means)
 }
 
 restricted_items <- function(boxes) {

@@ -13,6 +13,8 @@
 #'   standardised to the whole population's shares of their strata at that time.
 #' @param lag A span of time, in the units of the time column. Outcomes in `by`, `subset` and
 #'   `adjust` are then taken at `time - lag`, and the means and shares at `time`.
+#' @param variables Which means and shares to compute: names of outcomes, of their levels (as
+#'   `outcome:level`) or of defined variables. The default is all. They come in the fit's order.
 #' @inheritSection associations The correction
 #' @inheritSection associations Intervals
 #' @inheritSection associations Convergence
@@ -23,12 +25,20 @@
 #' @examples
 #' marginals(fit, subset = sex == "female", times = c(20, 25))
 #' marginals(fit, by = "attracted_same", adjust = "sex", times = 25)
+#' marginals(
+#'   fit, by = "sex", times = 25,
+#'   define = list(several = ~ partners_opposite >= 2), variables = "several"
+#' )
 #' @export
 marginals <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.95, seed = NULL,
                       cores = NULL, calibrate = TRUE, adjust = NULL, lag = NULL,
-                      nonresponse = c("adjust", "ignore"), band = c("pointwise", "simultaneous")) {
+                      nonresponse = c("adjust", "ignore"), band = c("pointwise", "simultaneous"),
+                      define = NULL, variables = NULL) {
   fit <- usable_fit(fit)
   request <- result_request(fit, level, seed, cores, calibrate, nonresponse, band)
-  question <- new_question(fit$panel, "marginal", by, rlang::enquo(subset), times, adjust, lag)
+  question <- new_question(
+    fit$panel, "marginal", by, rlang::enquo(subset), times, adjust, lag,
+    define = define, variables = variables
+  )
   answer_question(fit, question, request)
 }

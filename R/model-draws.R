@@ -5,7 +5,7 @@
 # `denominator`.
 model_draws <- function(fit, question, seed, cores, ...) {
   measure <- measure_of(question$measure)
-  parts <- measure_parts(measure, model_moments(fit, question, seed, cores, ...))
+  parts <- measure_parts(measure, question_moments(fit, question, seed, cores, ...))
   shape <- dim(parts$numerator)
   ratio <- array(measure_ratio(parts), c(prod(shape[1:2]), shape[3:5]))
   centre <- colMeans(to_summary_scale(measure, ratio), na.rm = TRUE)
@@ -13,6 +13,24 @@ model_draws <- function(fit, question, seed, cores, ...) {
     ratio = ratio, centre = if (measure$log) scale_link(measure$scale)$from(centre) else centre,
     denominator = colMeans(parts$denominator, na.rm = TRUE, dims = 2), times = question$times
   )
+}
+
+# As model_moments(), whether or not the quantities have defined variables.
+question_moments <- function(fit, question, ...) {
+  defined <- Reduce(`|`, lapply(question$variables, is_defined))
+  if (!any(defined)) {
+    return(model_moments(fit, question, ...))
+  }
+  made <- defined_moments(fit, at_quantities(question, defined), ...)
+  if (all(defined)) {
+    return(made)
+  }
+  Map(function(own, made) {
+    joined <- array(NA_real_, replace(dim(own), 3, length(defined)))
+    joined[, , !defined, , ] <- own
+    joined[, , defined, , ] <- made
+    joined
+  }, model_moments(fit, at_quantities(question, !defined), ...), made)
 }
 
 model_at <- function(model, times) {

@@ -10,14 +10,14 @@ max_by_values <- 20L
 
 # `sample` has a row for each interview, or with a lag each pair of them: the indices `then` and
 # `now`, the `stratum`, and the `group`, which is NA outside the subset.
-question_people <- function(panel, by, subset, adjust, lag, reserved) {
-  by <- grouping_columns(panel, by, "by")
+question_people <- function(panel, by, subset, adjust, lag, reserved, define = list()) {
+  by <- grouping_columns(panel, by, "by", define)
   check_unreserved(by, c(result_columns, reserved))
-  adjust <- grouping_columns(panel, adjust, "adjust")
+  adjust <- grouping_columns(panel, adjust, "adjust", define)
   condition <- subset_condition(panel, subset)
   sample <- lagged_interviews(panel, lag)
   # Groups come from all interviews, since the model has a lag that no two of them may span.
-  values <- interview_values(panel, unique(c(by, adjust, condition$columns)))
+  values <- defined_values(panel, define, unique(c(by, adjust, condition$columns)))
   known <- function(columns) rowSums(is.na(values[columns])) == 0
   inside <- known(names(values)) & meets_condition(condition, values)
   if (!any(inside)) abort_empty_subpopulation(panel, values, condition)
@@ -42,10 +42,10 @@ grouping_names <- function(columns, argument) {
   unique(as.character(columns))
 }
 
-grouping_columns <- function(panel, columns, argument) {
+grouping_columns <- function(panel, columns, argument, define = list()) {
   columns <- grouping_names(columns, argument)
-  check_columns_known(panel, columns, argument)
-  for (name in columns) {
+  check_columns_known(panel, setdiff(columns, names(define)), argument)
+  for (name in setdiff(columns, names(define))) {
     x <- interview_values(panel, name)[[1]]
     type <- panel$outcomes[[name]]$type %||% if (is.factor(x)) "nominal" else "number"
     count <- length(observed_values(x))
@@ -53,6 +53,7 @@ grouping_columns <- function(panel, columns, argument) {
       abort_input(c(
         "{.arg {argument}} cannot use {.field {name}}: it is
          {if (type == 'count') 'a count' else 'continuous'}, with {count} values.",
+        i = if (name %in% names(panel$outcomes)) "Split it in two with {.arg define}.",
         i = "Choose a range of it with {.arg subset}, or {.fn cut} it into bands and fit again."
       ), paste0("mixedsurvey_error_", argument))
     }
@@ -133,8 +134,12 @@ abort_empty_subpopulation <- function(panel, values, condition) {
   ), "mixedsurvey_error_empty_subpopulation")
 }
 
-# Columns on the panel's coding, with the answers of categorical outcomes as factors.
-group_labels <- function(panel, values) {
+# Columns on the panel's coding, with the answers of categorical outcomes as factors. Defined
+# variables are factors like those of logical outcomes.
+group_labels <- function(panel, values, define = list()) {
+  for (name in intersect(names(define), names(values))) {
+    values[[name]] <- factor(values[[name]], 0:1, c("FALSE", "TRUE"))
+  }
   for (outcome in panel$outcomes[intersect(names(panel$outcomes), names(values))]) {
     if (outcome$type %in% categorical_types) {
       codes <- answer_codes(seq_along(outcome$levels), outcome$type)

@@ -45,7 +45,8 @@ standard_shares <- function(panel, question, response = NULL) {
   sample <- lapply(sample, `[`, !is.na(key))
   weights <- interview_weights(panel)[sample$now]
   if (!is.null(response)) {
-    outcomes <- which(names(panel$outcomes) %in% names(question$strata))
+    columns <- source_columns(question$define, names(question$strata))
+    outcomes <- which(names(panel$outcomes) %in% columns)
     weights <- weights * response(sample$then, sample$now, outcomes, NULL)
   }
   totals <- matrix(sum_by(weights, key[!is.na(key)], times * nrow(question$strata)), times)

@@ -6,38 +6,52 @@
 #' @param measure A name for measure_of().
 #' @param subset A quosure, or NULL.
 #' @param reserved Columns that the caller's table has besides `result_columns`.
+#' @param define,variables The user's arguments. `pairs` is for associations and `variables` for
+#'   means, and each is passed over by the other.
 #' @return A list. `variables` has a data frame for each side of the quantities, and `scale` their
 #'   links. `groups` and `strata` have a row for each value of `by` and of `adjust`. With a `lag`,
 #'   a pair's first variable and the outcomes that define people are taken that much earlier.
 #'   `grid` holds the default times, and `sample` the interviews: see question_sample().
+#'   `define` is from read_definitions().
 #' @noRd
 new_question <- function(panel, measure, by = NULL, subset = NULL, times = NULL, adjust = NULL,
-                         lag = NULL, pairs = NULL, reserved = NULL) {
+                         lag = NULL, pairs = NULL, reserved = NULL, define = NULL,
+                         variables = NULL) {
   lag <- check_lag(panel, lag)
   grid <- lagged_times(panel, lag)
   question <- list(
     measure = measure, moments = measure_of(measure)$moments,
-    times = if (is.null(times)) grid else resolve_times(panel, times), grid = grid, lag = lag
+    times = if (is.null(times)) grid else resolve_times(panel, times), grid = grid, lag = lag,
+    define = read_definitions(panel, define)
   )
-  question <- c(question, question_people(panel, by, subset, adjust, lag, reserved))
-  with_quantities(panel, question, pairs)
+  people <- question_people(panel, by, subset, adjust, lag, reserved, question$define)
+  with_quantities(panel, c(question, people), pairs, variables = variables)
 }
 
 # Gives a question its `variables`, one table for a mean and two for a pair, with each quantity's
 # `scale` and whether it is `undefined`. Beyond `most` quantities, it takes some from all over.
-with_quantities <- function(panel, question, pairs = NULL, most = Inf) {
+with_quantities <- function(panel, question, pairs = NULL, most = Inf, variables = NULL) {
   is_mean <- identical(question$moments, "mean")
   variables <- if (is_mean) {
-    list(marginal_table(panel))
+    list(mean_variables(panel, variables, question$define))
   } else {
-    pair_variables(panel, pairs, question$lag > 0)
+    pair_variables(panel, pairs, question$lag > 0, question$define)
   }
   kept <- spread_evenly(seq_len(nrow(variables[[1]])), most)
-  question$variables <- lapply(variables, function(side) list2DF(lapply(side, `[`, kept)))
+  question$variables <- lapply(variables, variable_rows, kept)
   scale <- measure_of(question$measure)$scale
   types <- vapply(unname(panel$outcomes), `[[`, "", "type")[question$variables[[1]]$outcome]
+  types[is_defined(question$variables[[1]])] <- "binary"
   question$scale <- if (is_mean) unname(scale[types]) else rep(scale, length(types))
   question$undefined <- undefined_quantities(panel, question)
+  question
+}
+
+# The same question about some of its quantities.
+at_quantities <- function(question, kept) {
+  question$variables <- lapply(question$variables, variable_rows, kept)
+  question$scale <- question$scale[kept]
+  question$undefined <- question$undefined[kept, , drop = FALSE]
   question
 }
 
@@ -58,7 +72,7 @@ at_times <- function(question, times) {
 # The indices of the outcomes that say who is in a group or stratum.
 defining_outcomes <- function(panel, question) {
   columns <- c(names(question$groups), names(question$strata), question$condition$columns)
-  which(names(panel$outcomes) %in% columns)
+  which(names(panel$outcomes) %in% source_columns(question$define, columns))
 }
 
 # The key columns of a result. Its rows are quantities, within times, within groups.
@@ -67,7 +81,7 @@ question_keys <- function(panel, question) {
   index <- arrayInd(seq_len(prod(shape)), shape)
   names <- lapply(question$variables, function(side) side$variable[index[, 1]])
   list2DF(c(
-    lapply(group_labels(panel, question$groups), `[`, index[, 3]),
+    lapply(group_labels(panel, question$groups, question$define), `[`, index[, 3]),
     list(time = restore_time(panel, question$times)[index[, 2]]),
     stats::setNames(names, if (length(names) == 1) "variable" else c("var1", "var2"))
   ))

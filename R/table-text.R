@@ -2,7 +2,8 @@
 
 about_question <- function(panel, question) {
   list(
-    measure = question$measure, time_name = panel$time_name, labels = panel_labels(panel),
+    measure = question$measure, time_name = panel$time_name,
+    labels = question_labels(panel, question),
     subset = question$condition$label, adjust = names(question$strata),
     lag = if (question$lag > 0) question$lag
   )

@@ -1,56 +1,83 @@
 # The rows of a result: which variables, and which pairs of them.
 
-# One row per outcome, or per level for the outcome types in `split`.
-outcome_rows <- function(panel, split) {
+# One row per outcome, or per level for the outcome types in `split`. Defined variables follow their
+# outcome, and have its index and their `definition`.
+outcome_rows <- function(panel, split, define) {
   rows <- lapply(seq_along(panel$outcomes), function(k) {
     outcome <- panel$outcomes[[k]]
-    if (!outcome$type %in% split) {
-      return(data.frame(variable = outcome$name, outcome = k, level = NA_integer_))
-    }
-    data.frame(
-      variable = paste0(outcome$name, ":", outcome$levels),
-      outcome = k,
-      level = seq_along(outcome$levels)
-    )
+    by_level <- outcome$type %in% split
+    level <- if (by_level) seq_along(outcome$levels) else NA_integer_
+    own <- if (by_level) paste0(outcome$name, ":", outcome$levels) else outcome$name
+    defined <- names(Filter(function(definition) definition$outcome == k, define))
+    data.frame(variable = c(own, defined), outcome = k, level = c(level, rep(NA, length(defined))))
   })
-  do.call(rbind, rows)
+  rows <- do.call(rbind, rows)
+  rows$definition <- unname(define[match(rows$variable, names(define))])
+  rows
 }
 
 # The ordered variables that associations are defined on: a nominal level is an indicator.
-variable_table <- function(panel) {
-  outcome_rows(panel, "nominal")
+variable_table <- function(panel, define = list()) {
+  outcome_rows(panel, "nominal", define)
 }
 
 # The means and shares that describe each outcome alone.
-marginal_table <- function(panel) {
-  outcome_rows(panel, c("nominal", "ordinal"))
+marginal_table <- function(panel, define = list()) {
+  outcome_rows(panel, c("nominal", "ordinal"), define)
+}
+
+variable_rows <- function(variables, rows) {
+  list2DF(lapply(variables, `[`, rows))
+}
+
+is_defined <- function(variables) {
+  lengths(variables$definition) > 0
+}
+
+# The rows of marginal_table() that the `variables` argument asks for.
+mean_variables <- function(panel, names = NULL, define = list()) {
+  variables <- marginal_table(panel, define)
+  if (is.null(names)) {
+    return(variables)
+  }
+  if (rlang::is_formula(names, lhs = FALSE)) names <- formula_terms(rlang::f_rhs(names))
+  if (!is.character(names) || length(names) == 0 || anyNA(names)) {
+    abort_argument(names, "variables", "names of outcomes, their levels, or defined variables")
+  }
+  variable_rows(variables, named_variables(panel, variables, names, "variables"))
+}
+
+# Which of `variables` some names stand for. An outcome's stands for all its levels.
+named_variables <- function(panel, variables, names, argument) {
+  whole <- ifelse(
+    is_defined(variables), variables$variable, names(panel$outcomes)[variables$outcome]
+  )
+  unknown <- setdiff(names, c(whole, variables$variable))
+  if (length(unknown) > 0) {
+    abort_input(c(
+      "{.arg {argument}} names {.field {unknown}}, which {?is/are} not among the outcomes.",
+      i = "It can name {.field {unique(whole)}}.",
+      i = "To make a binary variable of an outcome, use {.arg define}."
+    ), "mixedsurvey_error_unknown_column")
+  }
+  whole %in% names | variables$variable %in% names
 }
 
 # The first and second variables of the wanted pairs, ordered by the first and then the second.
 # Without a lag a pair joins different outcomes, in their order. With one, it is any ordered pair.
-pair_variables <- function(panel, pairs = NULL, lagged = FALSE) {
-  variables <- variable_table(panel)
+pair_variables <- function(panel, pairs = NULL, lagged = FALSE, define = list()) {
+  variables <- variable_table(panel, define)
   wanted <- wanted_pairs(panel, variables, pairs)
   if (!lagged) wanted <- (wanted | t(wanted)) & outer(variables$outcome, variables$outcome, "<")
-  if (!any(wanted)) abort_no_pairs(panel)
+  if (!any(wanted)) abort_no_pairs(panel, define)
   index <- which(t(wanted), arr.ind = TRUE)
-  lapply(list(index[, 2], index[, 1]), function(rows) list2DF(lapply(variables, `[`, rows)))
+  lapply(list(index[, 2], index[, 1]), variable_rows, variables = variables)
 }
 
 # The `pairs` argument as a logical matrix [first variable, second variable].
 wanted_pairs <- function(panel, variables, pairs) {
-  outcomes <- names(panel$outcomes)[variables$outcome]
-  named <- function(names) {
-    unknown <- setdiff(names, c(outcomes, variables$variable))
-    if (length(unknown) > 0) {
-      abort_input(c(
-        "{.arg pairs} names {.field {unknown}}, which {?is/are} not among the outcomes.",
-        i = "The outcomes are {.field {unique(outcomes)}}."
-      ), "mixedsurvey_error_unknown_column")
-    }
-    outcomes %in% names | variables$variable %in% names
-  }
-  pairs <- pairs %||% outcomes
+  named <- function(names) named_variables(panel, variables, names, "pairs")
+  pairs <- pairs %||% variables$variable
   if (is.character(pairs)) {
     return(outer(named(pairs), named(pairs), "&"))
   }
@@ -61,7 +88,7 @@ wanted_pairs <- function(panel, variables, pairs) {
   Reduce(`|`, lapply(pairs, function(pair) outer(named(pair[1]), named(pair[2]), "&")))
 }
 
-abort_no_pairs <- function(panel) {
+abort_no_pairs <- function(panel, define) {
   if (length(panel$outcomes) < 2L) {
     abort_input(c(
       "Associations need two outcomes, and {.field {names(panel$outcomes)}} is the only one.",
@@ -70,6 +97,7 @@ abort_no_pairs <- function(panel) {
   }
   abort_input(c(
     "{.arg pairs} holds no pair of different outcomes.",
+    i = if (length(define) > 0) "A defined variable counts as the outcome that it is made of.",
     i = "Name at least two, or give a {.arg lag} to pair an outcome with its later self."
   ), "mixedsurvey_error_argument")
 }
@@ -77,5 +105,9 @@ abort_no_pairs <- function(panel) {
 # One variable's values at some interviews. `variable` is a row of outcome_rows().
 variable_values <- function(panel, variable, interviews) {
   values <- panel$answers[interviews, variable$outcome]
+  definition <- variable$definition[[1]]
+  if (!is.null(definition)) {
+    return(definition_values(definition, values))
+  }
   if (is.na(variable$level)) values else as.double(values == variable$level)
 }

@@ -18,7 +18,8 @@ associations(
   lag = NULL,
   pairs = NULL,
   nonresponse = c("adjust", "ignore"),
-  band = c("pointwise", "simultaneous")
+  band = c("pointwise", "simultaneous"),
+  define = NULL
 )
 }
 \arguments{
@@ -63,6 +64,11 @@ who took part and answered, as in \code{\link[=direct_associations]{direct_assoc
 to adjust for absence already.}
 
 \item{band}{With \code{"simultaneous"}, the limits hold at all the times of a curve together.}
+
+\item{define}{Binary variables to make of the outcomes, without fitting again: a named list of
+one-sided conditions on one outcome each, such as \code{list(obese = ~ bmi >= 30)}. They join the
+result's variables, and can be named wherever an outcome can, except in \code{subset}. Each is
+missing wherever its outcome is, and is paired with that outcome only across a \code{lag}.}
 }
 \value{
 A data frame with a row per group, time and pair:

@@ -16,7 +16,8 @@ check_fit(
   adjust = NULL,
   lag = NULL,
   pairs = NULL,
-  nonresponse = c("adjust", "ignore")
+  nonresponse = c("adjust", "ignore"),
+  define = NULL
 )
 }
 \arguments{
@@ -55,6 +56,11 @@ names each. The default is all.}
 
 \item{nonresponse}{\code{"ignore"} leaves the direct estimates unadjusted, so that selective
 nonresponse shows as misfit.}
+
+\item{define}{Binary variables to make of the outcomes, without fitting again: a named list of
+one-sided conditions on one outcome each, such as \code{list(obese = ~ bmi >= 30)}. They join the
+result's variables, and can be named wherever an outcome can, except in \code{subset}. Each is
+missing wherever its outcome is, and is paired with that outcome only across a \code{lag}.}
 }
 \value{
 A data frame of class \code{mixedsurvey_check}, associations first and then marginals:

@@ -27,7 +27,8 @@ direct_associations(data, ...)
   measure = "gamma",
   adjust = NULL,
   lag = NULL,
-  pairs = NULL
+  pairs = NULL,
+  define = NULL
 )
 
 \method{direct_associations}{mixedsurvey_fit}(
@@ -40,7 +41,8 @@ direct_associations(data, ...)
   measure = "gamma",
   adjust = NULL,
   lag = NULL,
-  pairs = NULL
+  pairs = NULL,
+  define = NULL
 )
 }
 \arguments{
@@ -101,6 +103,11 @@ and \code{var2} at \code{time}, for all ordered pairs, and for each variable wit
 
 \item{pairs}{Which pairs to compute: names of outcomes, for all pairs of them, or a list of two
 names each. The default is all.}
+
+\item{define}{Binary variables to make of the outcomes, without fitting again: a named list of
+one-sided conditions on one outcome each, such as \code{list(obese = ~ bmi >= 30)}. They join the
+result's variables, and can be named wherever an outcome can, except in \code{subset}. Each is
+missing wherever its outcome is, and is paired with that outcome only across a \code{lag}.}
 }
 \value{
 A data frame of class \code{mixedsurvey_direct} with the rows of \code{\link[=associations]{associations()}}: the \code{by}

@@ -16,7 +16,9 @@ marginals(
   adjust = NULL,
   lag = NULL,
   nonresponse = c("adjust", "ignore"),
-  band = c("pointwise", "simultaneous")
+  band = c("pointwise", "simultaneous"),
+  define = NULL,
+  variables = NULL
 )
 }
 \arguments{
@@ -56,6 +58,14 @@ who took part and answered, as in \code{\link[=direct_associations]{direct_assoc
 to adjust for absence already.}
 
 \item{band}{With \code{"simultaneous"}, the limits hold at all the times of a curve together.}
+
+\item{define}{Binary variables to make of the outcomes, without fitting again: a named list of
+one-sided conditions on one outcome each, such as \code{list(obese = ~ bmi >= 30)}. They join the
+result's variables, and can be named wherever an outcome can, except in \code{subset}. Each is
+missing wherever its outcome is, and is paired with that outcome only across a \code{lag}.}
+
+\item{variables}{Which means and shares to compute: names of outcomes, of their levels (as
+\code{outcome:level}) or of defined variables. The default is all. They come in the fit's order.}
 }
 \value{
 A data frame like that of \code{\link[=associations]{associations()}}, with \code{variable} in place of \code{var1} and
@@ -112,6 +122,10 @@ fit <- fit_mixed_survey(
 )
 marginals(fit, subset = sex == "female", times = c(20, 25))
 marginals(fit, by = "attracted_same", adjust = "sex", times = 25)
+marginals(
+  fit, by = "sex", times = 25,
+  define = list(several = ~ partners_opposite >= 2), variables = "several"
+)
 }
 \seealso{
 \code{\link[=differences]{differences()}}, \code{\link[=test_change]{test_change()}}, \code{\link[=check_fit]{check_fit()}}

@@ -33,7 +33,7 @@ one_draw_fit <- function(fitter = fit_mixed_survey, data = working_panel(),
 
 # A measure under a fit's first draw at one time: a matrix [quantity, group].
 first_draw_values <- function(fit, question, points = 32768) {
-  moments <- model_moments(fit, question, 1L, 1L, draws = 1L, points = points)
+  moments <- question_moments(fit, question, 1L, 1L, draws = 1L, points = points)
   values <- measure_ratio(measure_parts(measure_of(question$measure), moments))
   matrix(values[1, 1, , , ], quantity_count(question))
 }
@@ -46,15 +46,21 @@ simulated_times <- function(fit, times = 2:4, n = 30000) {
 
 # The model's values at the last time of `people`, less theirs, in their standard errors.
 simulation_gaps <- function(fit, people, measure = "gamma", by = NULL, subset = NULL,
-                            adjust = NULL, lag = NULL, pairs = NULL) {
+                            adjust = NULL, lag = NULL, pairs = NULL, define = NULL) {
   subset <- rlang::enquo(subset)
   time <- max(as.numeric(names(people)))
-  question <- new_question(fit$panel, measure, by, subset, time, adjust, lag, pairs)
+  question <- new_question(
+    fit$panel, measure, by, subset, time, adjust, lag, pairs, define = define
+  )
+  people <- lapply(people, function(own) {
+    own[names(define)] <- lapply(define, function(rule) eval(rule[[2]], own))
+    own
+  })
   occasions <- people[as.character(time - c(question$lag, 0))]
   then <- occasions[[1]]
   place <- function(classes) {
     text <- function(x) do.call(paste, c(list(character(nrow(x))), unname(x[names(classes)])))
-    match(text(then), text(group_labels(fit$panel, classes)))
+    match(text(then), text(group_labels(fit$panel, classes, question$define)))
   }
   inside <- (rlang::eval_tidy(subset, then) %||% TRUE) %in% TRUE
   who <- data.frame(
@@ -65,7 +71,7 @@ simulation_gaps <- function(fit, people, measure = "gamma", by = NULL, subset = 
   unlist(lapply(seq_len(nrow(model)), function(k) {
     values <- Map(function(side, interviews) {
       outcome <- fit$panel$outcomes[[side$outcome[k]]]
-      x <- interviews[[outcome$name]]
+      x <- interviews[[if (is_defined(side)[k]) side$variable[k] else outcome$name]]
       as.double(if (is.na(side$level[k])) x else x == outcome$levels[side$level[k]])
     }, question$variables, utils::tail(occasions, length(question$variables)))
     direct <- simulated_estimate(question, values, who)

@@ -1,0 +1,82 @@
+definitions <- list(
+  well = ~ health >= "fair", rich = ~ wage > 11, outer = ~ party %in% c("a", "c%")
+)
+
+test_that("a defined variable gives the direct estimates of a column computed beforehand", {
+  data <- typed_survey()
+  computed <- within(data, {
+    well <- health >= "fair"
+    rich <- wage > 11
+    outer <- party != "b {x}"
+  })
+  direct <- function(data, outcomes, ...) {
+    as.data.frame(direct_associations(data, outcomes, "id", "age", weights = "weight", ...))
+  }
+  types <- c(works = "binary", wage = "continuous", health = "ordinal", party = "nominal")
+  binary <- c(works = "binary", rich = "binary", well = "binary", outer = "binary")
+  for (asked in list(
+    list(pairs = names(binary)), list(pairs = c("well", "rich"), by = "outer", lag = 1),
+    list(pairs = c("works", "rich"), by = "sex", adjust = "well", measure = "odds_ratio")
+  )) {
+    expect_equal(
+      do.call(direct, c(list(data, types, define = definitions), asked)),
+      do.call(direct, c(list(computed, binary), asked))
+    )
+  }
+})
+
+test_that("defined variables follow their outcomes, and pair with them only across a lag", {
+  panel <- typed_fit()$panel
+  sides <- function(...) {
+    question <- new_question(panel, ..., define = definitions[1:2])
+    do.call(paste, lapply(question$variables, `[[`, "variable"))
+  }
+  expect_equal(sides("marginal")[1:4], c("works", "wage", "rich", "health:poor"))
+  expect_equal(sides("marginal", variables = ~ well + wage), c("wage", "well"))
+  expect_equal(sides("gamma", pairs = c("wage", "rich", "well")), c("wage well", "rich well"))
+  expect_equal(sides("gamma", pairs = list(c("rich", "wage")), lag = 1), "rich wage")
+  expect_error(sides("gamma", pairs = c("rich", "wage")), "counts as the outcome")
+})
+
+test_that("a defined variable is missing with its outcome, whatever the condition makes of NA", {
+  panel <- typed_fit()$panel
+  values <- defined_values(panel, read_definitions(panel, definitions))
+  expect_equal(values$outer, c(1, 0, 1)[panel$answers[, 4]])
+  expect_gt(sum(is.na(values$outer)), 0)
+})
+
+test_that("every result takes defined variables", {
+  fit <- typed_fit()
+  ask <- function(result, ...) {
+    ignoring_convergence(result(fit, times = 21, cores = 1, define = definitions, ...))
+  }
+  shares <- ask(marginals, by = "rich", variables = c("well", "rich", "health:poor"))
+  expect_equal(levels(shares$rich), c("FALSE", "TRUE"))
+  expect_equal(is.na(shares$estimate), shares$variable == "rich")
+  of <- function(name) shares[shares$variable == name, ]
+  expect_equal(of("well")$model, 1 - of("health:poor")$model, tolerance = 1e-4)
+  expect_gt(of("well")$lower[2], of("well")$estimate[1])
+  expect_gt(ask(associations, pairs = c("rich", "well"))$lower, 0.3)
+  check <- ask(check_fit, pairs = c("rich", "outer"))
+  expect_equal(sum(check$var1 %in% names(definitions) & is.finite(check$z)), 4)
+})
+
+test_that("a bad definition is refused by name, with its cause", {
+  refused <- function(define, text, class = "mixedsurvey_error_define") {
+    expect_error(read_definitions(typed_fit()$panel, define), text, class = class)
+  }
+  refused(~ wage > 10, "list of one-sided formulas")
+  refused(list(~ wage > 10), "named")
+  refused(list(sex = ~ wage > 10), "name sex")
+  refused(list(a = ~ wage > 10, a = ~ wage > 11), "name a")
+  refused(list(both = ~ wage > 10 & works), "both\\s+uses\\s+wage\\s+and\\s+works")
+  refused(list(man = ~ sex == "m"), "one outcome")
+  refused(list(all = ~TRUE), "uses\\s+none")
+  refused(list(typo = ~ party == "A "), "no\\s+answer.*\"c%\"")
+  refused(list(paid = ~ wage > -100), "every\\s+answer")
+  refused(list(odd = ~ ifelse(wage > 10, TRUE, NA)), "neither true nor false")
+  refused(list(twice = ~ 2 * wage), "true or false")
+  refused(list(rich = ~ pay > 10), "pay", "mixedsurvey_error_unknown_column")
+  expect_error(marginals(typed_fit(), variables = "pay"), "`variables` names pay")
+  expect_error(marginals(typed_fit(), variables = 2), class = "mixedsurvey_error_argument")
+})
