@@ -1,11 +1,17 @@
 # Runs R CMD check --as-cran on a release tarball, and fails on every error, warning and note
-# but those about size or the network. Usage: Rscript tools/check.R TARBALL
+# but those about the installed size or the network. Usage: Rscript tools/check.R TARBALL
 
 tarball <- commandArgs(trailingOnly = TRUE)[1]
 folder <- file.path(dirname(tarball), "mixedsurvey.Rcheck")
 
-# The install is a user's: from the bundled crates, with no cache. The slower tests run too.
-Sys.unsetenv(c("MIXEDSURVEY_CARGO_TARGET", "CARGO_TARGET_DIR"))
+# CRAN's limit is 10 MB.
+most_bytes <- 8e6
+cat(sprintf("The tarball has %.1f MB.\n", file.size(tarball) / 1e6))
+if (file.size(tarball) > most_bytes) {
+  stop("It may have ", most_bytes / 1e6, " MB: shrink figures, fixtures or crates.", call. = FALSE)
+}
+
+# The slower tests run too.
 Sys.setenv(
   NOT_CRAN = "true", `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false", `_R_CHECK_SYSTEM_CLOCK_` = "false",
   `_R_CHECK_TESTS_NLINES_` = "0"
