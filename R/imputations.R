@@ -42,6 +42,7 @@ imputations <- function(fit, m = 20, seed = NULL, cores = NULL) {
   refuse_comparison(fit)
   m <- if (missing(m)) min(m, total_draws(fit)) else check_draw_count(fit, m, "m")
   panel <- fit$panel
+  check_imputation_memory(panel, m)
   people <- code_new_data(panel, panel$data)
   drawn <- ruled_draws(fit, people, m, resolve_seed(seed), resolve_cores(cores))
   exists <- applicability(panel, people)

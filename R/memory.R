@@ -1,4 +1,4 @@
-# Refuses a run that cannot fit in memory, before it starts.
+# Refuses a run or a request that cannot fit in memory, before it starts.
 
 # `on_workers`: the chains run elsewhere, and only their draws come here.
 check_memory <- function(fit, on_workers = FALSE, chains = fit$run$chains) {
@@ -6,22 +6,63 @@ check_memory <- function(fit, on_workers = FALSE, chains = fit$run$chains) {
   working <- if (on_workers) 0 else chains * as.double(size$per_chain)
   # Draws are held twice while they pass from the sampler to R.
   stored <- 2 * chains * (fit$run$iter %/% fit$run$thin) * as.double(size$per_draw)
+  require_memory(working + stored, "This run", c(
+    "*" = paste0(
+      "The chains need ", format_bytes(working), " and the kept draws ", format_bytes(stored), "."
+    ),
+    i = if (stored > working) {
+      "Keep fewer draws: raise {.arg thin}, or lower {.arg iter} or {.arg chains}."
+    } else {
+      "Lower {.arg chains}, or the sizes in {.fn model_options}."
+    }
+  ))
+}
+
+# Bytes at the peak of a call, with R's working copies, for each row that it makes and each value.
+peak_bytes <- list(row = 100, prediction = 100, answer = 30, draw = 24)
+
+# The draws are summarised in batches, but a batch holds all the interviews of a person.
+check_prediction_memory <- function(panel, rows, longest_history, draws) {
+  variables <- nrow(marginal_table(panel))
+  table <- rows * (peak_bytes$row + peak_bytes$prediction * variables)
+  person <- peak_bytes$draw * longest_history * variables * draws
+  require_memory(table + person, paste("A table of", format_count(rows * variables), "predictions"),
+    c(i = paste0(
+      "Give fewer {.arg times}, or ",
+      if (table > person) "some of the people at a time in {.arg newdata}." else "{.arg draws}."
+    ))
+  )
+}
+
+check_simulation_memory <- function(panel, rows) {
+  require_memory(
+    rows * (peak_bytes$row + peak_bytes$answer * length(panel$coding)),
+    paste("A synthetic population of", format_count(rows), "rows"),
+    c(i = "Lower {.arg n} or {.arg nsim}, or give fewer {.arg times}.")
+  )
+}
+
+# Each completed data set is a copy of all the data's columns, also of those that were not fitted.
+check_imputation_memory <- function(panel, m) {
+  columns <- sum(vapply(unclass(panel$data), function(x) as.double(utils::object.size(x)), 0))
+  drawn <- peak_bytes$answer * nrow(panel$data) * length(panel$outcomes)
+  require_memory(
+    m * (columns + drawn), paste("Completing the data", format_count(m), "times"),
+    c(i = "Lower {.arg m}, or fit data without the columns that the analysis does not use.")
+  )
+}
+
+# `what` is plain text, and `advice` cli bullets.
+require_memory <- function(bytes, what, advice) {
   limit <- memory_limit()
-  if (working + stored <= limit) {
-    return(invisible())
+  if (bytes > limit) {
+    abort_input(c(
+      "{what} needs about {format_bytes(bytes)} of memory, and the limit here is
+       {format_bytes(limit)}.",
+      advice,
+      i = "If the limit is wrong, set {.code options(mixedsurvey.memory_limit = )} in bytes."
+    ), "mixedsurvey_error_memory")
   }
-  remedy <- if (stored > working) {
-    "Keep fewer draws: raise {.arg thin}, or lower {.arg iter} or {.arg chains}."
-  } else {
-    "Lower {.arg chains}, or the sizes in {.fn model_options}."
-  }
-  abort_input(c(
-    "This run needs about {format_bytes(working + stored)} of memory, and the limit here is
-     {format_bytes(limit)}.",
-    "*" = "The chains need {format_bytes(working)} and the kept draws {format_bytes(stored)}.",
-    i = remedy,
-    i = "If the limit is wrong, set {.code options(mixedsurvey.memory_limit = )} in bytes."
-  ), "mixedsurvey_error_memory")
 }
 
 memory_limit <- function() {

@@ -6,7 +6,8 @@
 #'
 #' Predictions are the model's alone: they have none of the correction that [marginals()] makes for
 #' misfit, nonresponse and the design. Weights, also those of each interview, bear on them only
-#' through the fit. They come with a warning if the fit has not converged.
+#' through the fit. They come with a warning if the fit has not converged. A request that cannot fit
+#' in memory is refused at once, under the same limit as a run of [fit_mixed_survey()].
 #'
 #' @section Questions that only some are asked:
 #' An answer that does not exist by the fit's `applies` is predicted as `NA`. That is so where the
@@ -50,8 +51,12 @@ predict.mixedsurvey_fit <- function(object, newdata = NULL, times = NULL, level 
   cores <- resolve_cores(cores)
   if (!is.null(times)) times <- resolve_times(panel, times)
   request <- prediction_request(panel, newdata, times)
-  wanted <- request$wanted
   draws <- min(draws %||% prediction_draws(length(request$people$time), level), total_draws(fit))
+  asked <- request$asked
+  rows <- if (is.null(times)) length(asked$time) else as.double(length(asked$ids)) * length(times)
+  longest_history <- max(tabulate(request$people$person)[request$person]) + length(times)
+  check_prediction_memory(panel, rows, longest_history, draws)
+  wanted <- wanted_predictions(request, times)
   summaries <- predict_interviews(fit, request$people, wanted, level, draws, seed, cores)
   warn_unconverged_fit(fit, "predictions")
   variables <- marginal_table(panel)$variable
@@ -70,30 +75,37 @@ prediction_draws <- function(interviews, level, most = 200, most_interviews = 30
   min(max(floor(most * most_interviews / interviews), least), most)
 }
 
-# The `people` whose histories are used, and of each `wanted` prediction the person, the time and
-# the person's own `interview` at that time, if any.
+# The people `asked` about, the `people` whose histories are used, and which `person` among those
+# each of the first is. They differ where `newdata` only `picks` people of the fit.
 prediction_request <- function(panel, newdata, times) {
-  people <- panel
+  asked <- panel
   if (!is.null(newdata)) {
-    people <- code_new_data(panel, with_id_and_time(panel, newdata, times))
+    asked <- code_new_data(panel, with_id_and_time(panel, newdata, times))
   }
+  if (is.data.frame(newdata) && !any(names(panel$coding) %in% names(newdata))) {
+    person <- fitted_people(panel, asked$ids)
+    return(list(asked = asked, people = panel, person = person, picks = TRUE))
+  }
+  if (is.data.frame(newdata) && panel$id_name %in% names(newdata)) {
+    inform_unused_histories(panel, asked)
+  }
+  list(asked = asked, people = asked, person = seq_along(asked$ids), picks = FALSE)
+}
+
+# Of each prediction the person, the time and the person's own `interview` at that time, if any.
+wanted_predictions <- function(request, times) {
+  asked <- request$asked
   wanted <- if (is.null(times)) {
-    rows <- order(people$row)
-    data.frame(person = people$person[rows], time = people$time[rows], interview = rows)
+    rows <- order(asked$row)
+    data.frame(person = asked$person[rows], time = asked$time[rows], interview = rows)
   } else {
-    expand.grid(time = times, person = seq_along(people$ids))
+    expand.grid(time = times, person = seq_along(asked$ids))
   }
-  picks <- is.data.frame(newdata) && !any(names(panel$coding) %in% names(newdata))
-  if (picks) {
-    wanted$person <- fitted_people(panel, people$ids)[wanted$person]
-    people <- panel
-  } else if (is.data.frame(newdata) && panel$id_name %in% names(newdata)) {
-    inform_unused_histories(panel, people)
+  wanted$person <- request$person[wanted$person]
+  if (request$picks || !is.null(times)) {
+    wanted$interview <- match_rows(wanted, list2DF(request$people[c("person", "time")]))
   }
-  if (picks || !is.null(times)) {
-    wanted$interview <- match_rows(wanted, list2DF(people[c("person", "time")]))
-  }
-  list(people = people, wanted = wanted)
+  wanted
 }
 
 # Rows without answers need no id, and no time when `times` is given.

@@ -39,7 +39,7 @@ simulate.mixedsurvey_fit <- function(object, nsim = 1, seed = NULL, n = NULL, ti
   nsim <- check_draw_count(fit, nsim, "nsim")
   draws <- min(check_count(draws, "draws"), total_draws(fit) %/% nsim, n)
   times <- resolve_times(panel, times)
-  check_population_size(panel, as.double(n) * nsim * length(times))
+  check_simulation_memory(panel, as.double(n) * nsim * length(times))
   people <- unknown_people(panel, ceiling(n / draws), times)
   drawn <- person_draws(fit, people, nsim * draws, resolve_seed(seed), resolve_cores(cores))
   drawn <- without_skipped(panel, stack_people(drawn))
@@ -70,15 +70,6 @@ stack_people <- function(drawn) {
     time = rep(first$time, length(drawn)),
     answers = do.call(rbind, lapply(drawn, `[[`, "answers"))
   )
-}
-
-check_population_size <- function(panel, rows, most_values = 2e8) {
-  if (rows * (length(panel$coding) + 2) > most_values) {
-    abort_input(c(
-      "The synthetic population would have {format_count(rows)} rows, too many for memory.",
-      i = "Lower {.arg n} or {.arg nsim}, or give fewer {.arg times}."
-    ), "mixedsurvey_error_memory")
-  }
 }
 
 # People of whom nothing is known, each interviewed at all `times`.

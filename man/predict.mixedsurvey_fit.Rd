@@ -58,7 +58,8 @@ Binary outcomes, and each level of ordinal and nominal ones, have a probability.
 \details{
 Predictions are the model's alone: they have none of the correction that \code{\link[=marginals]{marginals()}} makes for
 misfit, nonresponse and the design. Weights, also those of each interview, bear on them only
-through the fit. They come with a warning if the fit has not converged.
+through the fit. They come with a warning if the fit has not converged. A request that cannot fit
+in memory is refused at once, under the same limit as a run of \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}.
 }
 \section{Questions that only some are asked}{
 

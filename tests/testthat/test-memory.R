@@ -39,3 +39,24 @@ test_that("the limit can be set, and applies to update() too", {
   withr::local_options(mixedsurvey.memory_limit = "4G")
   expect_error(run_fit(), "number of bytes", class = "mixedsurvey_error_argument")
 })
+
+test_that("requests about people are refused before any work, with their size", {
+  fit <- run_fit(iter = 40, thin = 1)
+  refused <- function(code, words) {
+    expect_error(code, gsub(" ", "\\\\s+", words), class = "mixedsurvey_error_memory")
+  }
+  withr::local_options(mixedsurvey.memory_limit = 1e6)
+  many <- seq(20, 22, length.out = 1e4)
+  refused(predict(fit, times = many, draws = 1), "1,600,000 predictions needs about.*newdata")
+  refused(predict(fit, data.frame(id = 1), times = many[1:1000]), "2,000 predictions.*draws")
+  refused(simulate(fit, n = 1e4), "30,000 rows needs about.*nsim")
+  refused(imputations(fit, m = 80), "80 times needs about")
+  ignoring_convergence({
+    expect_equal(nrow(predict(fit, data.frame(id = 1), many[1:1000], draws = 1, cores = 1)), 2000)
+    expect_equal(nrow(simulate(fit, n = 1000, cores = 1)), 3000)
+    expect_length(imputations(fit, m = 5, cores = 1), 5)
+  })
+  withr::local_options(mixedsurvey.memory_limit = NULL)
+  people <- data.frame(sex = rep("f", 3e4))
+  refused(predict(fit, people, times = seq(20, 22, length.out = 1e6)), "60,000,000,000 predictions")
+})

@@ -4,7 +4,7 @@ test_that("row summaries are means, and limits that hold one more draw as often 
   summaries <- row_summaries(draws[, -1], 0.9)
   expect_equal(summaries[, 1], rowMeans(draws[, -1]))
   outside <- c(mean(draws[, 1] < summaries[, 2]), mean(draws[, 1] > summaries[, 3]))
-  expect_true(all(abs(outside - 0.05) < 4 * sqrt(0.05 * 0.95 / 2e4)))
+  expect_all(abs(outside - 0.05) < 4 * sqrt(0.05 * 0.95 / 2e4))
   expect_equal(row_summaries(matrix(2:1), 0.95), matrix(2:1, 2, 3))
 })
 
@@ -20,9 +20,10 @@ test_that("a weight counts as so many copies of a draw", {
 
 test_that("batches keep every prediction with its person and time", {
   fit <- typed_fit()
-  request <- prediction_request(fit$panel, NULL, c(20, 20.5))
+  times <- c(20, 20.5)
+  wanted <- wanted_predictions(prediction_request(fit$panel, NULL, times), times)
   wages <- function(size) {
-    predict_interviews(fit, request$people, request$wanted, 0.9, 8, 1L, 1L, size)[2, , 1]
+    predict_interviews(fit, fit$panel, wanted, 0.9, 8, 1L, 1L, size)[2, , 1]
   }
   # Eight draws leave an eighth of a person's posterior variance, and people differ by more.
   expect_gt(cor(wages(5000), wages(Inf)), 0.85)
@@ -60,7 +61,7 @@ test_that("a rule's chance is the share of drawn people who meet it, along a cha
     values <- rule_values(fit$panel, rule, people, 1:500, drawn)
     rule_chances(rule, values, plan$gates, function(variable) expected(variable, 1:500))
   }, double(4000))
-  expect_true(all(abs(colMeans(chances - met[, 2:4])) < 4 * sqrt(0.25 / 4000)))
+  expect_all(abs(colMeans(chances - met[, 2:4])) < 4 * sqrt(0.25 / 4000))
   expect_identical(chances[, 3] == 1, met[, 4])
 })
 
