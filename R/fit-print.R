@@ -89,7 +89,8 @@ describe_fit <- function(fit) {
     Applies = describe_applies(panel),
     Covariates = if (ncol(panel$covariates) > 0L) toString(names(panel$covariates)) else "none",
     Design = paste0(
-      describe_design(panel), if (is_comparison(fit) && panel$weighted) " (ignored by this model)"
+      describe_design(panel), if (is_comparison(fit) && panel$weighted) " (ignored by this model)",
+      if (uses_first_weights(fit$method, panel)) " (this method takes each person's first weight)"
     ),
     Sampling = paste0(
       cli::pluralize("{run$chains} chain{?s}"), " of ", format_count(run$warmup), " + ",

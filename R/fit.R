@@ -106,6 +106,7 @@ fit_model <- function(method, data, outcomes, id, time, covariates = NULL, desig
   panel <- build_panel(
     data, outcomes, id, time, covariates, design, weights, missing_codes, varying, applies
   )
+  inform_first_weights(method, panel)
   fit <- new_fit(method, panel, encode_model(panel, method, options), options, run)
   open <- names(Filter(is.null, list(seed = seed, warmup = warmup, thin = thin)))
   complete_fit(resume_checkpoint(fit, control$checkpoint, open), control)

@@ -5,7 +5,7 @@ comparison_fit <- function(model, weights = NULL, ...) {
 }
 
 estimates <- function(result, fit, ...) {
-  ignoring_convergence(result(fit, cores = 1, ...))$estimate
+  as.data.frame(ignoring_convergence(result(fit, cores = 1, ...)))[, "estimate"]
 }
 
 test_that("weights are ignored, with a message", {
@@ -18,6 +18,18 @@ test_that("weights are ignored, with a message", {
     expect_identical(weighted$chains, plain$chains)
     expect_identical(estimates(marginals, weighted), estimates(marginals, plain))
   }
+})
+
+test_that("the published method says that it cannot use a weight for each interview", {
+  data <- transform(run_survey(), weight = weight + (age - 20) * works)
+  fit_by <- function(method, rule) {
+    run_fit(data = data, method = method, varying = c(weights = rule))
+  }
+  expect_message(kept <- fit_by("paper", "keep"), "first\\s+weight")
+  expect_output(print(kept), "first\\s+weight")
+  expect_no_message(first <- fit_by("paper", "first"), class = "mixedsurvey_message_unweighted")
+  expect_identical(kept$chains, first$chains)
+  expect_no_message(fit_by("extended", "keep"), class = "mixedsurvey_message_unweighted")
 })
 
 test_that("a fit prints, and continues to the draws of one longer run", {
@@ -34,7 +46,7 @@ test_that("the units of time do not matter, and any number of times can be fitte
   varied <- transform(run_survey(200), age = age + id / 201)
   for (model in comparison_models) {
     expect_identical(comparison_fit(model, data = days)$chains, comparison_fit(model)$chains)
-    expect_true(all(is.finite(estimates(associations, comparison_fit(model, data = varied)))))
+    expect_all(is.finite(estimates(associations, comparison_fit(model, data = varied))))
   }
 })
 
@@ -52,7 +64,7 @@ test_that("every type of outcome and covariate can be fitted, with gaps and at o
   for (model in comparison_models) {
     for (rows in list(data, data[data$age == 21, ])) {
       fit <- comparison_fit(model, data = rows, outcomes = types, covariates = c("sex", "income"))
-      expect_true(all(abs(estimates(associations, fit, by = "sex", subset = income > 0)) <= 1))
+      expect_all(abs(estimates(associations, fit, by = "sex", subset = income > 0)) <= 1)
     }
   }
 })
@@ -73,14 +85,14 @@ test_that("results for groups agree with the sample's own", {
     answers <- unlist(answers, recursive = FALSE)
     means <- estimates(marginals, fit, by = "sex", subset = income > 0, times = 21)
     errors <- vapply(answers, function(y) stats::sd(y) / sqrt(length(y)), 0)
-    expect_lt(max(abs(means - vapply(answers, mean, 0)) / errors), 4)
+    expect_all(abs(means - vapply(answers, mean, 0)) < 4 * errors)
   }
 })
 
 test_that("bad input gets the errors of the main function", {
   for (model in comparison_models) {
     for (bad in list(list(id = "nobody"), list(outcomes = c(wage = "count")), list(itr = 3))) {
-      expected <- rlang::catch_cnd(do.call(run_fit, bad), "error")
+      expected <- rlang::catch_cnd(do.call(run_fit, bad), "mixedsurvey_error")
       expect_error(do.call(comparison_fit, c(list(model), bad)), class = class(expected)[1])
     }
     expect_error(model(run_survey()), class = "mixedsurvey_error_argument")
@@ -97,12 +109,16 @@ test_that("questions about single people are refused", {
 
 test_that("odd panels give finite results or a classed error", {
   for (model in comparison_models) {
-    finite <- lapply(1:12, function(seed) {
+    fitted <- lapply(1:12, function(seed) {
       run <- list(chains = 1, iter = 6, warmup = 50, thin = 2, cores = 1, progress = FALSE)
       fit <- unless_refused(do.call(model, c(odd_survey(seed), run, seed = 1)))
-      if (!is.null(fit)) all(is.finite(unless_refused(marginals(fit, cores = 1))$estimate))
+      if (is.null(fit)) {
+        return(FALSE)
+      }
+      # What could be fitted must give a result.
+      expect_all(is.finite(unless_refused(marginals(fit, cores = 1))$estimate))
+      TRUE
     })
-    expect_gt(length(unlist(finite)), 4)
-    expect_true(all(unlist(finite)))
+    expect_gt(sum(unlist(fitted)), 4)
   }
 })
