@@ -19,7 +19,7 @@ test_that("wave I has ages, attractions by own sex, and recent partners", {
   expect_identical(wave$attracted_same, c(0L, 0L, 1L, NA, NA, NA, NA))
   expect_identical(wave$partners_opposite, c(2L, 5L, 0L, NA, NA, NA, 0L))
   expect_identical(wave$partners_same, c(1L, 0L, 0L, NA, NA, NA, 1L))
-  expect_true(all(is.na(wave$identity)))
+  expect_all(is.na(wave$identity))
 })
 
 test_that("a refused or unknown wave I partner makes the counts missing", {

@@ -31,7 +31,7 @@ test_that("the reference's means and errors are svyby()'s, among those who were 
   rows <- helpers$matching_rows(expected, rows, "sex")
   expect_equal(rows$value, expected$value)
   expect_equal(sqrt(rows$v), expected$se)
-  expect_lt(max(rows$value), 10)
+  expect_all(rows$value < 10)
 })
 
 test_that("a lagged reference pairs each person's own interviews, in groups of the earlier one", {

@@ -28,6 +28,6 @@ test_that("constant, undefined and too few draws have no diagnostics", {
   values[1, 1, 2] <- NaN
   values[5, 2, 3] <- Inf
   expect_identical(complete.cases(draws_convergence(values)), c(FALSE, FALSE, FALSE, TRUE))
-  expect_true(all(is.na(draws_convergence(values[1:5, , ]))))
+  expect_all(is.na(draws_convergence(values[1:5, , ])))
   expect_identical(nrow(draws_convergence(values[, , 0])), 0L)
 })

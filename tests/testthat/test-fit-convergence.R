@@ -38,9 +38,9 @@ test_that("noise neither raises the effective sample size nor hides disagreement
   typical <- function(x) c(stats::median(x$rhat) - 1, stats::median(x$ess))
   truth <- typical(draws_convergence(slow))
   flattered <- draws_convergence(noisy)
-  expect_true(all(abs(log(typical(flattered) / truth)) > 0.3))
+  expect_all(abs(log(typical(flattered) / truth)) > 0.3)
   # The medians of 200 quantities are each within about 4% of their expectations.
-  expect_true(all(abs(log(typical(without_noise(flattered, noise, 1600)) / truth)) < 0.15))
+  expect_all(abs(log(typical(without_noise(flattered, noise, 1600)) / truth)) < 0.15)
 })
 
 test_that("a short run warns and says what to do", {

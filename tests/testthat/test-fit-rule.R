@@ -14,7 +14,7 @@ finish <- function(fit, ...) {
 test_that("at every check a chain has 250 to 400 draws, unless the thinning is given", {
   run <- plan_run("extended", NULL, NULL, NULL, NULL, 1L)
   draws <- vapply(run$rule$checks, function(iter) iter / run_to_check(run, iter)$thin, 0)
-  expect_true(all(draws >= 250 & draws <= 400))
+  expect_all(draws >= 250 & draws <= 400)
   expect_identical(run_to_check(run, 1e6)$iter, 12800L)
   expect_identical(run_to_check(plan_run("extended", 4, NULL, 0, 3, 1L), 1e6)$thin, 3L)
   expect_gte(plan_run("extended", 4, NULL, 0, 2000, 1L)$iter, 2000)

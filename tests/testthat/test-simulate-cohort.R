@@ -7,7 +7,7 @@ test_that("the cohort has Add Health's shape", {
   expect_identical(tabulate(data$id), rep(3L, 12288))
   expect_identical(range(data$age), c(11L, 34L))
   expect_setequal(data$school, 1:132)
-  expect_true(all(is.na(data$identity[data$wave == 1])))
+  expect_all(is.na(data$identity[data$wave == 1]))
   expect_true(anyNA(data$partners_opposite) && anyNA(data$parent_educ))
   expect_gt(mean(data$partners_same == 0, na.rm = TRUE), 0.9)
   expect_lt(min(proportions(table(data$identity))), 0.015)
