@@ -18,6 +18,7 @@ reference:
   - associations
   - marginals
   - differences
+  - averages
   - test_change
 - title: Check
   contents:

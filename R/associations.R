@@ -99,7 +99,7 @@ associations <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.
                          cores = NULL, calibrate = TRUE, measure = "gamma", adjust = NULL,
                          lag = NULL, pairs = NULL, nonresponse = c("adjust", "ignore"),
                          band = c("pointwise", "simultaneous"), define = NULL) {
-  fit <- usable_fit(fit)
+  fit <- answerable_fit(fit)
   request <- result_request(fit, level, seed, cores, calibrate, nonresponse, band)
   question <- new_question(
     fit$panel, check_measure(measure), by, rlang::enquo(subset), times, adjust, lag, pairs,

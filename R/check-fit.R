@@ -2,7 +2,7 @@
 #'
 #' Sets every association, mean and share from the model beside its design-based estimate, and marks
 #' the rows where they differ by more than sampling error explains. The model's estimates are its
-#' own, before the correction by which [associations()] and [marginals()] make up for misfit.
+#' own, which [associations()] and [marginals()] take only as a guide to the sample's curves.
 #'
 #' The model describes everyone, so the direct estimates are weighted for dropout, gaps and
 #' unanswered items, and both describe only the people to whom the questions apply. With a `lag`,
@@ -15,14 +15,16 @@
 #' fewer. Holm's adjustment then keeps the chance that a correct model has any row marked below
 #' about `1 - level`. The test is cautious, because the model has seen the same data.
 #'
-#' Thin rows are not tested: those with fewer than 30 interviews, or with fewer than about five
-#' people behind the standard error.
+#' Thin rows are not tested alone: those with fewer than 30 interviews, or with fewer than about
+#' five people behind the standard error. But each whole curve is also tested, as in
+#' [test_change()] and with Holm's adjustment over the curves, which finds many thin rows that all
+#' lie on one side. If a curve fails, its observed rows are all marked.
 #'
 #' @section What to do about misfit:
 #' First make sure that the fit has converged. Then look at the plot: a large survey detects
 #' differences that are too small to matter. If they do matter, check the outcome's declared
 #' type, add covariates that explain the difference, or allow more clusters and factors in
-#' [model_options()]. For a marked row, report the corrected estimate of [associations()] or
+#' [model_options()]. For a marked row, report the estimate of [associations()] or
 #' [marginals()], and do not rely on imputations or predictions of it.
 #'
 #' @inheritParams associations
@@ -34,7 +36,8 @@
 #' * `var1` and `var2`; a marginal has its variable in `var1`, and `NA` in `var2`;
 #' * the model's `estimate`, `lower` and `upper`;
 #' * `direct`, `direct_lower` and `direct_upper`, and the number of interviews `n`;
-#' * `z` and `p_adjusted`, which are `NA` in thin rows, and the logical `misfit`.
+#' * `z` and `p_adjusted`, which are `NA` in thin rows, and the logical `misfit`;
+#' * `p_curve`, the adjusted p-value of the row's whole curve.
 #' @seealso [direct_associations()], [associations()], [marginals()]
 #' @example man/examples/small-fit.R
 #' @examples
@@ -43,6 +46,7 @@
 check_fit <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.95, seed = NULL,
                       cores = NULL, measure = "gamma", adjust = NULL, lag = NULL, pairs = NULL,
                       nonresponse = c("adjust", "ignore"), define = NULL) {
+  check_has_model(current_fit(fit), "{.fn check_fit}")
   fit <- usable_fit(fit)
   panel <- fit$panel
   subset <- rlang::enquo(subset)
@@ -92,9 +96,31 @@ compare_with_direct <- function(model, panel, question, level, response = NULL) 
     list(
       direct = direct$estimate, direct_lower = direct$lower, direct_upper = direct$upper,
       n = direct$n, z = z,
-      p_adjusted = 2 * stats::pt(-abs(z), pmax(pmin(error$support, direct$df), 1))
+      p_adjusted = 2 * stats::pt(-abs(z), pmax(pmin(error$support, direct$df), 1)),
+      p_curve = curve_misfits(panel, question, expected, response)
     )
   ))
+}
+
+# For each row, the p-value of the gaps between its curve's cells and their `expected` ratios.
+curve_misfits <- function(panel, question, expected, response) {
+  question$grid <- question$times
+  cells <- question_cells(panel, question, response)
+  df <- group_df(panel, question)
+  expected <- matrix(expected, length(cells))
+  group <- rep(seq_along(df), each = length(question$times))
+  by_row(question, do.call(rbind, lapply(seq_along(cells), function(k) {
+    own <- c(cells[[k]], scale = question$scale[k])
+    testable <- c(own$size) > 0 & own$link$slope(expected[k, ]) > 0
+    vapply(seq_along(df), function(g) {
+      used <- which(group == g & testable)
+      null <- null_cells(own, used, expected[k, used])
+      curve_test(
+        null$values - expected[k, used], rep(question$times, length(df))[used], null$precision,
+        null$covariance, min(df[g], null$df)
+      )$p_value
+    }, 0)
+  })))
 }
 
 # The model's ratios at the mean time of each row's interviews.
@@ -125,8 +151,14 @@ error_under_model <- function(question, expected, direct) {
 
 new_check <- function(rows, about) {
   rows$p_adjusted <- stats::p.adjust(rows$p_adjusted, "holm")
-  rows$misfit <- !is.na(rows$p_adjusted) & rows$p_adjusted < 1 - about$level
   is_key <- seq_along(rows) <= match("var2", names(rows))
+  curve <- match_rows(rows, rows[is_key & names(rows) != "time"])
+  p_curve <- stats::p.adjust(rows$p_curve[unique(curve)], "holm")[match(curve, unique(curve))]
+  fails <- function(p) !is.na(p) & p < 1 - about$level
+  rows$p_curve <- NULL
+  rows$misfit <- fails(rows$p_adjusted) | fails(p_curve) & rows$n > 0
+  rows$p_curve <- p_curve
+  is_key <- c(is_key, FALSE)
   new_table(rows[is_key], rows[!is_key], about, "mixedsurvey_check")
 }
 
@@ -143,14 +175,17 @@ print.mixedsurvey_check <- function(x, digits = 3, rows = 10, ...) {
   for (kind in unique(table$quantity)) {
     part <- table[table$quantity == kind, ]
     cat(sprintf(
-      "  %s: misfit in %d of %d rows tested; %d too thin to test\n",
-      measure_of(kind)$title, sum(part$misfit), sum(!is.na(part$z)), sum(is.na(part$z))
+      "  %s: misfit in %d of %d rows; %d too thin to test but as part of a curve\n",
+      measure_of(kind)$title, sum(part$misfit), nrow(part), sum(is.na(part$z))
     ))
   }
-  worst <- utils::head(order(!table$misfit, -abs(table$z), na.last = NA), rows)
+  tested <- sum(table$misfit | !is.na(table$z))
+  worst <- utils::head(order(!table$misfit, -abs(table$z)), min(rows, tested))
   if (length(worst) > 0L) {
     cat("The largest differences:\n")
-    hidden <- c("quantity", "lower", "upper", "direct_lower", "direct_upper", "p_adjusted")
+    hidden <- c(
+      "quantity", "lower", "upper", "direct_lower", "direct_upper", "p_adjusted", "p_curve"
+    )
     print(table[worst, !names(table) %in% hidden], digits = digits, row.names = FALSE, ...)
   }
   cli::cat_line(cli::format_message(c(

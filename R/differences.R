@@ -29,17 +29,24 @@
 #' differences(gammas, times = c(20, 25))
 #' @export
 differences <- function(x, between = NULL, reference = NULL, times = NULL, level = NULL, ...,
-                        band = c("pointwise", "simultaneous")) {
+                        band = c("pointwise", "simultaneous"), scale = c("difference", "ratio")) {
   check_no_dots(...)
-  if (!inherits(x, c("mixedsurvey_associations", "mixedsurvey_marginals"))) {
-    abort_argument(x, "x", "the value of associations() or marginals()")
+  if (!inherits(x, "mixedsurvey_result") || !is.null(attr(x, "about")$between)) {
+    abort_argument(
+      x, "x", "the value of associations(), marginals(), regressions(), averages() or trends()"
+    )
   }
   stored <- unique(stored_rows(x))
   draws <- attr(x, "draws")
   about <- attr(x, "about")
   about$level <- check_level(level %||% about$level)
   about$band <- check_band(band)
+  if (check_choice(scale, "scale", c("difference", "ratio")) == "ratio") {
+    if (!measure_of(about$measure)$log) draws <- log_draws(draws, about)
+    about$measure <- sub("^marginal$", "marginal_ratio", about$measure)
+  }
   keys <- draws$keys[stored, , drop = FALSE]
+  when <- time_key(keys)
   about$between <- compared_columns(keys, between, times, about$time_name)
   compared <- distinct_rows(keys[about$between])
   contrasts <- choose_contrasts(compared, reference, times)
@@ -47,19 +54,37 @@ differences <- function(x, between = NULL, reference = NULL, times = NULL, level
   pairs <- contrast_rows(keys, compared, contrasts, sign)
   about$reference <- row_labels(compared)[contrasts[1, 2]]
 
-  rows <- as.list(keys[pairs$plus, setdiff(names(keys), setdiff(about$between, "time"))])
-  rows <- append(rows, list(contrast = pairs$contrast), match("time", names(rows)) - 1)
+  rows <- as.list(keys[pairs$plus, setdiff(names(keys), setdiff(about$between, when))])
+  rows <- append(rows, list(contrast = pairs$contrast), match(when, names(rows)) - 1)
   draws <- subtract_draws(draws, stored[pairs$plus], stored[pairs$minus])
   new_result(c(list(keys = list2DF(rows)), draws), about, "mixedsurvey_differences")
 }
 
 subtract_draws <- function(draws, plus, minus) {
-  subtract <- function(x) x[, , plus, drop = FALSE] - x[, , minus, drop = FALSE]
+  subtract <- function(x) if (!is.null(x)) x[, , plus, drop = FALSE] - x[, , minus, drop = FALSE]
   least <- function(x) pmin(x[plus], x[minus], na.rm = TRUE)
-  c(
-    lapply(draws[c("values", "own")], subtract), lapply(draws[c("df", "n", "undefined")], least),
-    list(scale = rep("identity", length(plus))), draws[c("run", "advice")]
+  list(
+    values = subtract(draws$values), own = subtract(draws$own), normal = draws$normal,
+    scale = rep("identity", length(plus)), df = least(draws$df), n = least(draws$n),
+    undefined = least(draws$undefined), thin = draws$thin[plus] | draws$thin[minus],
+    sample = contrast_record(draws$sample, plus, minus), run = draws$run, advice = draws$advice
   )
+}
+
+# Means and shares on the log scale, where their ratios are differences.
+log_draws <- function(draws, about) {
+  if (about$measure != "marginal" || identical(about$summary, "trend")) {
+    abort_contrast(c(
+      "{.code scale = \"ratio\"} divides means and shares, and {.arg x} holds neither.",
+      i = "Leave it out, or ask for {.code measure = \"odds_ratio\"} to get ratios of odds ratios."
+    ))
+  }
+  signed <- colSums(draws$values <= 0, na.rm = TRUE, dims = 2) > 0
+  logs <- function(x) if (!is.null(x)) log(replace(x, which(x <= 0), NA_real_))
+  draws$values[, , signed] <- NA_real_
+  draws[c("values", "own")] <- list(logs(draws$values), logs(draws$own))
+  draws$undefined[signed] <- "a mean that may be zero or less has no ratio"
+  draws
 }
 
 abort_contrast <- function(message, .envir = parent.frame()) {
@@ -67,13 +92,14 @@ abort_contrast <- function(message, .envir = parent.frame()) {
 }
 
 compared_columns <- function(keys, between, times, time_name) {
-  by <- setdiff(names(keys), c("time", quantity_columns))
+  when <- time_key(keys)
+  by <- names(keys)[seq_len(match(when, names(keys)) - 1L)]
   if (rlang::is_formula(between, lhs = FALSE)) {
     between <- formula_terms(rlang::f_rhs(between))
   }
   between <- unique(as.character(between %||% if (is.null(times)) by))
-  if (all(between %in% c("time", time_name))) {
-    return("time")
+  if (all(between %in% c("time", when, time_name))) {
+    return(when)
   }
   if (!all(between %in% by)) {
     abort_contrast(c(
@@ -106,7 +132,7 @@ choose_contrasts <- function(compared, reference, times) {
   if (!is.null(times)) {
     return(time_contrast(times, reference, labels))
   }
-  if (is.null(reference) && !identical(names(compared), "time")) {
+  if (is.null(reference) && !all(names(compared) %in% c("time", "period"))) {
     return(t(utils::combn(length(labels), 2))[, 2:1, drop = FALSE])
   }
   base <- if (is.null(reference)) 1L else reference_row(reference, names(compared), labels)

@@ -69,7 +69,7 @@ direct_associations.mixedsurvey_fit <- function(data, by = NULL, subset = NULL, 
                                                 level = 0.95, ..., measure = "gamma", adjust = NULL,
                                                 lag = NULL, pairs = NULL, define = NULL) {
   check_no_dots(...)
-  panel <- usable_fit(data)$panel
+  panel <- answerable_fit(data)$panel
   direct_table(
     panel, level, measure, by, rlang::enquo(subset), times, adjust, lag, pairs, define = define
   )

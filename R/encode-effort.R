@@ -12,8 +12,6 @@ integration_effort <- list(
   most_points = 65536,
   # The fewest points of a region. Fewer would bias the moments of pairs within it.
   region_points = 128,
-  # A group's points for tables, which are averaged over draws and give only a variance.
-  table_points = 1024,
   # Bins of an outcome with many values, when time explains none of its spread.
   bins = c(pairs = 16, means = 40),
   # Binning blurs only the untied pairs within a bin, which in 16 bins are a ninth of a continuous

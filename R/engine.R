@@ -72,5 +72,5 @@ sampler_timings <- function(handle) {
 
 # The number of draws that every chain has.
 kept_draws <- function(fit) {
-  min(vapply(fit$chains, function(chain) NROW(chain$monitor), 0L))
+  if (length(fit$chains) == 0) 0L else min(vapply(fit$chains, \(chain) NROW(chain$monitor), 0L))
 }

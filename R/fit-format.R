@@ -87,6 +87,7 @@ current_fit <- function(fit, migrations = fit_migrations, latest = fit_format_ve
 # A fit in today's format with draws in every chain: what results are computed from.
 usable_fit <- function(fit) {
   fit <- current_fit(fit)
+  check_has_model(fit)
   if (kept_draws(fit) == 0L) {
     abort_input(c(
       "This fit was stopped before every chain had a draw.",

@@ -71,6 +71,7 @@ nobs.mixedsurvey_fit <- function(object, ...) {
 model_titles <- c(
   extended = "Mixture of dynamic factor models (extended method)",
   paper = "Mixture of dynamic factor models (published method)",
+  smooth = "Design-based smoother, without a model",
   covariance_regression = "Covariance regression model",
   latent_trait = "Dynamic latent trait model"
 )
@@ -92,12 +93,12 @@ describe_fit <- function(fit) {
       describe_design(panel), if (is_comparison(fit) && panel$weighted) " (ignored by this model)",
       if (uses_first_weights(fit$method, panel)) " (this method takes each person's first weight)"
     ),
-    Sampling = paste0(
+    Sampling = if (has_model(fit)) paste0(
       cli::pluralize("{run$chains} chain{?s}"), " of ", format_count(run$warmup), " + ",
       format_count(run$iter), " sweeps", describe_rule(fit), ", thinned by ", run$thin, "; ",
       format_count(kept_draws(fit) * run$chains), " draws; seed ", run$seed
     ),
-    Convergence = describe_convergence(fit)
+    Convergence = if (has_model(fit)) describe_convergence(fit)
   )
   labels <- format(paste0(names(facts), ": "))
   margin <- strrep(" ", nchar(labels[1]))
@@ -110,7 +111,9 @@ describe_fit <- function(fit) {
 }
 
 next_steps <- function(fit) {
-  steps <- if (has_converged(fit)) {
+  steps <- if (!has_model(fit)) {
+    c(i = "Next: {.fn associations}, {.fn marginals} or {.fn regressions} for trajectories.")
+  } else if (has_converged(fit)) {
     c(i = "Next: {.fn associations} or {.fn marginals} for trajectories, {.fn check_fit} to
            compare them with direct estimates.")
   } else {

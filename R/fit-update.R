@@ -28,6 +28,7 @@ update.mixedsurvey_fit <- function(object, iter = NULL, chains = NULL, ..., core
                                    checkpoint = NULL, progress = NULL) {
   check_same_model(iter, ...)
   before <- current_fit(object)
+  check_has_model(before, "{.fn update}")
   run <- before$run
   iter <- further_iter(before, iter)
   fit <- before

@@ -47,7 +47,9 @@
 #' @inheritParams survey_input
 #' @param method `"extended"` uses the whole survey design, and a richer model with a sampler
 #'   that mixes better. `"paper"` is the model, sampler and weight adjustment of Kunihama,
-#'   Halpern and Herring (2016) as published.
+#'   Halpern and Herring (2016) as published. `"smooth"` has no model: it takes seconds, and its
+#'   results are the sample's estimates, smoothed as the default's are. It ignores the sampler's
+#'   arguments, and cannot impute, predict or simulate.
 #' @param chains The number of chains. Here and for the next three arguments, `NULL` takes the
 #'   default of the model: for `"extended"`, 4 chains that warm up for 300 sweeps and run until
 #'   they have converged, or with `iter` are thinned by 8; otherwise 2 chains of 5,000 + 10,000
@@ -80,14 +82,14 @@
 #' head(associations(fit, by = "sex", times = 20))
 #' @export
 fit_mixed_survey <- function(data, outcomes, id, time, covariates = NULL, design = NULL,
-                             weights = NULL, method = c("extended", "paper"), chains = NULL,
-                             iter = NULL, warmup = NULL, thin = NULL, cores = NULL, seed = NULL,
-                             ..., options = model_options(), missing_codes = NULL,
+                             weights = NULL, method = c("extended", "paper", "smooth"),
+                             chains = NULL, iter = NULL, warmup = NULL, thin = NULL, cores = NULL,
+                             seed = NULL, ..., options = model_options(), missing_codes = NULL,
                              varying = "error", checkpoint = NULL, progress = NULL,
                              applies = NULL) {
   check_no_dots(...)
   fit_model(
-    check_choice(method, "method", c("extended", "paper")),
+    check_choice(method, "method", c("extended", "paper", "smooth")),
     data, outcomes, id, time, covariates, design, weights, chains, iter, warmup, thin, cores, seed,
     options, missing_codes, varying, checkpoint, progress, applies
   )
@@ -101,11 +103,14 @@ fit_model <- function(method, data, outcomes, id, time, covariates = NULL, desig
   check_supplied(
     c(data = missing(data), outcomes = missing(outcomes), id = missing(id), time = missing(time))
   )
-  run <- plan_run(method, chains, iter, warmup, thin, resolve_seed(seed))
+  run <- if (method != "smooth") plan_run(method, chains, iter, warmup, thin, resolve_seed(seed))
   control <- run_control(cores, checkpoint, progress)
   panel <- build_panel(
     data, outcomes, id, time, covariates, design, weights, missing_codes, varying, applies
   )
+  if (method == "smooth") {
+    return(smooth_fit(panel, seed))
+  }
   inform_first_weights(method, panel)
   fit <- new_fit(method, panel, encode_model(panel, method, options), options, run)
   open <- names(Filter(is.null, list(seed = seed, warmup = warmup, thin = thin)))

@@ -34,7 +34,7 @@ marginals <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.95,
                       cores = NULL, calibrate = TRUE, adjust = NULL, lag = NULL,
                       nonresponse = c("adjust", "ignore"), band = c("pointwise", "simultaneous"),
                       define = NULL, variables = NULL) {
-  fit <- usable_fit(fit)
+  fit <- answerable_fit(fit)
   request <- result_request(fit, level, seed, cores, calibrate, nonresponse, band)
   question <- new_question(
     fit$panel, "marginal", by, rlang::enquo(subset), times, adjust, lag,

@@ -1,4 +1,4 @@
-# Every measure, defined once for the model, the direct estimate, the correction and the plots.
+# Every measure, defined once for the model, the direct estimate, the smoother and the plots.
 #
 # A measure is a ratio of functions of a weighted table's moments (see R/moments.R). Its influence
 # function follows by differentiating them.
@@ -38,7 +38,11 @@ marginal_measure <- new_measure("mean or share", quote(mean), 1, c(
 ))
 
 measure_of <- function(name) {
-  c(association_measures, list(marginal = marginal_measure))[[name]]
+  others <- list(
+    marginal = marginal_measure,
+    marginal_ratio = new_measure("mean or share", quote(mean), 1, "log", log = TRUE)
+  )
+  c(association_measures, others)[[name]]
 }
 
 check_measure <- function(measure) {
@@ -84,7 +88,7 @@ to_reported_scale <- function(measure, value) {
 scale_link <- function(scale) {
   edge <- 1e-9
   arc <- function(x) atanh(pmin(pmax(x, edge - 1), 1 - edge))
-  switch(scale,
+  link <- switch(scale,
     correlation = list(to = arc, from = tanh, slope = function(x) 1 - x^2, unit = 1),
     log_odds_ratio = list(
       to = function(x) 2 * arc(x), from = function(x) tanh(x / 2),
@@ -97,4 +101,5 @@ scale_link <- function(scale) {
     log = list(to = function(x) log(pmax(x, edge)), from = exp, slope = identity, unit = NA),
     identity = list(to = identity, from = identity, slope = function(x) 1 + 0 * x, unit = NA)
   )
+  c(link, linear = scale == "identity")
 }

@@ -16,8 +16,9 @@
 #' plot(fit, type = "weights")
 #' @export
 plot.mixedsurvey_fit <- function(x, type = "trace", ..., direct = FALSE, labels = NULL) {
+  if (missing(type) && !has_model(current_fit(x))) type <- "associations"
   type <- check_choice(type, "type", c("trace", "weights", "associations", "marginals", "matrix"))
-  x <- usable_fit(x)
+  x <- answerable_fit(x)
   if (type %in% c("trace", "weights")) check_no_dots(...)
   switch(type,
     trace = trace_plot(coda::as.mcmc.list(x)),

@@ -1,13 +1,14 @@
 # Whether the chains agree on a result's rows, and what to say when they do not.
 
 # cli bullets if too many rows have not converged, else NULL. Extrapolated rows are judged only
-# when there are no others.
+# when there are no others. A result has no `advice` if there is no sampler, or if it took only some
+# draws of a fit that has converged.
 convergence_notes <- function(x) {
   draws <- attr(x, "draws")
-  if (is.null(draws) || nrow(x) == 0 || !all(c("rhat", "ess", "n") %in% names(x))) {
+  if (is.null(draws$advice) || nrow(x) == 0 || !all(c("rhat", "ess", "n") %in% names(x))) {
     return(NULL)
   }
-  if (dim(draws$values)[1] < 6) {
+  if (dim(draws$own)[1] < 6) {
     return(c("!" = "There are too few draws to tell whether the chains converged.", draws$advice))
   }
   judged <- which(!is.na(x$rhat) & (x$n > 0 | !any(x$n > 0, na.rm = TRUE)))

@@ -1,6 +1,11 @@
 # The draws behind a result's rows, found by key so that they follow any subsetting.
 
-quantity_columns <- c("var1", "var2", "variable")
+quantity_columns <- c("var1", "var2", "variable", "term")
+
+# The key that follows the groups.
+time_key <- function(keys) {
+  if ("time" %in% names(keys)) "time" else "period"
+}
 
 # For each row of `x`, its place among the stored draws.
 stored_rows <- function(x) {

@@ -1,24 +1,49 @@
-# Posterior means and intervals of a result's rows.
+# Posterior means, intervals and p-values of a result's rows.
 
-# The `estimate`, `lower` and `upper` of each row, on the summary scale. A design with few degrees
-# of freedom moves the limits away from the median by the ratio of the t quantile to the normal one.
+# The `estimate`, `lower` and `upper` of each row, on the summary scale, and of a row whose scale is
+# the identity the chance that it is `positive` and its `p_value`. A design with few degrees of
+# freedom moves the limits away from the centre by the ratio of the t quantile to the normal one.
 summarise_rows <- function(draws, level, band = "pointwise") {
-  tail <- (1 - level) / 2
-  points <- apply(draws$values, 3, function(x) {
-    stats::quantile(x[is.finite(x)], c(tail, 0.5, 1 - tail), names = FALSE)
+  z <- stats::qnorm((1 + level) / 2)
+  points <- if (isTRUE(draws$normal)) normal_points(draws, z) else quantile_points(draws, level)
+  widening <- t_quantile(z, draws$df) / z
+  limits <- lapply(points[c("lower", "upper")], function(limit) {
+    points$centre + widening * (limit - points$centre)
   })
-  linked <- function(side) on_scales(points[side, ], draws$scale, "to")
-  widening <- t_quantile(stats::qnorm(tail), draws$df) / stats::qnorm(tail)
-  limits <- lapply(c(1, 3), function(side) linked(2) + widening * (linked(side) - linked(2)))
   if (band == "simultaneous") {
-    wide <- simultaneous_limits(draws, level)
-    limits <- list(pmin(limits[[1]], wide$lower), pmax(limits[[2]], wide$upper))
+    limits <- Map(function(pick, own, wide) pick(own, wide), c(lower = pmin, upper = pmax), limits,
+      simultaneous_limits(draws, level)
+    )
   }
-  list(
-    estimate = colMeans(draws$values, na.rm = TRUE, dims = 2),
-    lower = pmin(on_scales(limits[[1]], draws$scale, "from"), points[1, ]),
-    upper = pmax(on_scales(limits[[2]], draws$scale, "from"), points[3, ])
+  df <- ifelse(draws$df < 1, NA_real_, draws$df)
+  c(
+    list(estimate = colMeans(draws$values, na.rm = TRUE, dims = 2)),
+    lapply(limits, on_scales, draws$scale, "from"),
+    list(positive = stats::pt(points$z, df), p_value = 2 * stats::pt(-abs(points$z), df))
   )
+}
+
+# Linked limits and their `centre`, with the normal score `z` of the chance of being above zero.
+normal_points <- function(draws, z) {
+  linked <- matrix(draws$values, ncol = nrow(draws$keys))
+  for (scale in setdiff(draws$scale, "identity")) {
+    linked[, draws$scale == scale] <- scale_link(scale)$to(linked[, draws$scale == scale])
+  }
+  centre <- colMeans(linked)
+  sd <- matrixStats::colSds(linked)
+  score <- replace(centre / sd, is.nan(centre / sd), NA_real_)
+  list(lower = centre - z * sd, centre = centre, upper = centre + z * sd, z = score)
+}
+
+quantile_points <- function(draws, level) {
+  points <- apply(draws$values, 3, function(x) {
+    stats::quantile(x[is.finite(x)], c(1 - level, 1, 1 + level) / 2, names = FALSE)
+  })
+  linked <- lapply(c(lower = 1, centre = 2, upper = 3), function(side) {
+    on_scales(points[side, ], draws$scale, "to")
+  })
+  share <- colMeans(draws$values > 0, na.rm = TRUE, dims = 2)
+  c(linked, list(z = stats::qnorm(replace(share, is.nan(share), NA))))
 }
 
 # The quantile of t that matches a normal one. Without a degree of freedom there is none.
@@ -28,7 +53,7 @@ t_quantile <- function(z, df) {
 
 # The rows of each curve: those that differ only in time.
 curve_rows <- function(keys) {
-  unname(split(seq_len(nrow(keys)), match_rows(keys, keys[names(keys) != "time"])))
+  unname(split(seq_len(nrow(keys)), match_rows(keys, keys[names(keys) != time_key(keys)])))
 }
 
 # Some rows' linked draws, as a matrix [draw, row].
@@ -50,10 +75,4 @@ simultaneous_limits <- function(draws, level) {
     margin[rows] <- attr(standard, "scaled:scale") * t_quantile(critical, draws$df[rows])
   }
   list(lower = centre - margin, upper = centre + margin)
-}
-
-# The share of positive draws, moved towards a half as the limits are widened.
-probability_positive <- function(values, df) {
-  share <- colMeans(values > 0, na.rm = TRUE, dims = 2)
-  stats::pt(stats::qnorm(replace(share, is.nan(share), NA)), ifelse(df < 1, NA_real_, df))
 }

@@ -3,8 +3,9 @@
 #' @export
 print.mixedsurvey_result <- function(x, digits = 3, rows = if (nrow(x) > 60) 20 else 60, ...) {
   about <- attr(x, "about")
-  cat(table_heading(about, "Posterior"), "\n", sep = "")
+  cat(table_heading(about, if (about$calibrate) "Smoothed" else "Posterior"), "\n", sep = "")
   shown <- utils::head(as.data.frame(x), rows)
+  if (is.null(attr(x, "draws")$own)) shown[intersect(c("rhat", "ess", "model"), names(shown))] <- NULL
   if (is.numeric(shown[["ess"]])) shown$ess <- round(shown$ess)
   if (is.double(shown[["time"]])) shown$time <- format(shown$time)
   print(shown, digits = digits, ...)
@@ -15,7 +16,7 @@ print.mixedsurvey_result <- function(x, digits = 3, rows = if (nrow(x) > 60) 20 
   print_notes(
     c(
       if (more > 0) sprintf("%s: use `as.data.frame()`.", count_of(more, "more row")),
-      lag_note(about), population_note(about), correction_note(about, draws, own[!is.na(own)]),
+      lag_note(about), population_note(about), method_note(about), thin_note(x),
       if (unseen > 0) cli::pluralize("{unseen} row{?s} with n = 0 {?is/are} extrapolation."),
       undefined_notes(draws$undefined[own], draws$df[own])
     ),
@@ -34,29 +35,29 @@ print_notes <- function(notes, bullets = NULL) {
   if (length(c(notes, bullets)) > 0) cli::cat_line(cli::format_message(c(templates, bullets)))
 }
 
-# How far the correction moved some of the rows, in their posterior SDs.
-correction_note <- function(about, draws, rows) {
+# Where the estimates come from.
+method_note <- function(about) {
   if (!about$calibrate) {
     return(paste(
-      "Not corrected: these are the model's own estimates, with intervals that",
+      "These are the model's own estimates, with intervals that",
       if (about$designed) "allow for the design." else "ignore strata and sampling units."
     ))
   }
-  if (length(rows) == 0) {
-    return(NULL)
+  if (identical(about$method, "extended")) {
+    "The sample's estimates, smoothed about the model's own (`model`)."
+  } else {
+    "The sample's estimates, smoothed without a model."
   }
-  mean_of <- function(x) colMeans(x[, , rows, drop = FALSE], na.rm = TRUE, dims = 2)
-  sd <- apply(draws$values[, , rows, drop = FALSE], 3, stats::sd, na.rm = TRUE)
-  moves <- abs(mean_of(draws$values) - mean_of(draws$own)) / sd
-  moves <- moves[is.finite(moves)]
-  if (length(moves) == 0) {
-    return(NULL)
+}
+
+thin_note <- function(x) {
+  thin <- sum(x[["thin_data"]] & !is.na(x[["estimate"]]), na.rm = TRUE)
+  if (thin > 0) {
+    sprintf(
+      "%s fewer than about five people in some corner of the table (`thin_data`).",
+      cli::pluralize("{thin} row{?s} rest{?s/} on")
+    )
   }
-  sprintf(
-    "%s the model's own estimates (`model`) by a median of %.2f and at most %.2f standard errors.",
-    if (max(moves) < 0.5) "The correction barely acted: it moved" else "The correction moved",
-    stats::median(moves), max(moves)
-  )
 }
 
 # Why rows have no estimate, or no interval.

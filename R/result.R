@@ -3,41 +3,67 @@
 # The whole path of a result. `request` is from result_request().
 answer_question <- function(fit, question, request) {
   panel <- fit$panel
-  designed <- fit$method == "extended"
-  chains <- length(fit$chains)
+  designed <- fit$method %in% c("extended", "smooth")
+  smoothed <- request$calibrate
+  chains <- max(length(fit$chains), 1L)
 
-  # 1. The model's draws; the correction needs them at the default times too.
-  times <- sort(unique(c(question$times, if (designed) question$grid)))
-  model <- model_draws(fit, at_times(question, times), request$seed, request$cores)
-  own <- row_draws(question, model_at(model, question$times)$ratio, chains)
+  # 1. The model's draws. As a prior mean they are needed on the whole grid, and fewer will do.
+  model <- if (has_model(fit)) {
+    times <- if (smoothed) smoothing_times(question) else question$times
+    most <- if (smoothed) ceiling(smoothed_draws$model / chains) else Inf
+    model_draws(fit, at_times(question, times), request$seed, request$cores,
+      draws = spread_evenly(seq_len(kept_draws(fit)), most)
+    )
+  }
+  own <- if (has_model(fit)) model_at(model, question$times)$ratio
 
-  # 2. The direct estimates, of the population that is asked for.
-  adjusted <- request$calibrate && request$nonresponse == "adjust"
-  response <- if (adjusted) response_weights(panel)
+  # 2. The sample's estimates, of the population that is asked for.
+  response <- if (designed && request$nonresponse == "adjust") response_weights(panel)
   direct <- direct_points(panel, question, response)
+  cells <- if (designed) question_cells(panel, question, response)
 
-  # 3. The correction for misfit, nonresponse and the design.
-  values <- own
-  if (designed) {
-    ratio <- corrected_draws(fit, question, model, response, request$calibrate, request$cores)
-    values <- row_draws(question, ratio, chains)
+  # 3. The reported draws.
+  ratio <- own
+  if (smoothed) {
+    count <- chains * max(ceiling(smoothed_draws$result / chains), kept_draws(fit))
+    ratio <- smoothed_ratios(panel, question, cells, model, count, request$seed)
+  } else if (designed) {
+    ratio <- widened_ratios(panel, question, cells, own)
   }
 
   # 4. The table.
-  measure <- measure_of(question$measure)
   draws <- list(
-    keys = question_keys(panel, question), values = values, own = own,
-    scale = rep_len(if (measure$log) "identity" else question$scale, nrow(direct)),
+    keys = question_keys(panel, question), values = row_draws(question, ratio, chains),
+    own = if (!is.null(own)) row_draws(question, own, chains), normal = smoothed,
+    scale = rep_len(
+      if (measure_of(question$measure)$log) "identity" else question$scale, nrow(direct)
+    ),
     df = if (designed) row_df(question, group_df(panel, question)) else rep(Inf, nrow(direct)),
-    n = direct$n, direct = direct$estimate, undefined = undefined_rows(panel, question),
-    run = fit$run[c("warmup", "thin")], advice = more_sweeps_advice(fit)
+    n = direct$n, direct = direct$estimate,
+    undefined = unanswerable_rows(panel, question, if (!has_model(fit)) cells),
+    thin = thin_rows(panel, question), sample = sample_record(panel, question, cells, response),
+    run = if (has_model(fit)) fit$run[c("warmup", "thin")] else list(warmup = 0L, thin = 1L),
+    advice = if (has_model(fit) && !(smoothed && has_converged(fit))) more_sweeps_advice(fit)
   )
+  if (smoothed) draws$values[, , !is.na(draws$undefined)] <- NA_real_
   about <- c(
     about_question(panel, question), request[c("level", "band", "calibrate", "nonresponse")],
-    list(designed = designed, wave_weights = has_wave_weights(panel))
+    list(designed = designed, wave_weights = has_wave_weights(panel), method = fit$method)
   )
   kind <- if (length(question$variables) == 2) "associations" else "marginals"
   new_result(draws, about, paste0("mixedsurvey_", kind))
+}
+
+# Why each row has no estimate, or NA. Given `cells`, that includes a group that has none.
+unanswerable_rows <- function(panel, question, cells = NULL) {
+  reasons <- undefined_rows(panel, question)
+  if (is.null(cells)) {
+    return(reasons)
+  }
+  silent <- do.call(rbind, lapply(cells, function(own) colSums(own$size) == 0))
+  cause <- by_time(question, unobserved_times(panel, question))
+  cause[is.na(cause)] <- "too few people in the group answered at any one time"
+  ifelse(is.na(reasons) & by_row(question, silent), cause, reasons)
 }
 
 # The checked arguments that say how a question is to be answered.
@@ -45,9 +71,10 @@ result_request <- function(fit, level, seed, cores, calibrate, nonresponse, band
   request <- list(
     level = check_level(level), seed = resolve_seed(seed %||% fit$run$seed),
     cores = resolve_cores(cores), band = check_band(band),
-    calibrate = check_flag(calibrate, "calibrate") && fit$method == "extended",
+    calibrate = check_flag(calibrate, "calibrate") && fit$method %in% c("extended", "smooth"),
     nonresponse = check_nonresponse(nonresponse)
   )
+  if (!request$calibrate) check_has_model(fit, "{.code calibrate = FALSE}")
   if (!request$calibrate && request$nonresponse == "ignore") {
     warn_input(c(
       "{.code nonresponse = \"ignore\"} has no effect: a model alone describes everyone, whether or
@@ -67,21 +94,37 @@ check_band <- function(band) {
   check_choice(band, "band", c("pointwise", "simultaneous"))
 }
 
-# `draws` has the rows' `keys`, and arrays [draw, chain, row] on the measure's summary scale: the
-# reported `values`, and the model's `own`. Convergence is judged on the latter, so that the
-# correction's fresh noise cannot improve it.
+#' A result from its draws
+#'
+#' @param draws A list. It has the rows' `keys`, and arrays [draw, chain, row] on the measure's
+#'   summary scale: the reported `values`, and the model's `own` if there is one. Convergence is
+#'   judged on the latter. `normal` says that the values are summarised by their mean and SD on
+#'   their `scale`. Each row has its `df`, its `n`, whether it is `thin`, and why it is `undefined`.
+#'   For `sample`, see sample_record().
+#' @noRd
 new_result <- function(draws, about, class) {
   measure <- measure_of(about$measure)
   reported <- function(x) to_reported_scale(measure, replace(x, is.nan(x), NA_real_))
-  values <- lapply(summarise_rows(draws, about$level, about$band), reported)
-  if (!is.null(about$between)) {
-    values$prob_positive <- probability_positive(draws$values, draws$df)
+  summary <- summarise_rows(draws, about$level, about$band)
+  unknown <- rep(NA_real_, nrow(draws$keys))
+  model <- list(rhat = unknown, ess = unknown, n = draws$n, model = unknown)
+  if (!is.null(draws$own)) {
+    model[c("rhat", "ess")] <- draws_convergence(draws$own)
+    model$model <- reported(colMeans(draws$own, na.rm = TRUE, dims = 2))
   }
-  values <- c(values, draws_convergence(draws$own), list(
-    n = draws$n, model = reported(colMeans(draws$own, na.rm = TRUE, dims = 2))
-  ))
+  values <- c(
+    lapply(summary[telling_columns], reported),
+    if (!is.null(about$between)) list(prob_positive = summary$positive), model,
+    list(thin_data = draws$thin),
+    if (is_contrast(about)) list(p_value = summary$p_value)
+  )
   result <- new_table(draws$keys, values, about, c(class, "mixedsurvey_result"))
   attr(result, "draws") <- draws
   warn_unconverged(result)
   result
+}
+
+# Whether zero on the summary scale means "no effect", so that rows have a p-value.
+is_contrast <- function(about) {
+  !is.null(about$between) || identical(about$summary, "trend") || !is.null(about$formula)
 }

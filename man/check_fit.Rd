@@ -69,13 +69,14 @@ A data frame of class \code{mixedsurvey_check}, associations first and then marg
 \item \code{var1} and \code{var2}; a marginal has its variable in \code{var1}, and \code{NA} in \code{var2};
 \item the model's \code{estimate}, \code{lower} and \code{upper};
 \item \code{direct}, \code{direct_lower} and \code{direct_upper}, and the number of interviews \code{n};
-\item \code{z} and \code{p_adjusted}, which are \code{NA} in thin rows, and the logical \code{misfit}.
+\item \code{z} and \code{p_adjusted}, which are \code{NA} in thin rows, and the logical \code{misfit};
+\item \code{p_curve}, the adjusted p-value of the row's whole curve.
 }
 }
 \description{
 Sets every association, mean and share from the model beside its design-based estimate, and marks
 the rows where they differ by more than sampling error explains. The model's estimates are its
-own, before the correction by which \code{\link[=associations]{associations()}} and \code{\link[=marginals]{marginals()}} make up for misfit.
+own, which \code{\link[=associations]{associations()}} and \code{\link[=marginals]{marginals()}} take only as a guide to the sample's curves.
 }
 \details{
 The model describes everyone, so the direct estimates are weighted for dropout, gaps and
@@ -89,15 +90,17 @@ are the design's or the effective number of people behind the standard error, wh
 fewer. Holm's adjustment then keeps the chance that a correct model has any row marked below
 about \code{1 - level}. The test is cautious, because the model has seen the same data.
 
-Thin rows are not tested: those with fewer than 30 interviews, or with fewer than about five
-people behind the standard error.
+Thin rows are not tested alone: those with fewer than 30 interviews, or with fewer than about
+five people behind the standard error. But each whole curve is also tested, as in
+\code{\link[=test_change]{test_change()}} and with Holm's adjustment over the curves, which finds many thin rows that all
+lie on one side. If a curve fails, its observed rows are all marked.
 }
 \section{What to do about misfit}{
 
 First make sure that the fit has converged. Then look at the plot: a large survey detects
 differences that are too small to matter. If they do matter, check the outcome's declared
 type, add covariates that explain the difference, or allow more clusters and factors in
-\code{\link[=model_options]{model_options()}}. For a marked row, report the corrected estimate of \code{\link[=associations]{associations()}} or
+\code{\link[=model_options]{model_options()}}. For a marked row, report the estimate of \code{\link[=associations]{associations()}} or
 \code{\link[=marginals]{marginals()}}, and do not rely on imputations or predictions of it.
 }
 

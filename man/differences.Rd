@@ -11,7 +11,8 @@ differences(
   times = NULL,
   level = NULL,
   ...,
-  band = c("pointwise", "simultaneous")
+  band = c("pointwise", "simultaneous"),
+  scale = c("difference", "ratio")
 )
 }
 \arguments{

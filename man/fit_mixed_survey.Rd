@@ -12,7 +12,7 @@ fit_mixed_survey(
   covariates = NULL,
   design = NULL,
   weights = NULL,
-  method = c("extended", "paper"),
+  method = c("extended", "paper", "smooth"),
   chains = NULL,
   iter = NULL,
   warmup = NULL,
@@ -52,7 +52,9 @@ of a \code{design} that has weights alone.}
 
 \item{method}{\code{"extended"} uses the whole survey design, and a richer model with a sampler
 that mixes better. \code{"paper"} is the model, sampler and weight adjustment of Kunihama,
-Halpern and Herring (2016) as published.}
+Halpern and Herring (2016) as published. \code{"smooth"} has no model: it takes seconds, and its
+results are the sample's estimates, smoothed as the default's are. It ignores the sampler's
+arguments, and cannot impute, predict or simulate.}
 
 \item{chains}{The number of chains. Here and for the next three arguments, \code{NULL} takes the
 default of the model: for \code{"extended"}, 4 chains that warm up for 300 sweeps and run until

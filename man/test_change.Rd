@@ -11,7 +11,7 @@ test_change(x)
 }
 \value{
 A data frame with a row per curve: its naming columns, the number of \code{times} tested, the
-F \code{statistic}, its degrees of freedom \code{df} and \code{design_df}, and the \code{p_value}. That is \code{NA} for
+\code{statistic}, its effective degrees of freedom \code{df}, the \code{design_df}, and the \code{p_value}. That is \code{NA} for
 a curve that is undefined, is observed at too few times, or has no design-based interval.
 }
 \description{
@@ -19,12 +19,16 @@ For each curve of a result, tests that it is constant. On the value of \code{\li
 that the difference is zero at all times (for odds ratios, that their ratio is one).
 }
 \details{
-The statistic is the sum over times of the squared distances from the curve's precision-weighted
-mean, each in its own standard errors, on the scale of the link. Its distribution under no change
-comes from the covariance of the draws between times, which includes the design's. It is matched
-to an F distribution by Satterthwaite's approximation, as in Rao and Scott's (1984) tests. The
-model smooths a curve towards a constant, so the test errs on the side of caution.
+The test is of the sample's own estimates, before any smoothing, and its null distribution is the
+design's. So it has its stated size whatever the model or the smoother make of the curve. The
+estimates are split into a level (for differences), a trend, a hump and ever finer shapes, each
+in its own standard errors. The statistic is the weighted mean of their squares, with weights 1,
+0.80, 0.34, 0.13 and so on: it has most power for levels and trends, and some for any shape. It
+is referred to its distribution as a sum of chi-squares, allowing for the design's degrees of
+freedom, as in Rao and Scott's (1984) tests. Methods that do not use the design, such as
+\code{"paper"}, are tested on their draws.
 
+Each row stands for the interviews that are nearest to it, within the range of the result's times.
 Rows with \code{n = 0} are left out. To test a span of time, subset the rows first. The p-values are
 not adjusted for the number of curves: see \code{\link[stats:p.adjust]{stats::p.adjust()}}.
 }

@@ -86,19 +86,6 @@ test_that("in every model, conditional means average to the whole population's",
   }
 })
 
-test_that("tables have the moments that the core gives", {
-  fit <- one_draw_fit()
-  pairs <- c("married", "work", "health")
-  question <- new_question(fit$panel, "gamma", "sex", times = 3:4, adjust = "region", pairs = pairs)
-  moments <- model_moments(fit, question, 1L, 1L, points = integration_effort$table_points)
-  tables <- model_tables(fit, question, 1L, 1L)
-  for (k in seq_along(tables)) {
-    own <- sample_moments(tables[[k]], 4, question$moments)$values
-    expect_equal(own$excess, c(moments$excess[1, 1, k, , ]), tolerance = 2e-3)
-    expect_equal(sum(tables[[k]]$weight), 2, tolerance = 0.02)
-  }
-})
-
 test_that("a row's value depends on neither the other pairs nor the other times", {
   fit <- one_draw_fit()
   values <- function(...) {

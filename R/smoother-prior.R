@@ -1,0 +1,76 @@
+# What the smoother assumes of curves before it sees the cells. Sizes are SDs on the link scale, in
+# units that make them comparable with atanh(gamma).
+
+# Levels, and trends over the whole range, are all but free. An effect that a sample can detect has
+# a standard error of a few tenths of a unit at most, and so keeps nine tenths of its size or more.
+# A group that is too thin to speak stays within reach of the others.
+free_sizes <- list(shared = c(level = 1, trend = 2), own = c(level = 0.5, trend = 1))
+
+# Three sizes are learned for each quantity: how far the `shared` curve and each group's `own` bend,
+# and how `rough` both are from one time to the next. Each has a half-Cauchy prior with this scale,
+# taken on a grid of multiples of it.
+size_prior <- local({
+  multiples <- 2.5^(-2:4)
+  list(
+    scales = c(shared = 0.1, own = 0.05, rough = 0.01), multiples = multiples,
+    chances = multiples / (1 + multiples^2)
+  )
+})
+
+# The Matern kernel's length, as a share of the range. Its curves are about as smooth as a cubic
+# spline, whose detail the learned size decides.
+bend_length <- 0.5
+
+#' The prior of the curves at some `times`, which include the `grid` of the cells
+#'
+#' @param mean The linked prior mean: one number, or a matrix [time, group].
+#' @param covariance NULL, or for each group the covariance of the error in that mean.
+#' @noRd
+curve_prior <- function(times, grid, groups, unit, mean, covariance = NULL) {
+  steps <- grid_steps(grid, times)
+  gaps <- abs(outer(steps, steps, "-"))
+  distance <- sqrt(3) * gaps / (bend_length * max(length(grid) - 1, 1))
+  span <- if (length(grid) > 1) diff(range(grid)) else max(diff(range(times)), 1)
+  line <- (times - mean(range(grid))) / span
+  shapes <- list(
+    level = 1 + 0 * gaps, trend = tcrossprod(line), bend = (1 + distance) * exp(-distance),
+    rough = pmax(1 - gaps, 0)
+  )
+  list(
+    times = times, observed = match(grid, times), unit = unit, covariance = covariance,
+    mean = matrix(mean, length(times), groups), shapes = lapply(shapes, `*`, unit^2)
+  )
+}
+
+# Times in steps of the grid. Visits are close where change is expected to be quick, so a curve may
+# bend as much from one to the next however far apart they are.
+grid_steps <- function(grid, times) {
+  if (length(grid) == 1) {
+    return(sign(times - grid))
+  }
+  inside <- pmin(pmax(times, min(grid)), max(grid))
+  stats::approx(grid, seq_along(grid), inside)$y + (times - inside) / mean(diff(grid))
+}
+
+shared_kernel <- function(prior, sizes) {
+  curve_kernel(prior$shapes, free_sizes$shared, sizes[["shared"]], sizes[["rough"]])
+}
+
+own_kernel <- function(prior, sizes) {
+  curve_kernel(prior$shapes, free_sizes$own, sizes[["own"]], sizes[["rough"]])
+}
+
+curve_kernel <- function(shapes, free, bend, rough) {
+  free[["level"]]^2 * shapes$level + free[["trend"]]^2 * shapes$trend + bend^2 * shapes$bend +
+    rough^2 * shapes$rough
+}
+
+# The covariances at the cells' times alone, and the `places` of those among all times.
+at_observed_times <- function(prior) {
+  keep <- function(x) x[prior$observed, prior$observed, drop = FALSE]
+  list(
+    times = prior$times[prior$observed], places = prior$observed,
+    shapes = lapply(prior$shapes, keep),
+    covariance = if (!is.null(prior$covariance)) lapply(prior$covariance, keep)
+  )
+}
