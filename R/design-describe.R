@@ -4,7 +4,7 @@ describe_design <- function(panel) {
   if (!panel$weighted) return("Independent people with equal weights")
   kind <- if (is.null(panel$design)) "Independent people" else panel$design$description
   weights <- panel$weights / mean(panel$weights)
-  limits <- vapply(signif(range(interview_weights(panel)), 3), format, "", big.mark = ",")
+  limits <- vapply(signif(range(interview_weights(panel)), 3), format, "", big.mark = big_mark())
   spread <- paste(
     if (has_wave_weights(panel)) "a weight for each interview," else "weights",
     "from", limits[1], "to", limits[2]
@@ -14,7 +14,7 @@ describe_design <- function(panel) {
 }
 
 whole_text <- function(x) {
-  formatC(round(x), format = "d", big.mark = ",")
+  formatC(round(x), format = "d", big.mark = big_mark())
 }
 
 design_description <- function(design) {

@@ -11,10 +11,32 @@ design_df <- function(panel, people = NULL) {
   rows <- link$rows[link$person %in% people]
   if (length(rows) == 0) return(0)
   design <- link$survey
-  if (inherits(design, "svyrep.design")) return(replicate_df(design, rows, link$df))
+  if (inherits(design, "svyrep.design")) {
+    # A number that the user gave holds for every group that has any variance between replicates.
+    if (has_given_df(design)) return(link$df * replicate_df(design, rows, 1))
+    return(replicate_df(design, rows, link$df))
+  }
   stage <- design[["phase2"]] %||% design
   count <- function(units) length(unique(unclass(units[[1]])[rows]))
   max(count(stage$cluster) - count(stage$strata), 0)
+}
+
+has_given_df <- function(design) {
+  !is.null(attr(design[["degf"]], "set-by-user"))
+}
+
+#' A design whose degrees of freedom have survey's mark if they can only be the user's
+#'
+#' Older versions of survey have no such mark. A number below the rank may be one that survey left
+#' behind when weights were trimmed, and serves as a cap.
+#' @noRd
+mark_given_df <- function(design) {
+  df <- design[["degf"]]
+  if (!inherits(design, "svyrep.design") || is.null(df) || has_given_df(design)) return(design)
+  if (replicate_df(design, seq_along(unlist(design$pweights)), df) < df) {
+    design$degf <- structure(df, "set-by-user" = TRUE)
+  }
+  design
 }
 
 #' The rank of some rows of the replicate weights, less one

@@ -29,8 +29,7 @@ report_unmatched_ids <- function(rows, design) {
     ), "mixedsurvey_error_ids")
   }
   if (length(unmatched) > 0) {
-    expected <- rlang::is_call(design$object$call, "subset") || !is.null(design$object[["phase2"]])
-    signal <- if (expected) inform_input else warn_input
+    signal <- if (may_be_part(design$object)) inform_input else warn_input
     signal(c(
       "Leaving out {length(unmatched)} {?person/people} whom the design lacks:
        {name_some('id', unmatched)}.",
@@ -45,6 +44,15 @@ report_unmatched_ids <- function(rows, design) {
       i = "Results describe those with interviews; the weights are not adjusted for the others."
     ), "mixedsurvey_unmatched_ids")
   }
+}
+
+#' Whether a design is likely to hold only some people on purpose
+#'
+#' `srvyr::filter()` leaves no trace, so any of srvyr's designs may have been cut by it.
+#' @noRd
+may_be_part <- function(object) {
+  rlang::is_call(object$call, "subset") || inherits(object, "tbl_svy") ||
+    !is.null(object[["phase2"]])
 }
 
 #' Join a design that has several rows per person
@@ -70,7 +78,8 @@ join_interviews <- function(rows, design, data, time_name) {
   )
   lacking <- is.na(found) & !is.na(rows$time)
   if (any(lacking)) {
-    signal <- if (all(lacking)) abort_input else warn_input
+    signal <- if (may_be_part(design$object)) inform_input else warn_input
+    if (all(lacking)) signal <- abort_input
     signal(c(
       "The design has a row per interview, but none at the {.val {time_name}} of
        {name_some('row', rows$row[lacking])} of the data, which cannot be used.",
@@ -124,10 +133,10 @@ interview_design_rows <- function(design, rows, time_name) {
 #' @param interviews Where interviews keep their weights, the design's row for each.
 #' @return A list: the stripped `survey` design; for each of its `rows` in the panel, the `person`
 #'   and the `share` of that person's value that the row carries; survey's `options` at this time;
-#'   the degrees of freedom `df`; a `description`; and any `interviews`.
+#'   the degrees of freedom `df`; a `description`; the names of its `columns`; and any `interviews`.
 #' @noRd
 link_design <- function(design, rows, weights, interviews = NULL) {
-  object <- strip_design(design$object)
+  object <- mark_given_df(strip_design(design$object))
   first <- order(rows$person, rows$time, rows$design_row)
   first <- rows$design_row[first[!duplicated(rows$person[first])]]
   person <- match(design$keys, design$keys[first])
@@ -151,7 +160,10 @@ link_design <- function(design, rows, weights, interviews = NULL) {
   )
   link$interviews <- interviews
   check_design_variance(link)
-  c(link, list(df = max(0, survey::degf(object)), description = design_description(object)))
+  c(link, list(
+    df = max(0, survey::degf(object)), description = design_description(object),
+    columns = names(design$variables)
+  ))
 }
 
 #' Make people the sampling units of a design that samples interviews one by one (`ids = ~1`)

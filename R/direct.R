@@ -56,7 +56,7 @@ direct_associations.default <- function(data, outcomes, id, time, covariates = N
   grouping <- setdiff(grouping, c(names(outcomes), names(define)))
   panel <- build_panel(
     data, outcomes, id, time, covariates %||% if (length(grouping) > 0) grouping, design, weights,
-    missing_codes, varying, applies
+    missing_codes, varying, applies, by = grouping_names(by, "by")
   )
   direct_table(
     panel, level, measure, by, rlang::enquo(subset), times, adjust, lag, pairs, define = define

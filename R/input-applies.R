@@ -26,15 +26,13 @@ check_applies <- function(applies, outcomes) {
   }
   # The order in which the user lists the rules must not change the fit.
   rules <- lapply(applies[intersect(outcomes, names(applies))], function(rule) {
-    rlang::new_quosure(rlang::f_rhs(rule), rlang::f_env(rule) %||% baseenv())
+    injected_rule(rlang::new_quosure(rlang::f_rhs(rule), rlang::f_env(rule) %||% baseenv()))
   })
   rules[rule_order(rules)]
 }
 
 rule_order <- function(rules) {
-  needs <- lapply(rules, function(rule) {
-    intersect(names_in(rlang::quo_squash(rule), rlang::quo_get_env(rule)), names(rules))
-  })
+  needs <- lapply(rules, function(rule) intersect(names_in(rule), names(rules)))
   ordered <- character()
   while (length(needs) > 0) {
     ready <- vapply(needs, function(used) all(used %in% ordered), TRUE)
@@ -139,6 +137,7 @@ store_rule <- function(panel, rule) {
 #' An expression as nested lists, which needs nothing of the caller's to be evaluated
 #' @noRd
 store_code <- function(expression, condition) {
+  if (rlang::is_quosure(expression)) abort_unstored(condition)
   if (is.call(expression)) {
     parts <- lapply(as.list(expression)[-1], store_code, condition)
     return(list(call = c(list(store_function(expression[[1]], condition)), parts)))
@@ -148,11 +147,14 @@ store_code <- function(expression, condition) {
     is_column <- name %in% c(condition$columns, "")
     return(if (is_column) list(name = name) else store_function(expression, condition))
   }
-  if (!is.atomic(expression) && !is.null(expression)) {
-    if (inherits(expression, "POSIXlt")) return(list(value = as.POSIXct(expression)))
-    if (!is.list(expression) || !all(vapply(expression, is.atomic, TRUE))) abort_unstored(condition)
-  }
-  list(value = expression)
+  list(value = store_value(expression, condition))
+}
+
+store_value <- function(value, condition) {
+  if (is.atomic(value) || is.null(value)) return(value)
+  if (inherits(value, "POSIXlt")) return(as.POSIXct(value))
+  if (!is.list(value) || !all(vapply(value, is.atomic, TRUE))) abort_unstored(condition)
+  value
 }
 
 #' A function by its name, with its package unless that is base R

@@ -9,7 +9,8 @@ missing_words <- c("na", "n/a", "#n/a", "<na>", "nan", "null", "#null!", ".")
 #' @return A list. `index` points each of `rows` to a distinct value, or is `NA`. Per distinct
 #'   value, in the column's own order, `label` is its text (`NA` for a bare number) and `number`
 #'   its number (`NA` for words). `kind` is "number", "logical", "date", "labelled", "text",
-#'   "factor" or "ordered". `merged` holds the spellings that were merged.
+#'   "factor" or "ordered". `merged` holds the spellings that were merged, and `arranged` says that
+#'   a factor's levels, used or not, are in an order of the user's.
 #' @noRd
 read_column <- function(x, name, rows = seq_along(x), codes = list(), fold = TRUE) {
   x <- take_elements(x, rows)
@@ -25,8 +26,20 @@ read_column <- function(x, name, rows = seq_along(x), codes = list(), fold = TRU
       "Read the file again with its encoding, such as `fileEncoding = \"windows-1252\"`."
     )
   }
+  inform_label_encoding(name, names(attr(x, "labels", exact = TRUE)))
   column <- drop_missing_values(column, x, codes)
   if (column$kind %in% c("text", "factor", "ordered")) merge_spellings(column, fold) else column
+}
+
+inform_label_encoding <- function(name, labels) {
+  garbled <- labels[is.na(as_utf8(as.character(labels))) & !is.na(labels)]
+  if (length(garbled) > 0) {
+    inform_input(c(
+      "Column {.val {name}} has value labels in an unknown encoding. Reading them as Latin-1:
+       {first_few(readable_text(garbled))}.",
+      i = "If they look wrong, read the file again with its {.arg encoding}."
+    ), "mixedsurvey_message_encoding")
+  }
 }
 
 number_values <- function(x) {
@@ -42,7 +55,7 @@ number_values <- function(x) {
   labels <- attr(x, "labels", exact = TRUE)
   if (kind == "number" && !is.null(names(labels))) {
     kind <- "labelled"
-    label <- squish(names(labels))[match(number, labels)]
+    label <- squish(readable_text(names(labels)))[match(number, labels)]
     label[label %in% ""] <- NA
   }
   list(kind = kind, index = match(numbers, number), label = label, number = number, raw = number)
@@ -64,16 +77,19 @@ text_values <- function(x) {
   labels <- attr(x, "labels", exact = TRUE)
   if (kind == "text" && !is.null(names(labels))) {
     found <- match(label, squish(labels))
-    label[!is.na(found)] <- squish(names(labels))[found[!is.na(found)]]
+    label[!is.na(found)] <- squish(readable_text(names(labels)))[found[!is.na(found)]]
     if (!all(is.na(found))) kind <- "labelled"
   }
-  list(kind = kind, index = index, label = label, number = number, raw = raw, garbled = garbled)
+  list(
+    kind = kind, index = index, label = label, number = number, raw = raw, garbled = garbled,
+    arranged = is.factor(x) && !is_alphabetical(label)
+  )
 }
 
 #' Make blanks, words for "missing", declared missing values and the user's codes `NA`
 #' @noRd
 drop_missing_values <- function(column, x, codes) {
-  words <- text_key(as.character(unlist(Filter(is.character, codes))))
+  words <- text_key(readable_text(as.character(unlist(Filter(is.character, codes)))))
   numbers <- stats::na.omit(c(unlist(Filter(is.numeric, codes)), parse_numbers(words)))
   key <- text_key(column$label)
   drop <- column$raw %in% attr(x, "na_values") | key %in% stats::na.omit(words)

@@ -51,6 +51,8 @@
 #' **Ordinal order** comes from an ordered factor, from numbers, or from labels that start with
 #' their code, such as `"(2) Sometimes"`, or are bands, such as `"2-4"` and `"5+"`. A plain factor's
 #' order is used and printed, with a warning if it is alphabetical. Other text is refused.
+#' An ordered factor or labelled codes also get that warning, unless the labels rise by a number or
+#' a letter of their own.
 #'
 #' @section Covariates:
 #' Text, factors, fully labelled codes and columns with two values are categories. Other numbers
@@ -96,6 +98,13 @@
 #' be decided by one person's own values, so `rank(income) > 100` is refused. Text that holds
 #' only numbers is compared as numbers.
 #'
+#' A function of your own passes a condition on by embracing it, as in `subset = {{ who }}`; `!!`
+#' and `{{ }}` work in formulas too. A name means the column, and `.env$name` your variable. If a
+#' variable of yours has the name of a column that the condition cannot use, that is an error, or
+#' a warning where a `subset` compares it with a usable column. A value that a column never has,
+#' such as `"Female"` for `"female"`, gets a warning, as does `<` or `>` on unordered text. A
+#' `subset` that holds for everyone gets a message.
+#'
 #' A `subset` holds only those who have every column that it names. If others meet it too, as
 #' people without a wage meet `employment == "none" | wage < 10`, a warning counts them.
 #'
@@ -113,7 +122,8 @@
 #' Stray spaces are removed. Spellings that differ only in letter case are one level, named by the
 #' commonest spelling, except in ordered factors. Labels that differ only in accents or punctuation
 #' stay apart, with a warning. Numbers may be held as text, but decimal commas and grouping marks
-#' are ambiguous, and are refused: declare them when you read the file.
+#' are ambiguous, and are refused: declare them when you read the file. So is text in an unknown
+#' encoding. Value labels in one are read as Latin-1, with a message.
 #'
 #' @section Ids, times and rows:
 #' Ids may be numbers, text or factors, and may differ in kind between `data` and `design`. Dates,
@@ -131,6 +141,9 @@
 #' * Among dates, a year in `times` stands for its wave if it has just one, and otherwise for
 #'   1 January, with a message. A `lag` is in years, or a [difftime]; it allows for the lengths of
 #'   months and years, and for waves that fall on nearby days.
+#' * Imputations stacked in one table are an error if a column such as `.imp` numbers them, and
+#'   otherwise get a warning. See [tidy()][tidy.mixedsurvey_table] for how to pool them.
+#' * Groups from [dplyr::group_by()] are ignored, with a message: use `by`.
 #' * A single outcome, a single time, and one interview per person are all accepted.
 #'
 #' @section Designs:
@@ -147,8 +160,8 @@
 #' * A stratum with one sampling unit is an error unless `options(survey.lonely.psu = )` says how
 #'   to treat it (see [survey::surveyoptions]). The fit keeps the option's value at that time.
 #' * Intervals for a group have the degrees of freedom that [survey::degf()] gives for that subset
-#'   of the design. A group without any, such as one in a single sampling unit, has no
-#'   design-based interval.
+#'   of the design; those that you set on a replicate design hold for every group. A group without
+#'   any, such as one in a single sampling unit, has no design-based interval.
 #'
 #' @section A weight for each wave:
 #' With `varying = c(weights = "keep")`, the population at a time is the one that the weights of

@@ -21,6 +21,7 @@ order_levels <- function(column, type) {
     ), "mixedsurvey_message_spelling")
   }
   warn_similar_labels(column)
+  warn_misread_labels(column)
   keep_values(column, switch(type,
     binary = binary_order(column),
     ordinal = if (is_yes_and_no(column)) binary_order(column) else ordinal_order(column),
@@ -41,12 +42,53 @@ warn_similar_labels <- function(column) {
   }
 }
 
-#' Whether a factor's levels are as `factor()` leaves them, in this locale or another
+warn_misread_labels <- function(column) {
+  misread <- column$label[is_misread(column$label)]
+  if (length(misread) > 0) {
+    warn_input(c(
+      "Column {.val {column$name}} has labels that seem to be read in the wrong encoding:
+       {first_few(misread)}.",
+      x = "Words such as yes and no are then not recognised, and one answer may have two labels.",
+      i = "Read the file again with its encoding, such as {.code encoding = \"UTF-8\"}."
+    ), "mixedsurvey_warning_encoding")
+  }
+}
+
+#' Whether labels are as `factor()` leaves them, in this locale or another
 #' @noRd
-has_default_levels <- function(column) {
+is_alphabetical <- function(label) {
+  label <- label[!is.na(label)]
   sorted <- function(text) identical(order(text, method = "radix"), seq_along(text))
-  label <- column$label
-  column$kind == "factor" && (!is.unsorted(label) || sorted(label) || sorted(tolower(label)))
+  !is.unsorted(label) || sorted(label) || sorted(tolower(label))
+}
+
+has_default_levels <- function(column) {
+  column$kind == "factor" && is_alphabetical(column$label)
+}
+
+#' Speak up about an order that the alphabet alone may have given, as `ordered(x)` does
+#'
+#' Two labels are in alphabetical order half of the time anyway, and get only a message.
+#' @noRd
+report_alphabetical <- function(name, label) {
+  if (length(label) < 2 || anyNA(label) || !is_alphabetical(label) || is_numbered(label)) {
+    return(invisible())
+  }
+  signal <- if (length(label) > 2) warn_input else inform_input
+  signal(c(
+    "The levels of {.val {name}} are in alphabetical order, and are taken from low to high as
+     {first_few(label, 12)}.",
+    i = "If that is not their order, set it with {.code ordered(x, levels = c(...))}."
+  ), "mixedsurvey_level_order")
+}
+
+#' Whether labels rise by a number or a letter of their own, as "Grade 2" and "b) Fair" do
+#' @noRd
+is_numbered <- function(label) {
+  if (all(grepl("^[[(]?[A-Za-z]([]).:]|$)|^[[(]?[0-9] [^0-9]*$", label))) return(TRUE)
+  stems <- unique(sub("[0-9]+|\\b[A-Za-z]$", "", label))
+  ranks <- label_ranks(label) %||% if (length(stems) == 1) parse_numbers(gsub("[^0-9]", "", label))
+  !is.null(ranks) && !is.unsorted(ranks, na.rm = TRUE)
 }
 
 #' The order that the user chose, or else that of the numbers, or else that of the labels
@@ -98,7 +140,18 @@ is_yes_and_no <- function(column) {
 }
 
 ordinal_order <- function(column) {
-  if (column$kind == "ordered" || !anyNA(column$number)) return(natural_order(column))
+  if (column$kind != "ordered" && anyNA(column$number)) return(worded_order(column))
+  order <- natural_order(column)
+  # Stata's `encode` too numbers labels in the order of the alphabet.
+  if (column$kind %in% c("ordered", "labelled") && !isTRUE(column$arranged)) {
+    report_alphabetical(column$name, column$label[order])
+  }
+  order
+}
+
+#' The order of an ordinal column that is a plain factor or text
+#' @noRd
+worded_order <- function(column) {
   label <- column$label
   report <- function(signal, order, remark = "") {
     signal(c(

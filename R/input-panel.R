@@ -2,7 +2,7 @@
 
 #' Check a survey and code it as a panel
 #'
-#' The arguments are those of `?survey_input`.
+#' The arguments are those of `?survey_input`. `by` names groups that the caller will use.
 #'
 #' @return A plain list. Per person, in the order of their ids: `ids`, `weights`, `covariates`.
 #'   Per interview, by person and time: `person`, `time`, `row` (of `data`), `answers`.
@@ -11,7 +11,8 @@
 #'   Only where they are used, `wave_weights` has a weight per interview and `applies` the rules.
 #' @noRd
 build_panel <- function(data, outcomes, id, time, covariates = NULL, design = NULL,
-                        weights = NULL, missing_codes = NULL, varying = "error", applies = NULL) {
+                        weights = NULL, missing_codes = NULL, varying = "error", applies = NULL,
+                        by = NULL) {
   given <- c(data = !missing(data), outcomes = !missing(outcomes), id = !missing(id),
              time = !missing(time))
   if (!all(given)) {
@@ -21,6 +22,7 @@ build_panel <- function(data, outcomes, id, time, covariates = NULL, design = NU
     )
   }
   survey <- read_survey(data, outcomes, id, time, covariates, design, weights, missing_codes)
+  inform_ignored_groups(list(survey$data, survey$design$variables), c(survey$id, survey$time, by))
   varying <- check_varying(varying, names(survey$covariates), survey$weights$name)
   rules <- check_applies(applies, names(survey$outcomes))
   keep_weights <- rule_for(varying, c(survey$weights$name, "weights")) == "keep" &&
@@ -76,6 +78,8 @@ code_panel <- function(survey, rows, varying, rules) {
 #' The arguments, checked against the data and each in one form
 #' @noRd
 read_survey <- function(data, outcomes, id, time, covariates, design, weights, missing_codes) {
+  refuse_imputations(data, "data")
+  refuse_imputations(design, "design")
   from_design <- is_survey_design(data)
   if (from_design + (!is.null(design)) + (!is.null(weights)) > 1) {
     abort_input(c(
@@ -138,7 +142,7 @@ find_interviews <- function(survey, keep_weights = FALSE) {
   rows <- drop_unplaced(rows, is.na(rows$time), survey$time, warn_input)
   codes <- warn_likely_times(times$column)
   warn_far_times(rows$time, rows$row, survey$time, times$scale, codes)
-  rows <- number_people(drop_duplicate_rows(data, rows, survey$time))
+  rows <- number_people(drop_duplicate_rows(data, rows, survey$time, names(survey$outcomes)))
   warn_similar_ids(rows$keys, survey$id)
   c(rows, list(time_scale = times$scale))
 }

@@ -40,9 +40,10 @@ check_unplaced_rows <- function(data, rows, name, outcomes, missing_codes, signa
 #'
 #' @param rows A data frame of `row`, `key` and `time`.
 #' @noRd
-drop_duplicate_rows <- function(data, rows, time_name) {
+drop_duplicate_rows <- function(data, rows, time_name, outcomes) {
   visits <- function(rows) complex(real = match(rows$key, rows$key), imaginary = rows$time)
   visit <- visits(rows)
+  stacked <- check_imputed_copies(data, rows$row, visit, outcomes)
   shared <- which(visit %in% visit[duplicated(visit)])
   copies <- shared[repeats_earlier_row(data, rows$row[shared])]
   if (length(copies) > 0) {
@@ -54,7 +55,7 @@ drop_duplicate_rows <- function(data, rows, time_name) {
     rows <- rows[-copies, ]
   }
   repeated <- unique(rows$key[duplicated(visits(rows))])
-  if (length(repeated) > 0) {
+  if (length(repeated) > 0 && !stacked) {
     inform_input(c(
       "{length(repeated)} {?person has/people have} more than one interview at the same
        {.val {time_name}}: {name_some('id', repeated)}.",

@@ -28,7 +28,8 @@ table_remedy <- function(data) {
   if (rlang::is_string(data)) {
     "If this names a file, read it first, as with {.fn read.csv} or {.fn haven::read_dta}."
   } else if (is.list(data) && length(data) > 0 && all(vapply(data, is.data.frame, NA))) {
-    "Stack the tables with {.code dplyr::bind_rows(data, .id = \"wave\")}."
+    "If the tables are waves, stack them with {.code dplyr::bind_rows(data, .id = \"wave\")}. If
+     they are imputations, analyse each by itself and pool the results."
   } else if (inherits(data, c("tbl_lazy", "ArrowObject", "arrow_dplyr_query"))) {
     "Bring it into memory with {.fn dplyr::collect}."
   } else if (is.matrix(data) || (is.list(data) && !is.object(data))) {

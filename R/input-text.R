@@ -10,6 +10,22 @@ as_utf8 <- function(text) {
   text
 }
 
+#' Text in UTF-8, taking what is valid in no declared encoding to be Windows' Latin-1
+#'
+#' That is for labels, which stand beside codes. A wrong guess about values could merge them.
+#' @noRd
+readable_text <- function(text) {
+  read <- as_utf8(text)
+  garbled <- is.na(read) & !is.na(text)
+  replace(read, garbled, iconv(text[garbled], "CP1252", "UTF-8", sub = "byte"))
+}
+
+#' Whether text has the marks of UTF-8 that was read as Latin-1, or of characters that were lost
+#' @noRd
+is_misread <- function(text) {
+  grepl("[\u00c2\u00c3][\u0080-\u00bf]|\u00e2\u20ac|\ufffd", text, perl = TRUE)
+}
+
 #' Remove outer spaces and invisible marks, and make each run of inner spaces one space
 #' @noRd
 squish <- function(text) {
@@ -137,6 +153,18 @@ number_text <- function(numbers) {
   text <- sprintf(c("%.15g", "%.0f")[whole + 1], numbers + 0)
   text[is.na(numbers)] <- NA
   text
+}
+
+#' Values as text that does not depend on options such as `OutDec` and `scipen`
+#' @noRd
+value_text <- function(x) {
+  if (is.numeric(x) && !is.object(x)) number_text(x) else as.character(x)
+}
+
+#' The mark between thousands, which must not be the decimal mark
+#' @noRd
+big_mark <- function() {
+  if (getOption("OutDec") == ",") "." else ","
 }
 
 #' The first few values, quoted if they are text, for a message

@@ -17,6 +17,7 @@ storage_readers <- c(
 #'   `argument` and `label` for messages.
 #' @noRd
 freeze_constants <- function(expression, scope) {
+  if (rlang::is_quosure(expression)) return(freeze_embraced(expression, scope))
   if (is_pronoun(expression)) return(pronoun_column(expression, scope))
   if (is.symbol(expression)) return(freeze_name(as.character(expression), scope))
   if (!is.call(expression)) return(expression)
@@ -30,6 +31,18 @@ freeze_constants <- function(expression, scope) {
   if (length(part$columns) > 0 && NROW(value) == nrow(values)) expression else value
 }
 
+#' A part that another function passed on with `{{ }}`, which has that caller's variables
+#'
+#' It stays a quosure only if it still needs something that the rest of the rule cannot see.
+#' @noRd
+freeze_embraced <- function(part, scope) {
+  home <- rlang::quo_get_env(part)
+  frozen <- freeze_constants(rlang::quo_get_expr(part), replace(scope, "home", list(home)))
+  shared <- function(name) identical(get0(name, home), get0(name, scope$home))
+  alike <- vapply(setdiff(all.names(frozen), scope$known), shared, NA)
+  if (all(alike)) frozen else rlang::new_quosure(frozen, home)
+}
+
 freeze_arguments <- function(expression, scope) {
   parts <- as.list(expression)
   if (rlang::is_call(expression, rule_operators)) {
@@ -41,18 +54,21 @@ freeze_arguments <- function(expression, scope) {
     }
   } else if (any(names_in(expression) %in% scope$known) &&
                !rlang::is_call(expression, c("$", "@", "function", "{", "with"))) {
-    # Other functions may take arguments that have no value of their own, which stay as written.
-    parts[-1] <- lapply(parts[-1], function(part) {
-      if (rlang::is_missing(part)) return(rlang::missing_arg())
-      if (rlang::is_call(part, "~")) return(freeze_arguments(part, scope))
-      if (rlang::is_call(part, "function")) return(part)
-      tryCatch(freeze_constants(part, scope), mixedsurvey_error = function(error) part)
-    })
+    parts[-1] <- lapply(parts[-1], freeze_if_possible, scope)
     if (rlang::is_call(expression, storage_readers) && is.symbol(parts[[2]])) {
       parts[[2]] <- as_stored(scope$panel, as.character(parts[[2]]))
     }
   }
   as.call(parts)
+}
+
+#' A function may take arguments that have no value of their own, which stay as written
+#' @noRd
+freeze_if_possible <- function(part, scope) {
+  if (rlang::is_missing(part)) return(rlang::missing_arg())
+  if (rlang::is_call(part, "~") && !rlang::is_quosure(part)) return(freeze_arguments(part, scope))
+  if (rlang::is_call(part, "function")) return(part)
+  tryCatch(freeze_constants(part, scope), mixedsurvey_error = function(error) part)
 }
 
 #' An expression for a column of categories as the data hold it, if that is as a factor or text
@@ -95,16 +111,24 @@ pronoun_name <- function(expression, home) {
 
 freeze_name <- function(name, scope) {
   if (name %in% scope$known) return(as.symbol(name))
-  value <- get0(name, scope$home, ifnotfound = identity)
-  # In a formula, as in a model's, a column of the data comes before a variable of the caller.
-  unused_column <- scope$argument == "applies" && name %in% names(scope$panel[["data"]])
-  if (is.function(value) || unused_column) abort_unknown_name(name, scope)
+  value <- tryCatch(get0(name, scope$home, ifnotfound = identity), error = function(error) {
+    abort_rule(scope$argument, c(
+      "{.arg {scope$argument}} uses {.code {name}}, which cannot be evaluated.",
+      x = "{conditionMessage(error)}",
+      i = "To pass a condition on from a function of your own, embrace it:
+           {.code {paste('{{', name, '}}')}}."
+    ))
+  })
+  if (is.function(value)) abort_unknown_name(name, scope)
   value
 }
 
-abort_unknown_name <- function(name, scope) {
+#' @param hidden Whether the caller has a variable of that name too.
+#' @noRd
+abort_unknown_name <- function(name, scope, hidden = FALSE) {
   abort_input(c(
     "{.arg {scope$argument}} names {.field {name}}, which is not among the covariates or outcomes.",
+    i = if (hidden) "To mean your variable of that name, write {.code .env${name}}.",
     i = "It can use {.field {scope$known}}.",
     i = if (name == scope$panel$time_name) {
       "Results are already by time. Choose times with {.arg times}."
@@ -118,6 +142,9 @@ abort_unknown_name <- function(name, scope) {
 #' The names that an expression looks up: `sex` in `.data$sex`, but not in `wanted$sex`
 #' @noRd
 names_in <- function(expression, home = baseenv()) {
+  if (rlang::is_quosure(expression)) {
+    return(names_in(rlang::quo_get_expr(expression), rlang::quo_get_env(expression)))
+  }
   if (is.symbol(expression)) return(as.character(expression))
   if (!is.call(expression) || rlang::is_call(expression, c("::", ":::"))) return(character())
   if (is_pronoun(expression)) {

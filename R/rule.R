@@ -38,7 +38,14 @@ subset_rule <- function(panel, subset) {
   if (is.expression(value)) value <- Reduce(function(a, b) call("&", a, b), as.list(value))
   home <- rlang::quo_get_env(subset)
   if (rlang::is_formula(value, lhs = FALSE)) return(rlang::as_quosure(value, home))
-  rlang::new_quosure(if (is.language(value)) value else rlang::quo_squash(subset), home)
+  if (is.language(value)) rlang::new_quosure(value, home) else subset
+}
+
+#' A rule with its `!!` and `{{ }}` filled in, which a formula leaves as they are written
+#' @noRd
+injected_rule <- function(rule) {
+  call <- rlang::call2(rlang::quo, rlang::quo_get_expr(rule))
+  tryCatch(eval(call, rlang::quo_get_env(rule)), error = function(error) rule)
 }
 
 #' The columns that an argument's conditions may use
@@ -50,13 +57,14 @@ rule_columns <- function(panel, argument) {
 #' A checked condition from a user's quosure, or `NULL` if it is simply `TRUE`
 #' @noRd
 read_condition <- function(panel, rule, argument) {
-  expression <- rlang::quo_squash(rule)
+  rule <- injected_rule(rule)
   scope <- list(
     panel = panel, home = rlang::quo_get_env(rule), argument = argument,
     known = rule_columns(panel, argument),
-    label = paste(trimws(deparse(expression)), collapse = " ")
+    label = paste(trimws(deparse(rlang::quo_squash(rule))), collapse = " ")
   )
-  expression <- freeze_constants(expression, scope)
+  check_hidden_columns(rule, scope)
+  expression <- freeze_constants(rlang::quo_get_expr(rule), scope)
   if (isTRUE(expression)) return(NULL)
   condition <- new_condition(panel, expression, scope$home, scope$label, argument)
   if (length(condition$columns) == 0) {
@@ -66,7 +74,10 @@ read_condition <- function(panel, rule, argument) {
       i = "Write it without quotes or the table's name, as in {.code sex == \"female\"}."
     ))
   }
-  check_row_wise(condition, sample_values(panel, condition$columns))
+  values <- sample_values(panel, condition$columns)
+  check_row_wise(condition, values)
+  odd <- warn_odd_comparisons(expression, scope)
+  if (!odd && argument == "subset") inform_whole_subset(condition, values)
   condition
 }
 

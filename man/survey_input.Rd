@@ -67,6 +67,8 @@ text in the alphabet. An ordered factor overrides these, unless it merely follow
 \strong{Ordinal order} comes from an ordered factor, from numbers, or from labels that start with
 their code, such as \code{"(2) Sometimes"}, or are bands, such as \code{"2-4"} and \code{"5+"}. A plain factor's
 order is used and printed, with a warning if it is alphabetical. Other text is refused.
+An ordered factor or labelled codes also get that warning, unless the labels rise by a number or
+a letter of their own.
 }
 
 \section{Covariates}{
@@ -119,6 +121,13 @@ weights, over people for covariates and over interviews for outcomes. Otherwise 
 be decided by one person's own values, so \code{rank(income) > 100} is refused. Text that holds
 only numbers is compared as numbers.
 
+A function of your own passes a condition on by embracing it, as in \code{subset = {{ who }}}; \verb{!!}
+and \code{{{ }}} work in formulas too. A name means the column, and \code{.env$name} your variable. If a
+variable of yours has the name of a column that the condition cannot use, that is an error, or
+a warning where a \code{subset} compares it with a usable column. A value that a column never has,
+such as \code{"Female"} for \code{"female"}, gets a warning, as does \code{<} or \code{>} on unordered text. A
+\code{subset} that holds for everyone gets a message.
+
 A \code{subset} holds only those who have every column that it names. If others meet it too, as
 people without a wage meet \code{employment == "none" | wage < 10}, a warning counts them.
 }
@@ -139,7 +148,8 @@ tail or balance its scale, as in -2 to 2;
 Stray spaces are removed. Spellings that differ only in letter case are one level, named by the
 commonest spelling, except in ordered factors. Labels that differ only in accents or punctuation
 stay apart, with a warning. Numbers may be held as text, but decimal commas and grouping marks
-are ambiguous, and are refused: declare them when you read the file.
+are ambiguous, and are refused: declare them when you read the file. So is text in an unknown
+encoding. Value labels in one are read as Latin-1, with a message.
 }
 
 \section{Ids, times and rows}{
@@ -159,6 +169,9 @@ interviews of one person at one time are all used.
 \item Among dates, a year in \code{times} stands for its wave if it has just one, and otherwise for
 1 January, with a message. A \code{lag} is in years, or a \link{difftime}; it allows for the lengths of
 months and years, and for waves that fall on nearby days.
+\item Imputations stacked in one table are an error if a column such as \code{.imp} numbers them, and
+otherwise get a warning. See \link[=tidy.mixedsurvey_table]{tidy()} for how to pool them.
+\item Groups from \code{\link[dplyr:group_by]{dplyr::group_by()}} are ignored, with a message: use \code{by}.
 \item A single outcome, a single time, and one interview per person are all accepted.
 }
 }
@@ -178,8 +191,8 @@ clusters, people are taken as its sampling units.
 \item A stratum with one sampling unit is an error unless \code{options(survey.lonely.psu = )} says how
 to treat it (see \link[survey:surveyoptions]{survey::surveyoptions}). The fit keeps the option's value at that time.
 \item Intervals for a group have the degrees of freedom that \code{\link[survey:svychisq]{survey::degf()}} gives for that subset
-of the design. A group without any, such as one in a single sampling unit, has no
-design-based interval.
+of the design; those that you set on a replicate design hold for every group. A group without
+any, such as one in a single sampling unit, has no design-based interval.
 }
 }
 

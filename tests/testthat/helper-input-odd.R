@@ -59,10 +59,11 @@ odd_survey <- function(seed) {
   )
 }
 
-# The value of `code`, or NULL after an error of the package. Other errors and warnings pass.
+# The value of `code`, or NULL after the package has refused its input. Other errors and warnings
+# pass, and so does a failure in the core, such as a panic, which the input's checks should prevent.
 unless_refused <- function(code) {
   tryCatch(
     suppressWarnings(suppressMessages(code), classes = "mixedsurvey_warning"),
-    mixedsurvey_error = function(error) NULL
+    mixedsurvey_error = function(error) if (inherits(error, "mixedsurvey_error_core")) stop(error)
   )
 }

@@ -72,7 +72,7 @@ test_that("a bad definition is refused by name, with its cause", {
   refused(list(both = ~ wage > 10 & works), "both\\s+uses\\s+wage\\s+and\\s+works")
   refused(list(man = ~ sex == "m"), "one outcome")
   refused(list(all = ~TRUE), "uses\\s+none")
-  refused(list(typo = ~ party == "A "), "no\\s+answer.*\"c%\"")
+  expect_warning(refused(list(typo = ~ party == "A "), "no\\s+answer.*\"c%\""), "never")
   refused(list(paid = ~ wage > -100), "every\\s+answer")
   refused(list(odd = ~ ifelse(wage > 10, TRUE, NA)), "neither true nor false")
   refused(list(twice = ~ 2 * wage), "true or false")

@@ -8,3 +8,9 @@ test_that("a design is described in one line", {
   expect_match(describe_design(loud_panel()), "equal weights")
   expect_match(describe_design(loud_panel(weights = rep(2, 180))), "effective size 60")
 })
+
+test_that("a decimal comma has points between thousands", {
+  withr::local_options(OutDec = ",")
+  panel <- loud_panel(changed_survey(weight = ifelse(school == 1, 0.5, 2000)), weights = "weight")
+  expect_match(expect_silent(describe_design(panel)), "from 0,5 to 2.000", fixed = TRUE)
+})

@@ -27,3 +27,17 @@ test_that("a time seen in one sampling unit has no interval, though its group ha
     expect_identical(is.na(direct$lower), direct$time == 4)
   }
 })
+
+test_that("degrees of freedom that the user set on a replicate design hold for its groups", {
+  design <- survey::as.svrepdesign(
+    survey::svydesign(~school, weights = ~weight, data = tidy_people())
+  )
+  school <- tidy_people()$school
+  # With survey's mark, and as they are set in versions that have none.
+  for (df in list(structure(8, "set-by-user" = TRUE), 30)) {
+    design$degf <- df
+    panel <- loud_panel(design = design)
+    expect_equal(design_df(panel, which(school <= 3)), c(df))
+    expect_equal(design_df(panel, which(school == 1)), 0)
+  }
+})

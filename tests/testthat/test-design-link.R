@@ -91,3 +91,12 @@ test_that("with wave weights and a skipped question, direct odds ratios are svyg
     expect_equal(direct$se[time], survey::SE(model)[[2]], tolerance = 1e-5)
   }
 })
+
+test_that("people whom srvyr's filter() leaves out get a message, as with subset()", {
+  design <- survey::svydesign(~school, weights = ~weight, data = tidy_people())
+  cut <- subset(design, income > 28)
+  filtered <- structure(cut, class = c("tbl_svy", class(cut)))
+  filtered$call <- "Called via srvyr"
+  expect_message(panel <- loud_panel(design = filtered), "design lacks")
+  expect_identical(panel, quiet_panel(design = cut))
+})

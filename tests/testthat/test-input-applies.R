@@ -54,7 +54,7 @@ test_that("where a rule cannot be told, an answer shows that it applied", {
 })
 
 test_that("a rule that skips nobody gets a warning", {
-  for (rule in c(~ job != "None", ~ !is.na(smokes))) {
+  for (rule in c(~ drinks >= 0, ~ !is.na(smokes))) {
     data <- changed_survey(bmi = replace(bmi, is.na(smokes), NA))
     expect_warning(loud_panel(data, applies = list(bmi = rule)), "everybody is asked")
   }
@@ -101,7 +101,7 @@ test_that("unusable rules are refused with the cause", {
   refused(c(skipping_rules, job = ~ overtime == 1), "circle", "hours depends on job")
   refused(list(hours = ~ hours > 0), "hours depends on hours", "missing_codes")
   refused(list(hours = ~ school > 1), "school", "`covariates`")
-  refused(list(hours = ~ job == "retired"), "nobody is asked")
+  refused(list(hours = ~ drinks > 50), "nobody is asked")
   refused(list(hours = ~ drinks), "true or false")
   works <- function(job) job != "none"
   refused(list(hours = ~ works(job)), "function")

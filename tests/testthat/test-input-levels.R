@@ -79,3 +79,40 @@ test_that("an id-like column is not taken as nominal", {
   expect_refusal(loud_panel(changed_survey(job = paste0("p", id))), "job", "60 levels")
   expect_refusal(loud_panel(changed_survey(race = paste0("p", id))), "race", "id")
 })
+
+test_that("an order that may be only the alphabet's is pointed out", {
+  moods <- function(x) loud_panel(changed_survey(mood = take_elements(x, tidy_survey()$mood)))
+  words <- c("low", "medium", "high")
+  expect_warning(moods(ordered(words)), "\"high\", \"low\", \"medium\"")
+  expect_warning(moods(ordered(c("1", "2", "10"))), "alphabetical")
+  expect_warning(moods(ordered(c("0-4", "5-9", "10-14"))), "alphabetical")
+  expect_warning(moods(ordered(paste("Grade", 8:10))), "alphabetical")
+  encoded <- structure(1:3, labels = c(high = 1, low = 2, medium = 3))
+  expect_warning(moods(encoded), "alphabetical")
+  expect_warning(gk_gamma(ordered(words), 1:3), "alphabetical")
+  meant <- list(
+    ordered(words, words), ordered(1:3), ordered(letters[1:3]), ordered(paste("Grade", 1:3)),
+    ordered(paste(1:3, words)), ordered(paste0(letters[1:3], ") ", words)),
+    ordered(c("bad", "fair", "good"), c("very bad", "bad", "fair", "good"))
+  )
+  for (x in meant) expect_silent(moods(x))
+})
+
+test_that("labels in another encoding are read, and misread ones are pointed out", {
+  labelled <- function(no) {
+    labels <- stats::setNames(1:2, c("Sim", no))
+    changed_survey(smokes = structure(2 - smokes, labels = labels, label = no))
+  }
+  data <- labelled("N\xe3o")
+  expect_message(
+    suppressMessages(panel <- loud_panel(data), "mixedsurvey_message_binary"), "Latin-1"
+  )
+  expect_identical(panel$answers, loud_panel()$answers)
+  expect_identical(panel$outcomes$smokes$levels, c("N\u00e3o", "Sim"))
+  expect_identical(panel_labels(panel)$variables[["smokes"]], "N\u00e3o")
+  condition <- subset_condition(panel, rlang::quo(smokes == "N\u00e3o"))
+  expect_identical(
+    meets_condition(condition, interview_values(panel, "smokes")), panel$answers[, 1] %in% 0
+  )
+  expect_warning(quiet_panel(labelled("N\u00c3\u00a3o")), "wrong encoding")
+})

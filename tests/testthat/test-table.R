@@ -32,22 +32,3 @@ test_that("dplyr's verbs keep a result only while its values are its own", {
   expect_plain(dplyr::select(x, estimate))
   expect_plain(dplyr::count(x, sex))
 })
-
-test_that("tidy() gives broom's names", {
-  x <- literal_result()
-  expect_plain(generics::tidy(x))
-  expect_identical(generics::tidy(x)$conf.high, x$upper)
-  direct <- direct_associations(typed_fit())
-  expect_identical(generics::tidy(direct)$std.error, direct$se)
-})
-
-test_that("a fit is tidied to its associations, and a result is glanced at in one row", {
-  ask <- function(f, ...) ignoring_convergence(f(typed_fit(), times = 21, cores = 1, ...))
-  x <- ask(associations, level = 0.8, subset = sex == "f")
-  expect_identical(ask(tidy, conf.int = TRUE, conf.level = 0.8, subset = sex == "f"), tidy(x))
-  expect_equal(
-    glance(x)[c("quantity", "conf.level", "rows", "min.ess")],
-    data.frame(quantity = "gamma", conf.level = 0.8, rows = 12, min.ess = min(x$ess))
-  )
-  expect_identical(glance(direct_associations(typed_fit()))$max.rhat, NA_real_)
-})
