@@ -117,7 +117,7 @@ compared_columns <- function(keys, between, times, time_name) {
 }
 
 row_labels <- function(table, separator = ", ") {
-  do.call(paste, c(lapply(unname(as.list(table)), as.character), sep = separator))
+  do.call(paste, c(lapply(unname(as.list(table)), value_text), sep = separator))
 }
 
 # A two-column matrix of rows of `compared`: the second is subtracted from the first.
@@ -140,7 +140,7 @@ choose_contrasts <- function(compared, reference, times) {
 }
 
 time_contrast <- function(times, reference, labels) {
-  ends <- unique(match(as.character(times), labels))
+  ends <- unique(match_labels(value_text(times), labels))
   if (length(ends) != 2 || anyNA(ends) || !is.null(reference)) {
     abort_contrast(c(
       "{.arg times} must be two different times of {.arg x}, given without {.arg reference}.",
@@ -154,7 +154,7 @@ reference_row <- function(reference, columns, labels) {
   if (setequal(names(reference), columns)) {
     reference <- reference[columns]
   }
-  row <- match(row_labels(as.list(reference)), labels)
+  row <- match_labels(row_labels(as.list(reference)), labels)
   if (length(row) != 1 || is.na(row)) {
     abort_contrast(c(
       "{.arg reference} must be one value of {.field {columns}} in {.arg x}.",

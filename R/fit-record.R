@@ -102,5 +102,5 @@ describe_sweeps <- function(fit) {
 }
 
 format_count <- function(x) {
-  formatC(x, format = "f", digits = 0, big.mark = ",", decimal.mark = ".")
+  formatC(x, format = "f", digits = 0, big.mark = big_mark())
 }

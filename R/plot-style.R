@@ -120,7 +120,7 @@ log_breaks <- function(ends, count) {
 }
 
 axis_numbers <- function(x) {
-  vapply(x, format, "", digits = 4, big.mark = ",", scientific = 4)
+  vapply(x, format, "", digits = 4, big.mark = big_mark(), scientific = 4)
 }
 
 axis_span <- function(ends, word) {

@@ -38,7 +38,7 @@ result_draws <- function(x) {
 
 # Labels as indices in a draw's name, where commas and brackets have meanings of their own.
 index_names <- function(labels) {
-  labels <- as.character(labels)
+  labels <- value_text(labels)
   distinct <- unique(labels)
   indices <- chartr(",[]", ";()", distinct)
   make.unique(replace(indices, !nzchar(indices), "(blank)"))[match(labels, distinct)]

@@ -15,7 +15,7 @@ new_simulation <- function(title, data, design, outcomes, covariates, time, by, 
 
 #' @export
 print.mixedsurvey_simulation <- function(x, ...) {
-  count <- function(value) format(value, big.mark = ",")
+  count <- function(value) format(value, big.mark = big_mark())
   times <- range(x$data[[x$time]])
   truth <- if (is.null(x$truth)) {
     "not computed"

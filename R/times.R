@@ -127,7 +127,7 @@ resolve_times <- function(panel, times) {
       i = "Give values like those of {.field {panel$time_name}}, or leave it out."
     ), "mixedsurvey_error_times")
   }
-  if (has_dates(panel) && all(grepl("^[0-9]{4}$", trimws(as.character(times))))) {
+  if (has_dates(panel) && all(grepl("^[0-9]{4}$", trimws(value_text(times))))) {
     coded <- waves_of_years(panel, coded)
   }
   sort(unique(coded))
@@ -147,6 +147,19 @@ waves_of_years <- function(panel, years) {
     ), "mixedsurvey_message_times")
   }
   ifelse(is.na(found), date_years(as.Date(paste0(years, "-01-01"))), waves[found])
+}
+
+# Where each of the texts `given` is among the `labels` of a result's times or groups, or NA. As in
+# `times`, a number may be as it is printed, and a year stands for the only date in it.
+match_labels <- function(given, labels) {
+  numbers <- parse_numbers(labels)
+  reach <- time_rules$printed * min(diff(sort(numbers)), Inf)
+  vapply(given, function(text) {
+    near <- abs(numbers - parse_numbers(text)) <= min(reach, 1e-3 * abs(parse_numbers(text)))
+    in_year <- grepl("^[0-9]{4}-[0-9]{2}-[0-9]{2}", labels) & substr(labels, 1, 4) == text
+    found <- if (text %in% labels) match(text, labels) else which(near | in_year)
+    if (length(found) == 1) found else NA_integer_
+  }, 0L, USE.NAMES = FALSE)
 }
 
 check_lag <- function(panel, lag) {

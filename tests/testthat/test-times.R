@@ -86,3 +86,20 @@ test_that("a lag that no two interviews span is named as the reason for NA", {
   expect_no_match(notes, "sampling unit")
   expect_match(direct_notes(c(20, 21, 24), lag = 1), "1 apart and end at that wave")
 })
+
+test_that("differences() finds times and groups as they are printed, with any decimal mark", {
+  withr::local_options(OutDec = ",")
+  gammas <- function(times, ...) {
+    data <- changed_survey(wave = times[wave], dose = 0.5 + (sex == "male"))
+    types <- tidy_types[c("drinks", "bmi")]
+    fit <- suppressMessages(fit_mixed_survey(data, types, "id", "wave", "dose", method = "smooth"))
+    associations(fit, seed = 1, ...)
+  }
+  x <- gammas(20 + 0:2 / 3, by = "dose")
+  expect_identical(levels(differences(x, reference = 1.5)$contrast), "0.5 - 1.5")
+  expect_identical(differences(x, times = c(20, 20.33333)), differences(x, times = 20 + 0:1 / 3))
+  expect_refusal(differences(x, times = c(20, 20.3)), "Its times are")
+  dates <- as.Date(c("2018-06-15", "2019-06-15", "2020-06-15"))
+  x <- gammas(dates)
+  expect_identical(differences(x, reference = 2019), differences(x, reference = dates[2]))
+})
