@@ -1,121 +1,205 @@
-# A model of who responds: log chance = a constant for each stratum + terms in indicators.
+# A model of who responds: a penalised logistic regression, with a constant for each stratum, on
+# some features and the products of any two.
 #
-# Terms are products of up to three indicators, added one at a time while a score test asks for
-# them, as in Friedman's (1991) adaptive splines. So where responding depends on nothing, every
-# weight is exactly one. The log link lets chances that the design sets cancel from the weights.
+# Each term has a normal prior whose variance is learned from the score tests of all terms of its
+# kind. So a few strong terms are hardly shrunk, many weak ones are shrunk together, and where
+# responding depends on nothing few terms or none are left.
 
-response_search <- list(
-  # The chi-squared statistic that admits a single indicator, and a product. The first term must
-  # also exceed twice the log of the number tried, which chance alone rarely does.
-  single = 3, product = 7,
-  most_terms = 20L, most_factors = 3L,
-  # Candidates that get the exact test at each step, after a cheap screening.
-  shortlist = 12L,
-  # More rows than this add time, and little precision.
-  most_rows = 60000L,
-  # The SD of a coefficient's normal prior, which keeps a rare cell's weight finite.
-  prior_sd = 1
+response_prior <- list(
+  # A coefficient's SD is one of these, in log odds, with chances that are learned.
+  sds = c(0, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 3.2),
+  # Those chances start as if this many further terms were known to be zero.
+  null_terms = 5,
+  # A term that would keep less than this share of its estimate is not worth its time, nor are
+  # more products than this.
+  least_kept = 0.2, most_products = 30L
 )
 
-#' Each trial's chance of its event, relative to the mean of its period
+#' The trials of a response model, in the strata where some respond and some do not
 #'
-#' @param features,context Logical matrices. Those of `context` enter only in products.
-#' @param trials A list of each trial's `row` of those, its `event`, `stratum` and `period`.
+#' @param row Each trial's row of the features. A row has at most one trial in a stratum.
+#' @param event,size The responses and the chances to give one, which need not be whole.
+#' @return The same for the `open` trials, with each stratum's `share` of responses.
 #' @noRd
-relative_chances <- function(features, context, trials) {
-  share <- stats::ave(as.double(trials$event), trials$stratum)
-  # Where all respond, or none, nobody was selected.
-  open <- which(share > 0 & share < 1)
-  chances <- rep(1, length(share))
-  if (length(open) == 0 || ncol(features) == 0) {
-    return(chances)
-  }
-  searched <- spread_evenly(open, response_search$most_rows)
-  indicators <- cbind(features, context)
-  model <- select_terms(
-    1 * indicators[trials$row[searched], , drop = FALSE], ncol(features), trials$event[searched],
-    dense_rank(trials$stratum[searched])
+response_trials <- function(row, event, stratum, size = 1) {
+  size <- rep_len(size, length(row))
+  stratum <- dense_rank(stratum)
+  totals <- rowsum(cbind(event, size), stratum)
+  share <- unname(totals[, 1] / totals[, 2])
+  mixed <- which(share > 0 & share < 1 - 1e-9)
+  stratum <- match(stratum, mixed)
+  open <- which(!is.na(stratum))
+  list(
+    count = length(row), open = open, row = row[open], event = as.double(event[open]),
+    size = size[open], stratum = stratum[open], share = share[mixed]
   )
-  if (length(model$terms) > 0) {
-    linear <- term_columns(indicators, model$terms) %*% model$coefficients
-    chance <- exp(linear[trials$row[open]])
-    chances[open] <- chance / stats::ave(chance, trials$period[open])
+}
+
+#' Fit the model
+#'
+#' @param features A matrix, in which `NA` counts as the column's mean. Columns of one name are not
+#'   multiplied together, and those without a name are multiplied with none.
+#' @return The `predictor` of each row of the features, and the strata's `constants`.
+#' @noRd
+response_model <- function(features, trials) {
+  model <- null_model(trials, nrow(features))
+  if (length(trials$open) == 0) {
+    return(model)
   }
-  chances
-}
+  rows <- which(tabulate(trials$row, nrow(features)) > 0)
+  trials$row <- match(trials$row, rows)
+  x <- features[rows, , drop = FALSE]
+  x <- x - tcrossprod(rep(1, nrow(x)), matrixStats::colMeans2(x, na.rm = TRUE))
+  x[is.na(x)] <- 0
 
-term_columns <- function(indicators, terms) {
-  columns <- lapply(terms, function(term) {
-    rowSums(indicators[, term, drop = FALSE]) == length(term)
-  })
-  matrix(as.double(unlist(columns)), nrow(indicators))
-}
+  sums <- row_residuals(null_model(trials, length(rows)), trials)
+  variance <- term_variances(crossprod(x, sums$residual), crossprod(x^2, sums$variance))
+  own <- fit_logistic(x[, variance > 0, drop = FALSE], variance[variance > 0], trials)
 
-# The first `singles` indicators can be terms by themselves.
-select_terms <- function(indicators, singles, event, stratum) {
-  share <- stats::ave(as.double(event), stratum)
-  model <- list(terms = list(), coefficients = numeric(), chance = share)
-  x <- matrix(0, length(event), 0)
-  while (length(model$terms) < response_search$most_terms) {
-    residual <- event - model$chance
-    variance <- share * (1 - share)
-    candidates <- screen_terms(indicators, singles, model$terms, x, residual, variance)
-    z <- term_columns(indicators, candidates)
-    least <- ifelse(lengths(candidates) == 1, response_search$single, response_search$product)
-    if (ncol(x) == 0) least <- least + 2 * log(singles)
-    gain <- score_tests(z, x, residual, variance, stratum) - least
-    if (!any(gain > 0)) break
-    x <- cbind(x, z[, which.max(gain)])
-    model <- c(
-      list(terms = c(model$terms, candidates[which.max(gain)])),
-      fit_chances(x, event, stratum, c(model$coefficients, 0))
+  paired <- is_paired(x)
+  products <- telling_products(x[, paired, drop = FALSE], row_residuals(own, trials))
+  if (ncol(products$terms) > 0) {
+    # A product changes the meaning of its factors' own terms, which get room to follow it.
+    mains <- replace(numeric(ncol(x)), variance > 0, own$coefficients)
+    variance[paired] <- pmax(variance[paired], products$factor_variance)
+    own$coefficients <- c(mains[variance > 0], 0 * products$variance)
+    own <- fit_logistic(
+      cbind(x[, variance > 0, drop = FALSE], products$terms),
+      c(variance[variance > 0], products$variance), trials, own
     )
+  }
+  model$constants <- own$constants
+  model$predictor[rows] <- own$predictor
+  model
+}
+
+null_model <- function(trials, rows, terms = 0) {
+  list(
+    predictor = numeric(rows), constants = stats::qlogis(trials$share),
+    coefficients = numeric(terms)
+  )
+}
+
+# The chance of each open trial.
+trial_chances <- function(model, trials) {
+  1 / (1 + exp(-model$constants[trials$stratum] - model$predictor[trials$row]))
+}
+
+#' Each trial's stabilised weight: an average person's chance in its stratum, over its own
+#' @noRd
+stabilised_weights <- function(model, trials) {
+  usual <- stats::plogis(model$constants)[trials$stratum]
+  replace(rep(1, trials$count), trials$open, usual / trial_chances(model, trials))
+}
+
+# A sparse matrix [stratum, row] of a value of each trial.
+trial_table <- function(trials, values, rows) {
+  Matrix::sparseMatrix(
+    trials$stratum, trials$row, x = values, dims = c(length(trials$share), rows), check = FALSE
+  )
+}
+
+# The trials' residuals and their variances, summed for each row of the features.
+row_residuals <- function(model, trials) {
+  chance <- trial_chances(model, trials)
+  total <- function(x) Matrix::colSums(trial_table(trials, x, length(model$predictor)))
+  list(
+    residual = total(trials$event - trials$size * chance),
+    variance = total(trials$size * chance * (1 - chance))
+  )
+}
+
+#' Prior variances for terms with these scores and informations
+#'
+#' The chances of the prior's SDs are found by EM. A term then gets the variance that shrinks it as
+#' much as their mixture would.
+#' @noRd
+term_variances <- function(score, information) {
+  variance <- numeric(length(score))
+  live <- which(information > 1e-8)
+  if (length(live) == 0) {
+    return(variance)
+  }
+  signal <- outer(information[live], response_prior$sds^2)
+  kept <- signal / (1 + signal)
+  likelihood <- (score[live]^2 / information[live] * kept - log1p(signal)) / 2
+  likelihood <- exp(likelihood - matrixStats::rowMaxs(likelihood))
+  known <- response_prior$null_terms * (response_prior$sds == 0)
+  chances <- rep(1, length(known))
+  for (iteration in 1:100) {
+    counts <- known + chances * drop(crossprod(likelihood, 1 / (likelihood %*% chances)))
+    chances <- counts / sum(counts)
+  }
+  kept <- drop((likelihood * kept) %*% chances / likelihood %*% chances)
+  variance[live] <- (kept >= response_prior$least_kept) * kept / (1 - kept) / information[live]
+  variance
+}
+
+# The products of two columns that the residuals ask for: their `terms` and prior `variance`, and
+# for each column the largest variance of a product that it is in.
+telling_products <- function(x, sums) {
+  weighted_square <- function(x, weights) {
+    crossprod(x[weights > 0, , drop = FALSE] * sqrt(weights[weights > 0]))
+  }
+  score <- weighted_square(x, sums$residual) - weighted_square(x, -sums$residual)
+  information <- weighted_square(x^2, sums$variance)
+  pairs <- which(upper.tri(score) & outer(colnames(x), colnames(x), "!="), arr.ind = TRUE)
+  variance <- term_variances(score[pairs], information[pairs])
+  best <- order(-variance * information[pairs])
+  best <- best[seq_len(min(sum(variance > 0), response_prior$most_products))]
+  pairs <- pairs[best, , drop = FALSE]
+  list(
+    terms = x[, pairs[, 1], drop = FALSE] * x[, pairs[, 2], drop = FALSE],
+    variance = variance[best],
+    factor_variance = vapply(seq_len(ncol(x)), function(column) {
+      max(0, variance[best][pairs[, 1] == column | pairs[, 2] == column])
+    }, 0)
+  )
+}
+
+#' The posterior mode by Newton's method, with the strata's constants eliminated from each step
+#'
+#' @param variance The prior variance of each column's coefficient.
+#' @param model Where to start.
+#' @return The `predictor` of each row of `x`, the strata's `constants`, and the `coefficients`.
+#' @noRd
+fit_logistic <- function(x, variance, trials, model = null_model(trials, nrow(x), ncol(x))) {
+  if (ncol(x) == 0 || length(trials$open) == 0) {
+    return(model)
+  }
+  objective <- function(model) {
+    odds <- model$constants[trials$stratum] + model$predictor[trials$row]
+    sum(trials$event * odds - trials$size * log1p(exp(odds))) -
+      sum(model$coefficients^2 / variance) / 2
+  }
+  reached <- objective(model)
+  for (iteration in 1:50) {
+    step <- newton_step(x, variance, trials, model)
+    for (share in 2^-(0:20)) {
+      tried <- Map(function(from, by) from + share * by, model, step)
+      gain <- objective(tried) - reached
+      if (isTRUE(gain >= 0)) break
+    }
+    model <- tried
+    reached <- reached + gain
+    # What is left after so small a step is far below a standard error.
+    if (gain < 0.5) break
   }
   model
 }
 
-# The most promising of the single indicators, and of their products with the terms so far.
-screen_terms <- function(indicators, singles, terms, x, residual, variance) {
-  open <- lengths(terms) < response_search$most_factors
-  parents <- cbind(1, x[, open, drop = FALSE])
-  size <- crossprod(indicators, variance * parents)
-  spread <- size * (1 - size / rep(colSums(variance * parents), each = nrow(size)))
-  statistic <- crossprod(indicators, residual * parents)^2 / (spread + 1)
-  statistic[-seq_len(singles), 1] <- 0
-  best <- utils::head(order(-statistic), response_search$shortlist)
-  lapply(best, function(at) {
-    place <- arrayInd(at, dim(statistic))
-    unique(c(c(list(NULL), terms[open])[[place[2]]], place[1]))
-  })
-}
-
-# Chi-squared statistics for adding each column of `z` to `x` and the strata.
-score_tests <- function(z, x, residual, variance, stratum) {
-  centre <- function(x) x - (rowsum(x, stratum) / tabulate(stratum))[stratum, , drop = FALSE]
-  z <- centre(z)
-  if (ncol(x) > 0) {
-    x <- centre(x)
-    z <- z - x %*% solve(crossprod(x, variance * x), crossprod(x, variance * z))
-  }
-  information <- colSums(variance * z^2)
-  ifelse(information > 0.5, colSums(residual * z)^2 / information, 0)
-}
-
-# Newton's method on the Poisson likelihood, with the strata's constants profiled out.
-fit_chances <- function(x, event, stratum, coefficients) {
-  events <- as.vector(rowsum(as.double(event), stratum))
-  precision <- response_search$prior_sd^-2
-  for (iteration in 1:25) {
-    rate <- exp(drop(x %*% coefficients))
-    chance <- rate * (events / as.vector(rowsum(rate, stratum)))[stratum]
-    totals <- rowsum(chance * x, stratum)
-    information <- crossprod(x, chance * x) - crossprod(totals / sqrt(pmax(events, 1)))
-    step <- drop(solve(
-      information + diag(precision, ncol(x)),
-      crossprod(x, event - chance) - precision * coefficients
-    ))
-    if (max(abs(step)) < 1e-4) break
-    coefficients <- coefficients + step / max(1, abs(step))
-  }
-  list(coefficients = coefficients, chance = chance)
+newton_step <- function(x, variance, trials, model) {
+  chance <- trial_chances(model, trials)
+  residuals <- trial_table(trials, trials$event - trials$size * chance, nrow(x))
+  variances <- trial_table(trials, trials$size * chance * (1 - chance), nrow(x))
+  sizes <- Matrix::rowSums(variances) + 1e-8
+  means <- as.matrix(variances %*% x) / sizes
+  information <- crossprod(x * sqrt(Matrix::colSums(variances))) - crossprod(means * sqrt(sizes))
+  by_stratum <- Matrix::rowSums(residuals)
+  score <- crossprod(x, Matrix::colSums(residuals)) - crossprod(means, by_stratum)
+  step <- solve(information + diag(1 / variance, ncol(x)), score - model$coefficients / variance)
+  list(
+    predictor = drop(x %*% step), constants = by_stratum / sizes - drop(means %*% step),
+    coefficients = drop(step)
+  )
 }

@@ -1,158 +1,119 @@
 # Weights that make those who took part and answered stand for everyone, if doing so depended only
 # on observed answers and covariates.
 #
-# They are stabilised (Robins, Hernan and Brumback 2000): each is the usual chance of responding at
-# that time over the person's own. So no schedule of waves is needed, since the end of the study and
-# the spacing of its interviews do not depend on answers, and cancel.
-
-# No response weight is more than this many times the mean at its time.
-largest_response_weight <- 10
+# They are stabilised (Robins, Hernan and Brumback 2000): each is an average person's chance of
+# responding on the same schedule, over the person's own. So the schedule need not be known, since
+# the end of the study and the spacing of its interviews do not depend on answers, and cancel.
 
 #' A function that gives the response weights of observations
 #'
 #' Its arguments are the interviews `then` and `now` of each observation, which are the same
-#' without a lag, and the outcomes that had to be answered at each.
+#' without a lag, and the outcomes that had to be answered at each. The weights multiply those of
+#' the interviews `now`, and average one at each time.
 #' @noRd
 response_weights <- function(panel) {
-  period <- nearest_index(panel$time, default_times(panel))
+  period <- interview_periods(panel)
   features <- response_features(panel)
-  # Weights for each interview are taken to adjust for absence already.
-  none <- rep(1, length(period))
-  staying <- if (has_wave_weights(panel)) none else dropout_weights(panel, features, period)
-  attending <- if (has_wave_weights(panel)) none else gap_weights(panel, features, period)
+  taking_part <- if (has_wave_weights(panel)) wave_pair_weights else attendance_weights
+  taking_part <- taking_part(panel, features, period)
   answering <- item_weights(panel, features, period)
   function(then, now, earlier, later) {
-    weights <- staying[now] * attending[now] * if (identical(then, now)) {
+    weights <- taking_part(then, now) * if (identical(then, now)) {
       answering(c(earlier, later))[now]
     } else {
-      attending[then] * answering(earlier)[then] * answering(later)[now]
+      answering(earlier)[then] * answering(later)[now]
     }
-    pmin(weights / stats::ave(weights, period[now]), largest_response_weight)
+    own <- period[now]
+    weights * (tabulate(own, max(period)) / sum_by(weights, own, max(period)))[own]
   }
 }
 
-# Each interview's place among its person's, from 1.
-interview_numbers <- function(panel) {
-  seq_along(panel$person) - match(panel$person, panel$person) + 1L
+interview_periods <- function(panel) {
+  nearest_index(panel$time, default_times(panel))
 }
 
-# The product, over a person's earlier interviews, of the inverse relative chance of coming back.
-dropout_weights <- function(panel, features, period) {
+# A function of `then` and `now`: the weight for staying in the study and giving both interviews.
+attendance_weights <- function(panel, features, period) {
+  known <- known_after(features)
+  attending <- gap_weights(panel, known, period)
+  present <- attending * dropout_weights(panel, known, period)
+  function(then, now) if (identical(then, now)) present[now] else present[now] * attending[then]
+}
+
+# What is known of a person when an interview ends. Which questions went unanswered is left out: it
+# often tells the wave, and so would pass the end of the study off as dropout.
+known_after <- function(features) {
+  cbind(features$answers, features$history, features$person)
+}
+
+# Interviews of the same time and number are taken to be on the same schedule.
+schedule_strata <- function(panel, period) {
+  period + max(period) * as.double(interview_numbers(panel))
+}
+
+# Whether each interview is followed by another.
+return_trials <- function(panel, period) {
   returns <- duplicated(panel$person, fromLast = TRUE)
-  chance <- relative_chances(
-    cbind(features$answers, features$history, features$person), features$context,
-    list(
-      row = seq_along(period), event = returns, period = period,
-      stratum = period + max(period) * interview_numbers(panel)
-    )
-  )
-  earlier <- cumsum(log(chance)) - log(chance)
-  exp(earlier[match(panel$person, panel$person)] - earlier)
+  response_trials(seq_along(period), returns, schedule_strata(panel, period))
 }
 
-# Among those who come back, the inverse relative rate of being interviewed at that time, given
-# the interview before (Lin, Scharfstein and Rosenheck 2004). A person is at risk at each time
-# after one interview up to the next.
-gap_weights <- function(panel, features, period) {
+# The product, over a person's earlier interviews, of the weight for coming back.
+dropout_weights <- function(panel, known, period) {
+  trials <- return_trials(panel, period)
+  step <- log(stabilised_weights(response_model(known, trials), trials))
+  earlier <- cumsum(step) - step
+  exp(earlier - earlier[match(panel$person, panel$person)])
+}
+
+# Among those who come back, the weight for being interviewed at that time, given the interview
+# before (Lin, Scharfstein and Rosenheck 2004). A person is at risk at each time after one interview
+# up to the next.
+gap_weights <- function(panel, known, period) {
   before <- which(duplicated(panel$person, fromLast = TRUE))
   waits <- period[before + 1L] - period[before]
   row <- rep(before, waits)
   at <- period[row] + sequence(waits)
   event <- at == period[row + 1L]
-  chance <- relative_chances(
-    cbind(features$answers, features$history, features$person), features$context,
-    list(row = row, event = event, period = at, stratum = at + max(period) * period[row])
-  )
-  replace(rep(1, length(period)), row[event] + 1L, 1 / chance[event])
+  stratum <- at + max(period) * schedule_strata(panel, period)[row]
+  trials <- response_trials(row, event, stratum)
+  weights <- stabilised_weights(response_model(known, trials), trials)
+  replace(rep(1, length(period)), row[event] + 1L, weights[event])
 }
 
-# A function that gives each interview's inverse relative chance of answering all of some outcomes:
-# the first, the second given the first, and so on.
-item_weights <- function(panel, features, period) {
-  answered <- !is.na(panel$answers)
-  asked <- applicability(panel)
-  fitted <- new.env()
-  weights_of <- function(outcome, given) {
-    rows <- which(asked[, outcome] & rowSums(!answered[, given, drop = FALSE]) == 0)
-    missing_share <- function(rows) mean(!answered[rows, outcome])
-    # Outcomes that go missing apart from each other need no model of their own for the pair.
-    if (length(given) > 0 &&
-          !isTRUE(abs(missing_share(rows) / missing_share(which(asked[, outcome])) - 1) > 0.2)) {
-      return(weights_of(outcome, NULL))
+# Weights for each interview adjust for absence from that interview, but not from one a lag earlier.
+# So pairs, which have their later weights, are made to resemble all the earlier interviews.
+wave_pair_weights <- function(panel, features, period) {
+  at_lag <- remembered(function(lag) {
+    pairs <- lagged_interviews(panel, lag)
+    weights <- interview_weights(panel)
+    carried <- sum_by(weights[pairs$now], pairs$then, length(period)) / weights
+    row <- which(period %in% period[pairs$then])
+    carried <- carried[row] / stats::ave(carried[row], period[row])
+    spread <- mean((carried - 1)^2, na.rm = TRUE)
+    if (!isTRUE(spread > 1e-12)) {
+      return(rep(1, length(period)))
     }
-    key <- paste(c(outcome, given), collapse = " ")
-    if (is.null(fitted[[key]])) {
-      chance <- answer_chances(answered, features, period, outcome, rows)
-      assign(key, replace(rep(1, length(period)), rows, 1 / chance), fitted)
+    # These are binomial trials with the mean and variance of the weight that is carried over. At a
+    # chance of a quarter, the logistic curve leaves room for ratios on both sides of one.
+    trials <- response_trials(row, 0.75 * carried / spread, period[row], 3 / spread)
+    model <- response_model(known_after(features), trials)
+    replace(rep(1, length(period)), row, stabilised_weights(model, trials))
+  })
+  function(then, now) {
+    if (all(then == now)) {
+      return(rep(1, length(now)))
     }
-    fitted[[key]]
-  }
-  function(outcomes) {
-    outcomes <- sort(unique(outcomes))
-    parts <- lapply(seq_along(outcomes), function(k) {
-      weights_of(outcomes[k], outcomes[seq_len(k - 1)])
-    })
-    Reduce(`*`, parts, rep(1, length(period)))
+    lag <- stats::median(panel$time[now] - panel$time[then])
+    at_lag(if (has_discrete_times(panel)) lag else signif(lag, 2))[then]
   }
 }
 
-# The other answers of the same interview predict an answer's absence, unless they go with it.
-answer_chances <- function(answered, features, period, outcome, rows) {
-  event <- answered[rows, outcome]
-  if (all(event)) {
-    return(1)
+# A function that computes its value once for the same arguments.
+remembered <- function(compute) {
+  values <- new.env()
+  function(...) {
+    key <- deparse1(lapply(list(...), as.double))
+    if (is.null(values[[key]])) assign(key, compute(...), values)
+    values[[key]]
   }
-  share <- function(rows) colMeans(answered[rows, , drop = FALSE])
-  others <- which(share(rows[!event]) > 0.8 * share(rows[event]))
-  relative_chances(
-    cbind(
-      features$answers[, features$outcome %in% others, drop = FALSE], features$previous,
-      features$person
-    ),
-    features$context,
-    list(row = rows, event = event, period = period[rows], stratum = period[rows])
-  )
-}
-
-# Indicators, a row per interview: of its `answers` (with the `outcome` of each), those of the
-# `previous` interview, the mean of the person's earlier ones (`history`), the `person`'s covariates
-# and weight, and the `context` of time.
-response_features <- function(panel) {
-  number <- interview_numbers(panel)
-  answers <- group_labels(panel, interview_values(panel, names(panel$outcomes)))
-  indicators <- lapply(answers, split_indicators)
-  bind <- function(parts) do.call(cbind, c(list(matrix(FALSE, length(number), 0)), unname(parts)))
-  current <- bind(indicators)
-  earlier_mean <- function(x) {
-    x <- rank(x, na.last = "keep")
-    before <- function(x) cumsum(x) - x - (cumsum(x) - x)[seq_along(x) - number + 1L]
-    before(replace(x, is.na(x), 0)) / before(as.double(!is.na(x)))
-  }
-  ordered <- Filter(function(x) !is.factor(x) || is.ordered(x) || nlevels(x) == 2, answers)
-  person <- c(as.list(panel$covariates), list(signif(panel$weights / max(panel$weights), 8)))
-  list(
-    answers = current,
-    outcome = rep(seq_along(indicators), vapply(indicators, ncol, 0L)),
-    previous = current[pmax(seq_along(number) - 1L, 1L), , drop = FALSE] & number > 1L,
-    history = bind(lapply(ordered, function(x) split_indicators(earlier_mean(x), 0.5))),
-    person = bind(lapply(person, function(x) split_indicators(x[panel$person]))),
-    context = bind(lapply(list(panel$time, number), split_indicators))
-  )
-}
-
-# Indicators of each level of a factor, or of each side of a few quantiles. A missing value has
-# none of them.
-split_indicators <- function(x, probabilities = c(0.1, 0.3, 0.5, 0.7, 0.9)) {
-  if (is.factor(x) && !is.ordered(x)) {
-    sides <- outer(as.integer(x), seq_len(nlevels(x)), "==")
-    if (nlevels(x) > 2) sides <- cbind(sides, !sides)
-  } else {
-    x <- as.double(unclass(x))
-    cuts <- stats::quantile(x, probabilities, na.rm = TRUE, names = FALSE, type = 1)
-    values <- sort(unique(x))
-    # A quantile on the greatest value still splits that value from the rest.
-    cuts <- unique(pmin(cuts, values[length(values) - 1L]))
-    sides <- cbind(outer(x, cuts, "<="), outer(x, cuts, ">"))
-  }
-  sides & !is.na(sides)
 }
