@@ -18,7 +18,7 @@ print.mixedsurvey_result <- function(x, digits = 3, rows = if (nrow(x) > 60) 20 
       if (more > 0) sprintf("%s: use `as.data.frame()`.", count_of(more, "more row")),
       lag_note(about), population_note(about), method_note(about), thin_note(x),
       if (unseen > 0) cli::pluralize("{unseen} row{?s} with n = 0 {?is/are} extrapolation."),
-      undefined_notes(draws$undefined[own], draws$df[own])
+      undefined_notes(draws$undefined[own], draws$df[own], about$lag, draws$n[own])
     ),
     convergence_notes(x)
   )
@@ -61,7 +61,7 @@ thin_note <- function(x) {
 }
 
 # Why rows have no estimate, or no interval.
-undefined_notes <- function(reasons, df, most = 4L) {
+undefined_notes <- function(reasons, df, lag = NULL, n = 1, most = 4L) {
   counts <- sort(table(reasons), decreasing = TRUE)
   notes <- sprintf("NA in %s: %s.", vapply(counts, count_of, "", "row"), names(counts))
   lonely <- sum(df < 1 & is.na(reasons), na.rm = TRUE)
@@ -71,10 +71,8 @@ undefined_notes <- function(reasons, df, most = 4L) {
       sprintf("NA in %s for like reasons.", count_of(sum(counts[-seq_len(most)]), "more row"))
     },
     if (lonely > 0) {
-      sprintf(
-        "No design-based interval in %s: the group has only one sampling unit in each stratum.",
-        count_of(lonely, "row")
-      )
+      cause <- no_interval_cause(lag, n[which(df < 1 & is.na(reasons))])
+      sprintf("No design-based interval in %s: %s.", count_of(lonely, "row"), cause)
     }
   )
 }

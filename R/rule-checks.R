@@ -129,7 +129,8 @@ stored_values <- function(panel, name) {
 #' @noRd
 inform_whole_subset <- function(condition, values) {
   truth <- condition_truth(condition, values)
-  if (mentions_missing(condition$rule) || !any(truth %in% TRUE)) return(invisible())
+  if (mentions_missing(rlang::quo_squash(condition$rule))) return(invisible())
+  if (!any(truth %in% TRUE)) return(invisible())
   if (any(!truth & stats::complete.cases(values), na.rm = TRUE)) return(invisible())
   inform_input(c(
     "{.code {condition$label}} holds for everyone who has {.field {condition$columns}}.",

@@ -85,7 +85,7 @@ new_condition <- function(panel, expression, home, label, argument) {
   columns <- intersect(names_in(expression), rule_columns(panel, argument))
   list(
     rule = rlang::new_quosure(expression, home), label = label, argument = argument,
-    columns = columns, constants = numbers_in(expression),
+    columns = columns, constants = numbers_in(rlang::quo_squash(expression)),
     decoders = lapply(stats::setNames(nm = columns), column_decoder, panel = panel)
   )
 }

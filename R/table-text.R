@@ -69,3 +69,11 @@ population_note <- function(about) {
   }
   "Population: everyone, adjusted for dropout, gaps and unanswered items."
 }
+
+# Why rows with `n` interviews, or pairs of them, have no degree of freedom.
+no_interval_cause <- function(lag, n) {
+  if (!is.null(lag) && all(n == 0)) {
+    return(paste("nobody in the group has two interviews", format(lag), "apart"))
+  }
+  "the group has only one sampling unit in each stratum"
+}

@@ -15,6 +15,7 @@ test_that("an embraced condition keeps the variables and functions of its own ca
   expect_identical(by_name("race"), wanted)
   inside <- function(who, k = 1) selected(~ ifelse({{ who }}, drinks >= k, FALSE))
   expect_identical((function(k) inside(race == k))("b"), wanted)
+  expect_identical(drinkers(cbind(race == "b", TRUE)[, 1]), wanted)
   bare <- function(who) selected(who)
   expect_refusal(suppressWarnings(bare(race == "b")), "{{ who }}")
 })

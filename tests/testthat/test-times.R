@@ -85,6 +85,8 @@ test_that("a lag that no two interviews span is named as the reason for NA", {
   expect_match(notes, "no two interviews of a person are 1 apart; the usual gap is 2")
   expect_no_match(notes, "sampling unit")
   expect_match(direct_notes(c(20, 21, 24), lag = 1), "1 apart and end at that wave")
+  modelled <- ignoring_convergence(marginals(typed_fit(), lag = 0.5, cores = 1))
+  expect_output(print(modelled), "two\\s+interviews\\s+0.5\\s+apart")
 })
 
 test_that("differences() finds times and groups as they are printed, with any decimal mark", {
