@@ -6,13 +6,17 @@
 # when it is rare, and a third or more of all when it is common.
 
 variance_support <- list(
-  # A dispersion is pooled until it has this support, which gives it an error of a seventh.
-  pooled = 50,
-  # In a group with less, the overall table counts for up to this many.
-  overall = 5,
-  # A cell with this support has its working correlations halved.
-  correlation = 10
+  # A dispersion is pooled until it has this support. Its error is then 7%: noisier weights would
+  # make the estimates worse and their variances too small.
+  pooled = 200,
+  # With this support, a cell's or a group's own variance counts for half against a broader one.
+  half = 10
 )
+
+# How far a variance with this support is believed.
+trust <- function(support) {
+  support^2 / (support^2 + variance_support$half^2)
+}
 
 # The pilot curves only say at which values to take variances, so they are smoothed very little.
 pilot_sizes <- c(shared = 1, own = 0.5, rough = 0.1)
@@ -53,9 +57,9 @@ weigh_cells <- function(panel, estimates, grid, defined = TRUE) {
   sd <- sqrt(dispersion * information) / estimates$mass
   standard <- ifelse(amount > 0, 1 / sd, 0)
   design <- score_covariance(panel, observations, score, diag(c(standard), length(standard)))
-  people <- as.matrix(Matrix::crossprod(influence)) * tcrossprod(c(standard))
   cells$size <- amount / dispersion
-  with_design_errors(cells, design, people, cell_support(information, overall$support))
+  cells$support <- cell_support(information, overall$support)
+  with_design_errors(cells, design, influence %*% Matrix::Diagonal(x = c(standard)))
 }
 
 # A group's support, shared among its cells by their `amount` of information: [time, group].
@@ -81,33 +85,42 @@ pooled <- function(windows, values) {
 pooled_dispersion <- function(squares, information, overall) {
   windows <- pooling_windows(information, overall$support)
   own <- pooled(windows, squares) / pmax(pooled(windows, information), 1e-300)
-  doubt <- variance_support$overall * pmax(1 - overall$support / variance_support$pooled, 0)
-  # The least doubt keeps a time at which everyone answers alike from being infinitely precise.
-  doubt <- rep(pmax(doubt / (doubt + overall$support), 1e-6), each = nrow(own))
-  (1 - doubt) * own + doubt * rep(overall$dispersion, each = nrow(own))
+  trusted <- rep(pmin(trust(overall$support), 1 - 1e-6), each = nrow(own))
+  trusted * own + (1 - trusted) * rep(overall$dispersion, each = nrow(own))
 }
 
-# `design` and `people` are covariances of the standardised errors: the design's, and that among
-# independent people. The design's is kept whole, but for the noise in its diagonal.
-with_design_errors <- function(cells, design, people, support) {
-  group <- c(col(support))
-  by_group <- function(x) sum_by(x, group, ncol(support))
-  ratio_of <- function(x, y) ifelse(y > 0, x / y, 1)
-  effect <- ratio_of(by_group(diag(design)), by_group(diag(people)))
-  working <- pmax(effect, 1)[group]
-  diag(design) <- diag(design) + effect[group] * ((c(cells$size) > 0) - diag(people))
-  members <- split(seq_along(group), group)
+# `design` is the covariance of the standardised errors, and `influence` the people's on them. The
+# design's covariance is kept whole, but for the noise in the variances of thin cells.
+with_design_errors <- function(cells, design, influence) {
+  people <- as.matrix(Matrix::crossprod(influence))
+  noise <- as.matrix(Matrix::crossprod(influence^2))
+  support <- c(cells$support)
+  members <- unname(split(seq_along(support), c(col(cells$size))))
+  per_cell <- function(x) rep(x, each = nrow(cells$size))
+  effect <- per_cell(vapply(members, \(own) ratio_of(diag(design)[own], diag(people)[own]), 0))
   cells$design_effect <- vapply(members, function(own) {
     level <- tcrossprod(sqrt(cells$size[own]))
-    ratio_of(sum(level * design[own, own]), sum(level * people[own, own]))
-  }, 0, USE.NAMES = FALSE)
-  cells$size <- cells$size / working
-  cells$errors <- design / sqrt(tcrossprod(working))
-  cells$correlation <- lapply(unname(members), function(own) {
-    trust <- support[own] / (support[own] + variance_support$correlation)
-    scale <- sqrt(ratio_of(0.95 * trust, diag(people)[own]))
-    `diag<-`(people[own, own, drop = FALSE] * tcrossprod(scale), 1)
+    ratio_of(level * design[own, own], level * people[own, own])
+  }, 0)
+  diag(design) <- diag(design) +
+    effect * (1 - trust(support / 2)) * ((c(cells$size) > 0) - diag(people))
+  cells$size <- cells$size / pmax(effect, 1)
+  cells$errors <- design / sqrt(tcrossprod(pmax(effect, 1)))
+  cells$correlation <- lapply(members, function(own) {
+    working_correlation(people[own, own, drop = FALSE], noise[own, own], support[own])
   })
-  cells$support <- support
   cells
+}
+
+ratio_of <- function(x, y) {
+  if (sum(y) > 0) sum(x) / sum(y) else 1
+}
+
+# Correlations, shrunk by the share of them that is `noise` (Schafer and Strimmer 2005). They stay
+# short of one, so that a small misfit of the curve cannot move its level.
+working_correlation <- function(covariance, noise, support) {
+  scale <- tcrossprod(ifelse(diag(covariance) > 0, sqrt(trust(support) / diag(covariance)), 0))
+  diag(scale) <- 0
+  signal <- 1 - ratio_of(noise * scale^2, (covariance * scale)^2)
+  diag(nrow(scale)) + 0.95 * max(signal, 0) * covariance * scale
 }

@@ -3,7 +3,7 @@
 
 for (helper in c(
   "command-line.R", "tables.R", "tasks.R", "surveys.R", "real-panels.R", "simulated-panels.R",
-  "ask.R", "direct.R", "smoothers.R", "score.R"
+  "planted-panels.R", "ask.R", "direct.R", "smoothers.R", "score.R"
 )) {
   source(helper, local = TRUE)
 }

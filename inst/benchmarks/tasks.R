@@ -87,7 +87,7 @@ run_tasks <- function(settings, part, assess, surveys = settings$surveys, seeds 
 saved_scores <- function(settings, part, surveys = settings$surveys, seeds = settings$seeds) {
   versions <- list.files(file.path(settings$out, "scores"))
   runs <- expand.grid(
-    seed = seeds, method = c("extended", "paper"),
+    seed = seeds, method = c("extended", "smooth", "paper"),
     version = versions[order(versions != settings$version)], data = surveys,
     stringsAsFactors = FALSE
   )

@@ -1,0 +1,117 @@
+# Whether real differences and trends are kept, with honest intervals and tests, beside svyglm().
+#
+#   Rscript effects.R [--method=smooth] [--panels=usual,few_units,rare,minority,shapes]
+#                     [--seeds=101:120]
+#
+# planted-panels.R has the panels. svyglm() is told the form of each effect. docs/benchmarks.md has
+# the other settings.
+
+library(mixedsurvey)
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+source(file.path(dirname(script), "common.R"), chdir = TRUE)
+
+panels <- list(
+  usual = list(), few_units = list(units = 20), rare = list(share = 0.03),
+  minority = list(n = 3000, minority = 0.15), shapes = list(effects = planted_effects$shapes)
+)
+settings <- benchmark_settings(panels = names(panels), seeds = 101:120)
+check_among(settings$panels, names(panels), "panels")
+
+# The three pairs, and three of independent answers.
+asked_pairs <- strsplit(c("ab", "cd", "ef", "ac", "be", "df"), "")
+
+# The log odds ratios of a result's rows.
+true_values <- function(survey, rows) {
+  pair <- paste0(rows$var1, rows$var2)
+  values <- numeric(nrow(rows))
+  for (name in names(survey$effects)) {
+    own <- pair == name
+    values[own] <- survey$effects[[name]](rows$sex[own] == "male", rows$time[own])
+  }
+  values
+}
+
+# `term` is the effect in svyglm()'s model, and `shape` its covariate's values by sex and age.
+effect_forms <- function(survey) {
+  if (identical(survey$effects$cd(TRUE, 20), survey$effects$cd(TRUE, 80))) {
+    return(list(
+      crossing = list(pair = "ab", model = b ~ a * sex * age, shape = \(male, age) (male - 0.5) * age),
+      hump = list(pair = "cd", model = d ~ c * (age + I(age^2)), shape = \(male, age) (age - 50)^2)
+    ))
+  }
+  list(
+    difference = list(pair = "ab", model = b ~ a * sex, shape = \(male, age) male),
+    trend = list(pair = "cd", model = d ~ c * age, shape = \(male, age) age)
+  )
+}
+
+# For each effect: the share of it that is kept, and whether it is found. A change with age is
+# sought in the whole population.
+effect_scores <- function(survey, odds, whole) {
+  design <- survey::svydesign(~psu, weights = ~weight, data = survey$data)
+  tests <- list(ab = test_change(differences(odds)), cd = test_change(whole))
+  do.call(rbind, Map(function(name, form) {
+    is_pair <- function(x) paste0(x$var1, x$var2) == form$pair
+    rows <- as.data.frame(odds)[is_pair(odds), ]
+    shape <- form$shape(rows$sex == "male", rows$time)
+    if (name == "crossing") shape <- stats::residuals(stats::lm(shape ~ rows$sex))
+    size <- function(values) stats::cov(values, shape) / stats::var(shape)
+    truth <- size(true_values(survey, rows))
+    peer <- stats::coef(summary(survey::svyglm(form$model, design, family = "quasibinomial")))
+    data.frame(
+      score = paste(name, c("kept", "kept by svyglm", "power", "power of svyglm")),
+      value = c(
+        size(log(rows$estimate)) / truth, peer[nrow(peer), 1] / truth,
+        tests[[form$pair]]$p_value[is_pair(tests[[form$pair]])] < 0.05, peer[nrow(peer), 4] < 0.05
+      )
+    )
+  }, names(effect_forms(survey)), effect_forms(survey)))
+}
+
+# Coverage of the curves and of their summaries, and the size of the tests.
+honesty_scores <- function(survey, odds) {
+  truth <- odds
+  attr(truth, "draws")$values[] <- rep(
+    true_values(survey, odds), each = prod(dim(attr(odds, "draws")$values)[1:2])
+  )
+  covers <- function(summarise, pairs = names(survey$effects)) {
+    found <- summarise(odds)
+    value <- summarise(truth)$estimate
+    (found$lower <= value & value <= found$upper)[paste0(found$var1, found$var2) %in% pairs]
+  }
+  rejects <- function(tests, changing) tests$p_value[!paste0(tests$var1, tests$var2) %in% changing]
+  values <- true_values(survey, odds)
+  scores <- list(
+    "curves covered" = log(odds$lower) <= values & values <= log(odds$upper),
+    "planted differences covered" = covers(differences, "ab"),
+    "their average covered" = covers(\(x) differences(averages(x)), "ab"),
+    "averages covered" = covers(\(x) averages(x, list(c(20, 34), c(35, 80)))),
+    "trends covered" = covers(trends),
+    "null changes rejected" = rejects(test_change(odds), c("ab", "cd")) < 0.05,
+    "null differences rejected" = rejects(test_change(differences(odds)), "ab") < 0.05,
+    "rows thin" = odds$thin_data
+  )
+  data.frame(score = names(scores), value = vapply(scores, mean, 0, na.rm = TRUE))
+}
+
+assess <- function(panel, seed) {
+  key <- c(panel, seed, "effects")
+  remember(settings, key, folder = c("scores", settings$version, settings$method), {
+    survey <- do.call(planted_panel, c(seed = seed, panels[[panel]]))
+    fit <- fit_survey(survey, settings, method = settings$method, seed = seed)
+    odds <- function(...) quietly(associations(fit, measure = "odds_ratio", ...))
+    by_sex <- odds(by = "sex", pairs = asked_pairs)
+    quietly(rbind(
+      effect_scores(survey, by_sex, odds(pairs = c("c", "d"))), honesty_scores(survey, by_sex)
+    ))
+  })
+}
+
+for (panel in settings$panels) {
+  scores <- do.call(rbind, in_parallel(settings$seeds, settings$jobs, \(seed) assess(panel, seed)))
+  values <- split(scores$value, factor(scores$score, unique(scores$score)))
+  print_table(paste0(panel, ", ", length(settings$seeds), " surveys"), data.frame(
+    score = names(values), share = percent(vapply(values, mean, 0, na.rm = TRUE)),
+    standard_error = percent(vapply(values, \(x) stats::sd(x, TRUE) / sqrt(length(x)), 0))
+  ))
+}
