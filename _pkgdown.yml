@@ -31,9 +31,10 @@ reference:
   - predict.mixedsurvey_fit
   - imputations
   - simulate.mixedsurvey_fit
-- title: Plot
+- title: Figures and tables
   contents:
   - starts_with("plot.")
+  - results_table
 - title: Hand over to other packages
   contents:
   - tidy.mixedsurvey_table

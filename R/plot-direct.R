@@ -19,10 +19,9 @@ plot.mixedsurvey_direct <- function(x, overlay = NULL, scales = NULL, ncol = NUL
   check_no_dots(...)
   type <- check_choice(type, "type", c("trajectory", "matrix"))
   figure <- new_figure(x, labels)
-  notes <- result_notes(labelled_about(figure$about))
+  notes <- source_notes(x, labelled_about(figure$about))
   if (type == "matrix") return(matrix_plot(figure, notes, overlay, scales, ncol))
-  layers <- function(frame) interval_layers(dodge_groups(frame, 0.6)[!is.na(frame$estimate), ])
-  trajectory_plot(figure, layers, notes, overlay, scales, ncol)
+  trajectory_plot(figure, point_layers, notes, overlay, scales, ncol)
 }
 
 #' @rdname plot.mixedsurvey_direct
@@ -31,20 +30,18 @@ plot.mixedsurvey_check <- function(x, quantity = NULL, overlay = NULL, scales = 
                                    ..., type = c("trajectory", "matrix"), labels = NULL) {
   check_no_dots(...)
   type <- check_choice(type, "type", c("trajectory", "matrix"))
-  check_plot_columns(x, c("direct", "misfit"))
+  check_shown_columns(x, c("direct", "misfit"))
   kinds <- unique(c(attr(x, "stored")$keys$quantity, x$quantity))
   quantity <- check_choice(quantity %||% intersect(kinds, x$quantity)[1], "quantity", kinds)
   figure <- new_figure(x, labels, which(x$quantity == quantity), quantity, x$direct)
-  words <- labelled_about(figure$about)
   marks <- if (type == "matrix") "Frames mark misfit." else "Rings mark misfit."
   notes <- c(
-    paste0("The model's own estimates ", describe_question(words), "."), lag_note(words),
+    source_notes(x, labelled_about(figure$about)),
     paste(
       c(if (type != "matrix") "Points are direct estimates.",
         if (any(figure$values$misfit)) marks else "None is marked as misfit."),
       collapse = " "
-    ),
-    extrapolation_note(figure$values)
+    )
   )
   if (type == "matrix") return(matrix_plot(figure, notes, overlay, scales, ncol))
   layers <- function(frame) {

@@ -5,6 +5,7 @@
 #'   labels; they should overlap, with no drift. `"weights"` draws a histogram of the survey
 #'   weights (each interview's, if they were kept) on a log scale. `"associations"` and
 #'   `"marginals"` plot those results, and `"matrix"` gives an overview of all the associations.
+#'   A fit by `method = "smooth"` has no chains, and draws its associations by default.
 #' @param ... For results, arguments of [associations()] or [marginals()], such as `by`.
 #' @param direct Whether to add the design-based estimates to trajectories, as points.
 #' @inheritParams plot.mixedsurvey_result
@@ -16,7 +17,9 @@
 #' plot(fit, type = "weights")
 #' @export
 plot.mixedsurvey_fit <- function(x, type = "trace", ..., direct = FALSE, labels = NULL) {
-  if (missing(type) && !has_model(current_fit(x))) type <- "associations"
+  if (missing(type) && !has_model(current_fit(x))) {
+    type <- if (length(x$panel$outcomes) > 1) "associations" else "marginals"
+  }
   type <- check_choice(type, "type", c("trace", "weights", "associations", "marginals", "matrix"))
   x <- answerable_fit(x)
   if (type %in% c("trace", "weights")) check_no_dots(...)
@@ -33,7 +36,7 @@ plot.mixedsurvey_fit <- function(x, type = "trace", ..., direct = FALSE, labels 
 trace_plot <- function(chains, ncol = NULL, titles = NULL, log = FALSE) {
   names <- titles %||% gsub("(.{12,30},)(?=.{8})", "\\1\n", coda::varnames(chains), perl = TRUE)
   names <- make.unique(names, " ")
-  if (!is.null(ncol)) ncol <- check_count(ncol, "ncol")
+  ncol <- check_count(ncol %||% min(3, ceiling(sqrt(length(names)))), "ncol")
   sweeps <- as.vector(stats::time(chains[[1]]))
   frame <- expand.grid(
     sweep = sweeps, panel = factor(names, names), chain = factor(seq_along(chains))
@@ -41,11 +44,9 @@ trace_plot <- function(chains, ncol = NULL, titles = NULL, log = FALSE) {
   frame$value <- unlist(lapply(chains, as.vector))
   ggplot2::ggplot(frame, ggplot2::aes(.data$sweep, .data$value, colour = .data$chain)) +
     ggplot2::geom_line(linewidth = 0.3, alpha = 0.8, na.rm = TRUE) +
-    ggplot2::facet_wrap(
-      "panel", ncol = ncol %||% min(3, ceiling(sqrt(length(names)))), scales = "free_y"
-    ) +
-    time_scale(sweeps) +
-    value_scale(log) +
+    ggplot2::facet_wrap("panel", ncol = ncol, scales = "free_y") +
+    time_scale(sweeps, room = panel_digits(ncol, has_small_text(length(names)), 10, 28)) +
+    value_scale(log, 4) +
     ggplot2::labs(x = "Sweep", y = NULL) +
     plot_theme(length(names)) +
     group_scales(levels(frame$chain), "Chain")
@@ -57,8 +58,8 @@ weights_plot <- function(panel) {
   weights <- weights[weights > 0]
   relative <- weights / max(weights)
   effective <- sum(relative)^2 / sum(relative^2)
-  ggplot2::ggplot(data.frame(weight = weights), ggplot2::aes(.data$weight)) +
-    ggplot2::geom_histogram(bins = 40, fill = plot_colours[1], colour = "white", linewidth = 0.2) +
+  ggplot2::ggplot(data.frame(weight = weights), ggplot2::aes(.data$weight, fill = "")) +
+    ggplot2::geom_histogram(bins = 40, colour = "white", linewidth = 0.2) +
     ggplot2::scale_x_log10(labels = axis_numbers, expand = ggplot2::expansion(mult = 0.08)) +
     ggplot2::labs(
       x = "Survey weight (log scale)", y = capitalised(unit),
@@ -67,5 +68,6 @@ weights_plot <- function(panel) {
         format_count(round(effective)), "."
       )
     ) +
-    plot_theme()
+    plot_theme() +
+    group_scales("", NULL)
 }

@@ -1,60 +1,26 @@
 # From a table of estimates to a figure's rows and scale, whatever its measure.
 
-# What every figure of a table starts from. `values` has the table's numbers under fixed names, so
-# that users' names reach ggplot2 only as labels; `quantity` and `groups` have its keys, and
-# `rows` says which of its rows these are.
+# What every figure of a table starts from: shown_rows(), and in `values` the table's numbers under
+# fixed names, so that users' names reach ggplot2 only as labels. If it has `periods`, these are
+# their names, and `time` numbers them. A row is `observed` unless it has a `doubt`.
 new_figure <- function(x, labels, rows = seq_len(nrow(x)), measure = NULL, direct = NULL) {
-  check_plot_columns(x)
-  about <- attr(x, "about")
-  about$measure <- measure %||% about$measure
-  about$labels <- plot_labels(about$labels, labels)
-  keys <- names(attr(x, "stored")$keys)
-  by <- keys[seq_len(match("time", keys) - 1)]
-  if (identical(about$between, "time")) by <- setdiff(by, "contrast")
-  table <- as.data.frame(x)[rows, , drop = FALSE]
-  values <- data.frame(table[c("time", "estimate", "lower", "upper")], observed = !table$n %in% 0)
+  figure <- shown_rows(x, labels, rows, measure)
+  table <- figure$table
+  time <- figure$when[[1]]
+  if (names(figure$when) != "time") {
+    periods <- if (is.factor(time)) observed_values(time) else unique(time)
+    figure$periods <- when_labels(figure, periods)
+    time <- match(time, periods)
+  }
+  values <- data.frame(time, table[c("estimate", "lower", "upper")], doubt = row_doubts(table))
+  values$observed <- is.na(values$doubt)
   values$direct <- direct[rows]
   values$misfit <- if (inherits(x, "mixedsurvey_check")) table$misfit %in% TRUE
-  quantity <- Filter(function(side) !all(is.na(side)), table[intersect(quantity_columns, keys)])
-  measure <- measure_of(about$measure)
-  figure <- list(
-    values = values, quantity = quantity, groups = table[by], about = about, measure = measure,
-    rows = rows, null = measure$null %||% if (!is.null(about$between)) 0
-  )
-  drop_undefined(if (measure$log) fit_to_log_axis(figure) else figure)
-}
-
-check_plot_columns <- function(x, columns = NULL) {
-  remedy <- "Choose rows freely, but keep all columns; or draw {.code as.data.frame(x)} yourself."
-  if (is.null(attr(x, "about")$measure) || is.null(attr(x, "stored"))) {
-    abort_input(c(
-      "{.arg x} lacks the attributes that say what it estimates.",
-      i = "Compute it again, and plot it before any step that rebuilds the data frame."
-    ), "mixedsurvey_error_plot")
-  }
-  numbers <- c("estimate", "lower", "upper", "n")
-  absent <- setdiff(c(names(attr(x, "stored")$keys), numbers, columns), names(x))
-  if (length(absent) > 0) {
-    abort_input(
-      c("{.arg x} lacks the {name_some('column', absent)}, which the plot needs.", i = remedy),
-      "mixedsurvey_error_plot"
-    )
-  }
-  text <- c(numbers, "time")[!vapply(unclass(x)[c(numbers, "time")], function(column) {
-    is.numeric(unclass(column)) && !is.factor(column) || all(is.na(column))
-  }, NA)]
-  if (length(text) > 0) {
-    abort_input(
-      c("{.arg x} lacks numbers in the {name_some('column', text)}.", i = remedy),
-      "mixedsurvey_error_plot"
-    )
-  }
-  if (nrow(x) == 0) {
-    abort_input(c(
-      "There is nothing to plot: {.arg x} has no rows.",
-      i = "Check the condition by which it was subset."
-    ), "mixedsurvey_error_plot")
-  }
+  figure$values <- values
+  figure$null <- figure$measure$null %||% if (is_contrast(figure$about)) as.double(figure$measure$log)
+  figure <- drop_undefined(if (figure$measure$log) fit_to_log_axis(figure) else figure)
+  figure$notes <- c(generalised_note(figure), figure$notes)
+  figure
 }
 
 # A table with an empty cell has a ratio of zero or infinity, and a thin one has limits near them.
@@ -89,7 +55,7 @@ drop_undefined <- function(figure) {
   ids <- lapply(figure[c("quantity", "groups")], function(keys) match_rows(keys, keys))
   kept <- ids$quantity %in% ids$quantity[known] & ids$groups %in% ids$groups[known]
   counts <- vapply(ids, function(id) length(setdiff(id, id[known])), 0)
-  nouns <- c(if (ncol(figure$quantity) == 2) "pair" else "variable", "group")
+  nouns <- c(tolower(quantity_noun(figure)), "group")
   dropped <- paste(mapply(count_of, counts, nouns)[counts > 0], collapse = " and ")
   figure$notes <- c(
     figure$notes,
@@ -98,7 +64,7 @@ drop_undefined <- function(figure) {
     if (anyNA(figure$values$lower[known])) "Some estimates have no interval."
   )
   figure$rows <- figure$rows[kept]
-  parts <- c("values", "quantity", "groups")
+  parts <- c("values", "table", "when", "quantity", "groups")
   figure[parts] <- lapply(figure[parts], function(part) part[kept, , drop = FALSE])
   figure
 }

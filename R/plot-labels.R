@@ -81,6 +81,37 @@ label_variables <- function(labels, variables) {
   text[match(variables, distinct)]
 }
 
+# Terms as R names a model's coefficients: a column, a column with one of its levels, or several
+# such joined by colons. Any other, such as "log(income)", shows as it is.
+label_terms <- function(labels, terms) {
+  distinct <- unique(as.character(terms))
+  text <- vapply(strsplit(distinct, "(?<!:):(?!:)", perl = TRUE), function(parts) {
+    paste(vapply(parts, label_term_part, "", labels = labels), collapse = " \u00d7 ")
+  }, "")
+  given_term(labels, distinct, text)[match(as.character(terms), distinct)]
+}
+
+given_term <- function(labels, terms, otherwise) {
+  look_up(labels$given[!names(labels$given) %in% names(labels$variables)], list(terms), otherwise)
+}
+
+label_term_part <- function(part, labels) {
+  bare <- gsub("`", "", part, fixed = TRUE)
+  columns <- names(labels$variables)[startsWith(bare, names(labels$variables))]
+  column <- columns[which.max(nchar(columns))]
+  level <- substring(bare, nchar(column) + 1)
+  text <- if (length(column) == 0 || grepl("^[[:alnum:]._:]*[(]", part)) {
+    sub("^[(]Intercept[)]$", "Intercept", part)
+  } else if (!level %in% c("", "TRUE")) {
+    paste0(label_columns(labels, column), ": ", label_values(labels, column, level))
+  } else if (column %in% labels$outcomes) {
+    label_variables(labels, column)
+  } else {
+    label_columns(labels, column)
+  }
+  given_term(labels, part, text)
+}
+
 # Contrasts such as "m - f" or "m, urban / f, urban", with each side's values labelled.
 label_contrasts <- function(labels, between, contrasts) {
   label_side <- function(side) {
@@ -159,4 +190,16 @@ wrap_labels <- function(labels, width, most = 3) {
     paste(trimws(lines), collapse = "\n")
   }, "", USE.NAMES = FALSE)
   wrapped[match(labels, distinct)]
+}
+
+# Cuts the middle from long labels, since their ends tell levels apart. The dots are plain, as the
+# PDF device has no ellipsis.
+shorten_labels <- function(labels, width) {
+  long <- which(nchar(labels, "width") > width)
+  kept <- (width - 3) %/% 2
+  labels[long] <- paste0(
+    substr(labels[long], 1, width - 3 - kept), "...",
+    substring(labels[long], nchar(labels[long]) - kept + 1)
+  )
+  labels
 }

@@ -3,25 +3,31 @@
 # The most groups whose bands can be told apart in one panel.
 most_overlaid <- 3L
 
-# The distinct rows of `keys` as a factor in the order of `ranks`, named by `text`. Rows stay apart
-# even if their labels agree.
-key_factor <- function(keys, text, separator, ranks = keys) {
-  if (ncol(keys) == 0) return(factor(character(nrow(keys))))
+# Each row's place among the distinct rows of `keys`, in the order of `ranks`.
+key_places <- function(keys, ranks = keys) {
   id <- match_rows(keys, keys)
-  levels <- unique(id[do.call(order, unname(as.list(ranks)))])
-  factor(id, levels, make.unique(row_labels(text, separator)[levels], " "))
+  match(id, unique(id[do.call(order, c(unname(as.list(ranks)), list(id)))]))
 }
 
-# Each row's pair or variable as a factor of titles, in the table's order.
+# The same as a factor, named by `text`. Rows stay apart even if their labels agree.
+key_factor <- function(keys, text, separator, ranks = keys) {
+  if (ncol(keys) == 0) return(factor(character(nrow(keys))))
+  place <- key_places(keys, ranks)
+  levels <- seq_len(max(place))
+  factor(place, levels, make.unique(row_labels(text, separator)[match(levels, place)], " "))
+}
+
+# Pairs, variables and terms keep the table's order.
+quantity_ranks <- function(shown) {
+  keys <- shown$quantity
+  list(match_rows(keys, keys[1]), match_rows(keys, keys))
+}
+
+# Each row's pair, variable or term as a factor of titles.
 quantity_factor <- function(figure, width, most = 3) {
-  keys <- figure$quantity
-  text <- lapply(keys, label_variables, labels = figure$about$labels)
-  if (length(text) == 2) {
-    if (!is.null(figure$about$lag)) text[[1]] <- paste(text[[1]], "(earlier)")
-    text[[2]] <- paste0("\u00d7\u00a0", text[[2]])
-  }
-  first_seen <- list(match_rows(keys, keys[1]), match_rows(keys, keys))
-  key_factor(keys, lapply(text, wrap_labels, width, most), "\n", first_seen)
+  text <- quantity_labels(figure)
+  if (length(text) == 2) text[[2]] <- paste0("\u00d7\u00a0", text[[2]])
+  key_factor(figure$quantity, lapply(text, wrap_labels, width, most), "\n", quantity_ranks(figure))
 }
 
 group_factor <- function(figure, columns, width, titled) {
@@ -44,8 +50,9 @@ overlay_columns <- function(figure, overlay) {
     }
     return(unique(overlay))
   }
-  # At a single time there are no bands to overlap.
-  most <- if (length(unique(figure$values$time)) == 1) length(plot_colours) else most_overlaid
+  # Periods and a single time have no bands to overlap.
+  banded <- is.null(figure$periods) && length(unique(figure$values$time)) > 1
+  most <- if (banded) most_overlaid else length(plot_colours)
   overlay <- character()
   for (column in by) {
     if (count_rows(figure$groups[c(overlay, column)]) <= most) overlay <- c(overlay, column)
@@ -54,7 +61,8 @@ overlay_columns <- function(figure, overlay) {
 }
 
 # The `frame` to draw, with the factors `quantity`, `apart` (groups in panels of their own), `panel`
-# (both) and `group` (overlaid); the `facets`, and how many `rows` and `columns` they have.
+# (both) and `group` (overlaid); the `facets`, and how many `rows` and `columns` they have; and
+# the points that labels take `beside` the panels and `between` them.
 trajectory_layout <- function(figure, overlay, scales, ncol) {
   if (!is.null(ncol)) ncol <- check_count(ncol, "ncol")
   overlay <- overlay_columns(figure, overlay)
@@ -99,7 +107,8 @@ wrapped_panels <- function(figure, apart, scales, ncol) {
   list(
     frame = panel_frame(figure, apart, width, width),
     facets = ggplot2::facet_wrap("panel", ncol = columns, scales = scales),
-    rows = ceiling(panels / columns), columns = columns
+    rows = ceiling(panels / columns), columns = columns,
+    beside = if (scales == "fixed") 55 else 25, between = if (scales == "fixed") 0 else 28
   )
 }
 
@@ -114,7 +123,7 @@ group_grid <- function(figure, apart, scales) {
   list(
     frame = panel_frame(figure, apart, widths[1], widths[2]),
     facets = ggplot2::facet_grid(sides[down], sides[across], scales = scales),
-    rows = counts[down], columns = counts[across]
+    rows = counts[down], columns = counts[across], beside = 150, between = 0
   )
 }
 
@@ -139,7 +148,7 @@ pair_grid <- function(figure, scales) {
   frame$row <- side(axes$var2, if (upright) 36 else 20)
   frame$column <- side(axes$var1, if (upright) 28 else title_width(columns, 90))
   list(
-    frame = frame, rows = nlevels(frame$row), columns = columns,
+    frame = frame, rows = nlevels(frame$row), columns = columns, beside = 150, between = 0,
     facets = list(
       used_panel_borders(frame[!duplicated(frame$panel), c("row", "column")]),
       ggplot2::facet_grid(
@@ -148,7 +157,8 @@ pair_grid <- function(figure, scales) {
     ),
     theme = ggplot2::theme(
       panel.border = ggplot2::element_blank(), panel.grid.major = ggplot2::element_blank(),
-      panel.spacing.x = ggplot2::unit(0.3, "lines"), panel.spacing.y = ggplot2::unit(0.4, "lines"),
+      panel.background = ggplot2::element_blank(), panel.grid.minor = ggplot2::element_blank(),
+      panel.spacing.x = ggplot2::unit(0.3, "lines"),
       strip.placement = "outside",
       strip.text.y.left = ggplot2::element_text(
         angle = 0, hjust = 1, margin = ggplot2::margin(0, 3, 0, 3)

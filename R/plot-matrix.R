@@ -29,7 +29,7 @@ matrix_plot <- function(figure, notes, overlay, scales, ncol) {
   frame$group <- 1L
   cells <- matrix_cells(frame)
   size <- facets$shape * c(max(frame$row), max(frame$column))
-  ends <- label_values(words$labels, figure$about$time_name, range(frame$time))
+  ends <- figure$periods[range(frame$time)] %||% when_labels(figure, range(frame$time))
   key <- paste0(
     "In each cell, ", if (ends[1] != ends[2]) {
       paste0(words$time_name, " runs from ", ends[1], " to ", ends[2])
@@ -39,21 +39,25 @@ matrix_plot <- function(figure, notes, overlay, scales, ncol) {
     " and the height from ", axis_span(value_at(c(-reach, reach)), "to"),
     ", with a line at ", figure$null, ".", if (anyNA(cells$mean)) " Grey cells are undefined."
   )
+  frame <- in_cells(frame, reach)
+  if (!is.null(figure$periods)) frame$line <- frame$stretch <- seq_len(nrow(frame))
   ggplot2::ggplot(cells, ggplot2::aes(.data$column, .data$row)) +
-    matrix_layers(cells, in_cells(frame, reach), max(size)) +
+    matrix_layers(cells, frame, max(size)) +
     list(facets$facets) +
     matrix_scales(axes, size) +
     ggplot2::scale_fill_gradient2(
-      wrap_labels(paste0(axis_title(words), if (ends[1] != ends[2]) ", on average"), 30),
+      wrap_labels(paste0(estimate_title(figure), if (ends[1] != ends[2]) ", on average"), 30),
       low = "#E8923A", mid = "white", high = "#5B9BD0", na.value = "grey90",
       limits = c(-1, 1) * max(abs(cells$mean), 1e-3, na.rm = TRUE),
       breaks = function(ends) distance((if (log) log_breaks else pretty)(value_at(ends), 4)),
       labels = function(x) axis_numbers(value_at(x)),
-      guide = ggplot2::guide_colourbar(title.position = "top", barwidth = 9, barheight = 0.6)
+      guide = titled_guide(
+        ggplot2::guide_colourbar, "top", if (has_level_legend()) c(9, 0.6) else c(0.6, 7)
+      )
     ) +
     ggplot2::labs(
       x = if (!is.null(words$lag)) "Earlier answer", y = if (!is.null(words$lag)) "Later answer",
-      caption = plot_caption(c(notes, key, figure$notes))
+      caption = plot_caption(c(notes, matrix_doubt_notes(frame), key, figure$notes))
     ) +
     matrix_theme(size)
 }
@@ -122,6 +126,7 @@ matrix_layers <- function(cells, frame, size) {
   width <- if (size > 15) 0.3 else 0.5
   joined <- has_company(frame$line)
   solid <- frame$observed & has_company(frame$stretch)
+  marked <- !solid & (frame$observed | !joined)
   limits <- ggplot2::aes(.data$time, .data$estimate, ymin = .data$lower, ymax = .data$upper)
   line <- function(rows, id, alpha) {
     if (nrow(rows) == 0) return(NULL)
@@ -148,8 +153,9 @@ matrix_layers <- function(cells, frame, size) {
     line(frame[solid, ], "stretch", 1),
     ggplot2::geom_linerange(limits, frame[!joined, ], linewidth = width, na.rm = TRUE),
     ggplot2::geom_point(
-      ggplot2::aes(.data$time, .data$estimate), frame[!solid & (frame$observed | !joined), ],
-      shape = ifelse(frame$observed, 16, 4)[!solid & (frame$observed | !joined)], size = 2.5 * width
+      ggplot2::aes(.data$time, .data$estimate), frame[marked, ],
+      shape = look_up(doubt_shapes, list(frame$doubt[marked]), rep(16, sum(marked))),
+      fill = "white", size = 2.5 * width
     ),
     ggplot2::geom_tile(
       data = cells[cells$misfit, ], width = 1, height = 1, fill = NA, colour = "black",
@@ -158,11 +164,22 @@ matrix_layers <- function(cells, frame, size) {
   )
 }
 
+# A cell is too small for marks on its line, which is pale in their place.
+matrix_doubt_notes <- function(frame) {
+  joined <- has_company(frame$line)
+  meanings <- c(thin = "rest on thin data", unseen = "are extrapolation (n = 0)")
+  pale <- meanings[names(meanings) %in% frame$doubt[joined]]
+  c(
+    if (length(pale) > 0) paste0("Pale lines ", paste(pale, collapse = " or "), "."),
+    doubt_notes(frame[!joined, ])
+  )
+}
+
 # `size` is the number of cells down and across the whole figure.
 matrix_scales <- function(axes, size) {
   axis <- function(scale, labels, cells, width) {
     # Crowded axes have room for one line each.
-    labels <- if (cells > 12) cli::ansi_strtrim(labels, 40) else wrap_labels(labels, width)
+    labels <- if (cells > 12) shorten_labels(labels, 40) else wrap_labels(labels, width)
     scale(breaks = seq_along(labels), labels = as.character(labels), expand = c(0, 0.05))
   }
   list(
@@ -175,7 +192,7 @@ matrix_theme <- function(size) {
   plot_theme(if (max(size) > 3) Inf else 1) +
     ggplot2::theme(
       panel.border = ggplot2::element_blank(), panel.grid.major = ggplot2::element_blank(),
-      axis.ticks = ggplot2::element_blank(),
+      panel.grid.minor = ggplot2::element_blank(), axis.ticks = ggplot2::element_blank(),
       axis.text.x = if (size[2] > 4) {
         ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5)
       } else {

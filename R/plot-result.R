@@ -2,13 +2,17 @@
 #'
 #' Draws a panel for each pair or variable, with the posterior mean as a line and the interval
 #' as a band. Odds ratios have a log axis. Titles use the variable and value labels that the data
-#' had, as from Stata or SPSS files. Rows with `n = 0` are extrapolation, and are pale and crossed;
-#' undefined rows leave gaps. Ten or more pairs form a grid, in which each variable is named once.
-#' To draw fewer pairs or times, subset the rows first.
+#' had, as from Stata or SPSS files. Doubtful rows are pale: those with `thin_data` have open
+#' circles, and those with `n = 0`, which are extrapolation, have crosses. Undefined rows leave
+#' gaps. Ten or more pairs form a grid, in which each variable is named once. To draw fewer pairs
+#' or times, subset the rows first.
 #'
 #' Up to three groups share a panel, in colours and line types that can be told apart in greyscale
 #' and with colour blindness. More groups get a column of panels each, with the other groups' lines
 #' in grey behind them.
+#'
+#' A theme set by [ggplot2::theme_set()] replaces the package's own, and so do default colours set
+#' by `options(ggplot2.discrete.colour)` or, from version 4 of ggplot2, in that theme.
 #'
 #' @param x The value of [associations()], [marginals()] or [differences()], or some of its rows.
 #' @param type `"trajectory"`; `"matrix"` for an overview of many pairs, each a small trajectory in
@@ -41,20 +45,18 @@ plot.mixedsurvey_result <- function(x, type = c("trajectory", "trace", "matrix")
   check_no_dots(...)
   type <- check_choice(type, "type", c("trajectory", "trace", "matrix"))
   check_flag(direct, "direct")
-  check_plot_columns(x)
+  check_shown_columns(x)
   if (type == "trace") return(result_trace_plot(x, ncol, labels))
   if (direct && (type == "matrix" || !is.null(attr(x, "about")$between))) {
     abort_argument(direct, "direct", "FALSE for differences and for a matrix")
   }
   points <- if (direct) plot_draws(x, "direct = TRUE")$direct[stored_rows(x)]
   figure <- new_figure(x, labels, direct = points)
-  notes <- c(
-    result_notes(labelled_about(figure$about)), if (direct) "Points are direct estimates.",
-    extrapolation_note(figure$values),
-    if (!is.null(convergence_notes(x))) "The chains have not converged."
-  )
+  notes <- source_notes(x, labelled_about(figure$about))
   if (type == "matrix") return(matrix_plot(figure, notes, overlay, scales, ncol))
-  layers <- function(frame) c(trajectory_layers(frame), if (direct) direct_layer(frame))
+  if (direct) notes <- c(notes, "Points are direct estimates.")
+  estimates <- if (is.null(figure$periods)) trajectory_layers else point_layers
+  layers <- function(frame) c(estimates(frame), if (direct) direct_layer(frame))
   context <- is.null(figure$about$between)
   trajectory_plot(figure, layers, notes, overlay, scales, ncol, context)
 }
@@ -67,17 +69,20 @@ plot_draws <- function(x, purpose) {
 }
 
 result_trace_plot <- function(x, ncol, labels) {
-  plot_draws(x, "type = \"trace\"")
+  if (is.null(plot_draws(x, "type = \"trace\"")$own)) {
+    abort_input(c(
+      "{.arg x} has no chains to trace: no sampler's draws lie behind it.",
+      i = "Traces are for the associations and marginals of a fit with a model, as by
+           {.code method = \"extended\"}."
+    ), "mixedsurvey_error_draws")
+  }
   rhat <- x[["rhat"]] %||% numeric(nrow(x))
   worst <- utils::head(order(is.na(x$estimate), -rhat), max(1, min(12, sum(!is.na(x$estimate)))))
   figure <- new_figure(x, labels, sort(worst))
   about <- figure$about
-  when <- paste(
-    label_columns(about$labels, about$time_name),
-    label_values(about$labels, about$time_name, x$time[figure$rows])
-  )
+  when <- paste(when_title(figure), when_labels(figure))
   groups <- row_labels(c(label_groups(about, figure$groups, titled = TRUE), list(when)))
   titles <- paste0(quantity_factor(figure, 38), "\n", wrap_labels(groups, 40))
   trace_plot(coda::as.mcmc.list(x[figure$rows, ]), ncol, titles, figure$measure$log) +
-    ggplot2::labs(y = axis_title(labelled_about(about)))
+    ggplot2::labs(y = estimate_title(figure))
 }

@@ -5,11 +5,15 @@
 trajectory_plot <- function(figure, layers, notes, overlay, scales, ncol, context = FALSE) {
   layout <- trajectory_layout(figure, overlay, scales, ncol)
   frame <- layout$frame
-  about <- figure$about
-  words <- labelled_about(about)
-  others <- if (context) context_layer(frame)
-  breaks <- if (layout$rows > 8) 3 else if (layout$rows > 4) 4 else 5
-  label_times <- function(times) label_values(about$labels, about$time_name, times)
+  others <- if (context && is.null(figure$periods)) context_layer(frame)
+  breaks <- if (layout$rows > 4) 3 else if (layout$rows > 2) 5 else 6
+  small <- has_small_text(nlevels(frame$panel))
+  room <- panel_digits(layout$columns, small, layout$beside, layout$between)
+  times <- if (is.null(figure$periods)) {
+    time_scale(frame$time, function(times) when_labels(figure, times), room)
+  } else {
+    period_scale(figure$periods, room)
+  }
   ggplot2::ggplot(frame, ggplot2::aes(
     .data$time, .data$estimate,
     colour = .data$group, fill = .data$group
@@ -23,19 +27,21 @@ trajectory_plot <- function(figure, layers, notes, overlay, scales, ncol, contex
     }) +
     c(others, layers(frame)) +
     layout$facets +
-    time_scale(frame$time, label_times, if (layout$columns > 4) 2 else 4) +
+    times +
     value_scale(figure$measure$log, breaks) +
     ggplot2::labs(
-      x = words$time_name, y = paste0(axis_title(words), if (figure$measure$log) " (log scale)"),
+      x = when_title(figure),
+      y = wrap_labels(paste0(estimate_title(figure), if (figure$measure$log) " (log scale)"), 45),
       caption = plot_caption(c(
-        notes, if (!is.null(others)) "Thin grey lines are the other groups.", figure$notes
+        notes, doubt_notes(figure$values),
+        if (!is.null(others)) "Fine grey lines are the other groups.", figure$notes
       ))
     ) +
     list(plot_theme(nlevels(frame$panel)), layout$theme) +
     group_scales(levels(frame$group), layout$legend)
 }
 
-# Numbers the unbroken lines, and their stretches that are wholly observed or wholly extrapolated.
+# Numbers the unbroken lines, and their stretches that are wholly observed or wholly doubtful.
 with_stretches <- function(frame) {
   frame <- frame[order(frame$panel, frame$group, frame$time), ]
   starts <- function(x) c(TRUE, x[-1] != x[-length(x)])
@@ -57,7 +63,7 @@ dodge_groups <- function(frame, share) {
   frame
 }
 
-# Bands and lines, paler and crossed where they are extrapolated. A time that has no observed
+# Bands and lines, paler and marked where they are doubtful. A time that has no observed
 # neighbour is a point with a bar, and so is every time if there are too many groups for bands.
 trajectory_layers <- function(frame) {
   banded <- nlevels(frame$group) <= most_overlaid
@@ -88,38 +94,56 @@ trajectory_layers <- function(frame) {
   c(
     curve(frame[partial, ], "line", opacity / 3, 0.35),
     curve(frame[joined, ], "stretch", opacity, 1),
-    if (banded && nlevels(frame$group) > 1) band_edges(frame[joined, ]),
-    interval_layers(frame[alone, ], marked = frame$observed[alone]),
-    if (!all(frame$observed)) {
-      ggplot2::geom_point(
-        data = frame[!frame$observed, ], shape = 4, size = 0.9, show.legend = FALSE
-      )
-    }
+    if (banded && nlevels(frame$group) > 1) band_edges(frame[joined, ], "stretch", 0.7),
+    if (banded) band_edges(frame[partial, ], "line", 0.3),
+    interval_layers(frame[alone, ], frame$observed[alone], all(alone) && !any(frame$observed)),
+    doubt_layer(frame, if (any(has_company(frame$line))) 0.9 else 1.5)
+  )
+}
+
+# Points with bars, side by side at each time or period.
+point_layers <- function(frame) {
+  frame <- dodge_groups(frame, 0.6)[!is.na(frame$estimate), ]
+  c(interval_layers(frame, frame$observed, !any(frame$observed)), doubt_layer(frame, 1.5))
+}
+
+doubt_shapes <- c(unseen = 4, thin = 21)
+
+doubt_layer <- function(frame, size) {
+  rows <- frame[!frame$observed, ]
+  if (nrow(rows) == 0) return(NULL)
+  ggplot2::geom_point(
+    data = rows, shape = unname(doubt_shapes[rows$doubt]), fill = "white", size = size,
+    stroke = 0.4, show.legend = FALSE
   )
 }
 
 # Where bands overlap, and in grey, only the line type of its edges tells whose a band is.
-band_edges <- function(rows) {
-  rows <- rows[rows$stretch %in% rows$stretch[!is.na(rows$lower)], ]
+band_edges <- function(rows, id, alpha) {
+  rows$id <- rows[[id]]
+  rows <- rows[rows$id %in% rows$id[!is.na(rows$lower)], ]
   lapply(if (nrow(rows) > 0) c("lower", "upper"), function(limit) {
     ggplot2::geom_path(
-      ggplot2::aes(y = .data[[limit]], linetype = .data$group, group = .data$stretch), rows,
-      linewidth = 0.2, alpha = 0.7, na.rm = TRUE, show.legend = FALSE
+      ggplot2::aes(y = .data[[limit]], linetype = .data$group, group = .data$id), rows,
+      linewidth = 0.2, alpha = alpha, na.rm = TRUE, show.legend = FALSE
     )
   })
 }
 
-# Bars for all of `rows`, and points for those that are `marked`.
-interval_layers <- function(rows, marked = rep(TRUE, nrow(rows))) {
+# Bars for all of `rows`, and points for those that are `marked`. The legend shows the points, or
+# if the figure is `bare` of other keys, the bars.
+interval_layers <- function(rows, marked, bare = FALSE) {
   list(
     if (nrow(rows) > 0) {
       ggplot2::geom_linerange(
         ggplot2::aes(ymin = .data$lower, ymax = .data$upper), rows,
-        linewidth = 0.35, na.rm = TRUE, show.legend = FALSE
+        linewidth = 0.35, na.rm = TRUE, show.legend = bare
       )
     },
     if (any(marked)) {
-      ggplot2::geom_point(ggplot2::aes(shape = .data$group), rows[marked, ], size = 1.3)
+      ggplot2::geom_point(
+        ggplot2::aes(shape = .data$group), rows[marked, ], size = 1.3, show.legend = TRUE
+      )
     }
   )
 }
@@ -145,8 +169,11 @@ direct_layer <- function(frame) {
   )
 }
 
-extrapolation_note <- function(values) {
-  if (any(!values$observed & !is.na(values$estimate))) {
-    "Crosses and pale lines are extrapolation (n = 0)."
-  }
+# What the marks of doubt_layer() mean, as far as there are any.
+doubt_notes <- function(values) {
+  doubts <- values$doubt[!is.na(values$estimate)]
+  c(
+    if ("thin" %in% doubts) paste("Open circles rest on thin data:", thin_meaning),
+    if ("unseen" %in% doubts) "Crosses are extrapolation (n = 0)."
+  )
 }

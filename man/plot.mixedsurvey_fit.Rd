@@ -12,7 +12,8 @@
 \item{type}{\code{"trace"} draws the chains of the quantities that do not depend on cluster
 labels; they should overlap, with no drift. \code{"weights"} draws a histogram of the survey
 weights (each interview's, if they were kept) on a log scale. \code{"associations"} and
-\code{"marginals"} plot those results, and \code{"matrix"} gives an overview of all the associations.}
+\code{"marginals"} plot those results, and \code{"matrix"} gives an overview of all the associations.
+A fit by \code{method = "smooth"} has no chains, and draws its associations by default.}
 
 \item{...}{For results, arguments of \code{\link[=associations]{associations()}} or \code{\link[=marginals]{marginals()}}, such as \code{by}.}
 

@@ -48,14 +48,18 @@ the notes. A width of 7 inches suits it, with about 1.3 inches for each row of p
 \description{
 Draws a panel for each pair or variable, with the posterior mean as a line and the interval
 as a band. Odds ratios have a log axis. Titles use the variable and value labels that the data
-had, as from Stata or SPSS files. Rows with \code{n = 0} are extrapolation, and are pale and crossed;
-undefined rows leave gaps. Ten or more pairs form a grid, in which each variable is named once.
-To draw fewer pairs or times, subset the rows first.
+had, as from Stata or SPSS files. Doubtful rows are pale: those with \code{thin_data} have open
+circles, and those with \code{n = 0}, which are extrapolation, have crosses. Undefined rows leave
+gaps. Ten or more pairs form a grid, in which each variable is named once. To draw fewer pairs
+or times, subset the rows first.
 }
 \details{
 Up to three groups share a panel, in colours and line types that can be told apart in greyscale
 and with colour blindness. More groups get a column of panels each, with the other groups' lines
 in grey behind them.
+
+A theme set by \code{\link[ggplot2:theme_get]{ggplot2::theme_set()}} replaces the package's own, and so do default colours set
+by \code{options(ggplot2.discrete.colour)} or, from version 4 of ggplot2, in that theme.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.

@@ -31,7 +31,7 @@ literal_result <- function(centre = function(rows) seq(-0.5, 0.5, length.out = n
   draws <- list(
     keys = rows, values = values, own = values, df = rep(Inf, nrow(rows)),
     scale = rep(if (measure_of(measure)$log) "identity" else "correlation", nrow(rows)),
-    n = question_counts(panel, question), direct = centre(rows),
+    n = question_counts(panel, question), direct = centre(rows), thin = logical(nrow(rows)),
     undefined = rep(NA_character_, nrow(rows)), run = list(warmup = 10, thin = 2),
     advice = c(i = "Run longer.")
   )

@@ -22,3 +22,19 @@ test_that("with a lag the matrix is square, and means have none", {
   shares <- ignoring_convergence(marginals(typed_fit(), cores = 1, calibrate = FALSE))
   expect_refusal(plot(shares, "matrix"), "lacks pairs")
 })
+
+test_that("the caption names only the marks that are drawn", {
+  x <- literal_result()
+  expect_match(plot(x, "matrix")$labels$caption, "Pale lines are extrapolation")
+  expect_no_match(plot(x, "matrix")$labels$caption, "Crosses")
+  expect_match(plot(x[x$time == 20, ], "matrix")$labels$caption, "Crosses")
+  expect_no_match(plot(observed_result(), "matrix")$labels$caption, "Crosses|Pale")
+})
+
+test_that("shortened labels keep their level, and can be saved to PDF", {
+  x <- labelled_direct(outcomes = c(works = "binary", party = "nominal"), by = "region")
+  figure <- plot(x, type = "matrix", ncol = 1, labels = c(party = strrep("long label ", 6)))
+  expect_match(drawn_text(figure), "^long label.*[.]{3}.*: c%$", all = FALSE)
+  withr::local_pdf(NULL)
+  expect_no_warning(print(figure))
+})

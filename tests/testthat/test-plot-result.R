@@ -43,3 +43,15 @@ test_that("each measure names its axis, and ratios have a log axis through one",
                  log10(min(x$upper)))
   }
 })
+
+test_that("rows with thin data are open circles, off the solid line", {
+  x <- observed_result(times = 20:23)
+  x$thin_data <- x$time == 23
+  figure <- plot(x)
+  circles <- layer_rows(figure, "GeomPoint")[[1]]
+  expect_setequal(circles$y, x$estimate[x$thin_data])
+  expect_equal(unique(circles$shape), 21)
+  expect_setequal(layer_rows(figure, "GeomLine")[[2]]$y, x$estimate[!x$thin_data])
+  expect_match(figure$labels$caption, "Open circles")
+  expect_drawn(plot(x[x$thin_data, ]), "f", "m")
+})

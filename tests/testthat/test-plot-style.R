@@ -24,8 +24,32 @@ test_that("the groups that share a panel differ in grey", {
   expect_gt(min(stats::dist(grDevices::convertColor(rgb, "sRGB", "Lab")[, "L"])), 15)
 })
 
-test_that("whole times get whole breaks, and ratios round ones", {
-  expect_equal(time_scale(c(20, 21))$breaks, c(20, 21))
-  expect_equal(log_breaks(c(0.4, 5), 5), c(0.5, 1, 2, 4))
-  expect_equal(log_breaks(c(0.05, 2000), 5), 10^(-1:3))
+test_that("a theme that the user has set is used in every kind of figure", {
+  x <- observed_result()
+  figures <- function() {
+    list(plot(x), plot(x, "matrix"), plot(x, "trace"), plot(typed_fit(), "weights"))
+  }
+  look <- function(figure) paste(figure$theme$text$family, figure$theme$legend.position)
+  expect_equal(look(plot(x)), " bottom")
+  previous <- ggplot2::theme_set(ggplot2::theme_minimal(base_family = "serif"))
+  withr::defer(ggplot2::theme_set(previous))
+  expect_equal(vapply(figures(), look, ""), paste("serif", c("right", "right", "right", "none")))
+  expect_drawn(plot(x, "matrix"), "Gamma, on average")
+})
+
+test_that("default colours that the user has set go to lines and bands alike", {
+  colours <- function() {
+    figure <- plot(observed_result())
+    c(unique(layer_rows(figure, "GeomLine")[[1]]$colour),
+      unique(layer_rows(figure, "GeomRibbon")[[1]]$fill))
+  }
+  expect_equal(colours(), rep(plot_colours[1:2], 2))
+  chosen <- c("#FF0000", "#A020F0")
+  withr::with_options(
+    list(ggplot2.discrete.colour = chosen), expect_equal(colours(), rep(chosen, 2))
+  )
+  skip_if_not_installed("ggplot2", "4.0.0")
+  previous <- ggplot2::theme_update(palette.colour.discrete = chosen)
+  withr::defer(ggplot2::theme_set(previous))
+  expect_equal(colours(), rep(chosen, 2))
 })
