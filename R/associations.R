@@ -71,8 +71,8 @@
 #' @param band With `"simultaneous"`, the limits hold at all the times of a curve together.
 #' @param define Binary variables to make of the outcomes, without fitting again: a named list of
 #'   one-sided conditions on one outcome each, such as `list(obese = ~ bmi >= 30)`. They join the
-#'   result's variables, and can be named wherever an outcome can, except in `subset`. Each is
-#'   missing wherever its outcome is, and is paired with that outcome only across a `lag`.
+#'   result's variables, and can be named wherever an outcome can. Each is missing wherever its
+#'   outcome is, and is paired with that outcome only across a `lag`.
 #' @return A data frame with a row per group, time and pair:
 #'   * the `by` columns, and `time`;
 #'   * `var1` and `var2`, in the order of the fit's outcomes;

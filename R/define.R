@@ -1,7 +1,8 @@
 # The `define` argument: binary variables that are made of one outcome each.
 #
-# A definition is a condition (see R/rule.R) with the index of its `outcome`. The variable exists,
-# and is missing, wherever that outcome is, so the outcome's rule and response weights serve it.
+# A definition is a condition (see R/rule.R) with the index of its `outcome`, and its rule as it was
+# `written`. The variable exists, and is missing, wherever that outcome is, so the outcome's rule
+# and response weights serve it.
 
 #' The checked definitions, named by their variables
 #' @noRd
@@ -43,7 +44,7 @@ read_definition <- function(formula, name, panel) {
   }
   answers <- stats::setNames(list2DF(list(observed_values(panel$answers[, outcome]))), columns)
   check_definition_divides(name, condition, answers, group_labels(panel, answers)[[1]])
-  c(condition, list(outcome = outcome))
+  c(condition, list(outcome = outcome, written = injected_rule(rule)))
 }
 
 # `answers` has the outcome's distinct answers, and `shown` the same as the user knows them.
@@ -68,6 +69,26 @@ check_definition_divides <- function(name, condition, answers, shown) {
       }
     ))
   }
+}
+
+# The `subset` argument with each defined variable's condition in place of its name.
+expand_definitions <- function(panel, subset, define) {
+  rule <- if (length(define) > 0) subset_rule(panel, subset)
+  if (is.null(rule)) subset else expand_names(rule, define)
+}
+
+expand_names <- function(part, define) {
+  if (rlang::is_quosure(part)) {
+    return(rlang::quo_set_expr(part, expand_names(rlang::quo_get_expr(part), define)))
+  }
+  name <- if (is.symbol(part) || is_pronoun(part)) names_in(part)
+  if (any(name %in% names(define))) {
+    return(call("(", define[[name]]$written))
+  }
+  if (!is.call(part) || rlang::is_call(part, c("$", "@", "::", "function"))) {
+    return(part)
+  }
+  as.call(c(part[[1]], lapply(as.list(part)[-1], expand_names, define)))
 }
 
 #' Covariates, outcomes and defined variables of some interviews, in the panel's coding

@@ -1,18 +1,13 @@
 # The model's own answer to a question.
 
-# The measure's `ratio`, an array [draw, quantity, time, group] with the chains end to end. Arrays
-# [quantity, time, group] hold the ratio of its posterior mean (`centre`), and the mean
-# `denominator`.
+# The measure's `ratio`, an array [draw, quantity, time, group] with the chains end to end, and its
+# `times`. A quantity that the model cannot tell is NA: see defined_bins().
 model_draws <- function(fit, question, seed, cores, ...) {
   measure <- measure_of(question$measure)
   parts <- measure_parts(measure, question_moments(fit, question, seed, cores, ...))
   shape <- dim(parts$numerator)
   ratio <- array(measure_ratio(parts), c(prod(shape[1:2]), shape[3:5]))
-  centre <- colMeans(to_summary_scale(measure, ratio), na.rm = TRUE)
-  list(
-    ratio = ratio, centre = if (measure$log) scale_link(measure$scale)$from(centre) else centre,
-    denominator = colMeans(parts$denominator, na.rm = TRUE, dims = 2), times = question$times
-  )
+  list(ratio = ratio, times = question$times)
 }
 
 # As model_moments(), whether or not the quantities have defined variables.
@@ -37,11 +32,7 @@ model_at <- function(model, times) {
   if (identical(times, model$times)) {
     return(model)
   }
-  at <- match(times, model$times)
-  list(
-    ratio = model$ratio[, , at, , drop = FALSE], centre = model$centre[, at, , drop = FALSE],
-    denominator = model$denominator[, at, , drop = FALSE], times = times
-  )
+  list(ratio = model$ratio[, , match(times, model$times), , drop = FALSE], times = times)
 }
 
 # Ratios as an array [draw, chain, row] on the summary scale, with NA in the undefined rows.

@@ -25,20 +25,18 @@ new_question <- function(panel, measure, by = NULL, subset = NULL, times = NULL,
     define = read_definitions(panel, define)
   )
   people <- question_people(panel, by, subset, adjust, lag, reserved, question$define)
-  with_quantities(panel, c(question, people), pairs, variables = variables)
+  with_quantities(panel, c(question, people), pairs, variables)
 }
 
 # Gives a question its `variables`, one table for a mean and two for a pair, with each quantity's
-# `scale` and whether it is `undefined`. Beyond `most` quantities, it takes some from all over.
-with_quantities <- function(panel, question, pairs = NULL, most = Inf, variables = NULL) {
+# `scale` and whether it is `undefined`.
+with_quantities <- function(panel, question, pairs = NULL, variables = NULL) {
   is_mean <- identical(question$moments, "mean")
-  variables <- if (is_mean) {
+  question$variables <- if (is_mean) {
     list(mean_variables(panel, variables, question$define))
   } else {
     pair_variables(panel, pairs, question$lag > 0, question$define)
   }
-  kept <- spread_evenly(seq_len(nrow(variables[[1]])), most)
-  question$variables <- lapply(variables, variable_rows, kept)
   scale <- measure_of(question$measure)$scale
   types <- vapply(unname(panel$outcomes), `[[`, "", "type")[question$variables[[1]]$outcome]
   types[is_defined(question$variables[[1]])] <- "binary"

@@ -106,8 +106,8 @@ names each. The default is all.}
 
 \item{define}{Binary variables to make of the outcomes, without fitting again: a named list of
 one-sided conditions on one outcome each, such as \code{list(obese = ~ bmi >= 30)}. They join the
-result's variables, and can be named wherever an outcome can, except in \code{subset}. Each is
-missing wherever its outcome is, and is paired with that outcome only across a \code{lag}.}
+result's variables, and can be named wherever an outcome can. Each is missing wherever its
+outcome is, and is paired with that outcome only across a \code{lag}.}
 }
 \value{
 A data frame of class \code{mixedsurvey_direct} with the rows of \code{\link[=associations]{associations()}}: the \code{by}

@@ -61,8 +61,8 @@ to adjust for absence already.}
 
 \item{define}{Binary variables to make of the outcomes, without fitting again: a named list of
 one-sided conditions on one outcome each, such as \code{list(obese = ~ bmi >= 30)}. They join the
-result's variables, and can be named wherever an outcome can, except in \code{subset}. Each is
-missing wherever its outcome is, and is paired with that outcome only across a \code{lag}.}
+result's variables, and can be named wherever an outcome can. Each is missing wherever its
+outcome is, and is paired with that outcome only across a \code{lag}.}
 
 \item{variables}{Which means and shares to compute: names of outcomes, of their levels (as
 \code{outcome:level}) or of defined variables. The default is all. They come in the fit's order.}

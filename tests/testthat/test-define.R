@@ -16,6 +16,7 @@ test_that("a defined variable gives the direct estimates of a column computed be
   binary <- c(works = "binary", rich = "binary", well = "binary", outer = "binary")
   for (asked in list(
     list(pairs = names(binary)), list(pairs = c("well", "rich"), by = "outer", lag = 1),
+    list(pairs = c("works", "outer"), subset = ~ !rich & well),
     list(pairs = c("works", "rich"), by = "sex", adjust = "well", measure = "odds_ratio")
   )) {
     expect_equal(
@@ -43,6 +44,14 @@ test_that("a defined variable is missing with its outcome, whatever the conditio
   values <- defined_values(panel, read_definitions(panel, definitions))
   expect_equal(values$outer, c(1, 0, 1)[panel$answers[, 4]])
   expect_gt(sum(is.na(values$outer)), 0)
+})
+
+test_that("in a subset, a definition keeps the variables of the place where it was written", {
+  above <- function(least) list(rich = ~ wage > least)
+  least <- 0
+  rich <- TRUE
+  direct <- function(...) direct_associations(typed_fit(), pairs = c("works", "health"), ...)$n
+  expect_equal(direct(subset = rich, define = above(11)), direct(subset = wage > 11))
 })
 
 test_that("every result takes defined variables", {
