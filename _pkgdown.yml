@@ -17,6 +17,7 @@ reference:
   contents:
   - associations
   - marginals
+  - regressions
   - differences
   - averages
   - test_change

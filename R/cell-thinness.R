@@ -7,9 +7,9 @@ thin_limits <- list(
 )
 
 # A row is judged at the nearest time of the grid. One that is far from them all is thin too.
-thin_rows <- function(panel, question) {
+# `observe(k)` gives a quantity's observations on the grid.
+thin_rows <- function(question, observe) {
   on_grid <- at_times(question, question$grid)
-  observe <- question_sample(panel, on_grid)
   thin <- vapply(seq_len(quantity_count(question)), function(k) {
     thin_cells(on_grid, observe(k))
   }, logical(cell_count(on_grid)))

@@ -37,12 +37,19 @@ marginal_measure <- new_measure("mean or share", quote(mean), 1, c(
   continuous = "identity", count = "log", binary = "logit", ordinal = "logit", nominal = "logit"
 ))
 
+# Values that are made from a result's draws or from a regression, and not from a table's moments.
+derived_measures <- Map(
+  function(name, log) new_measure(name, 1, 1, "identity", log = log),
+  c(
+    marginal_ratio = "mean or share", coefficient = "coefficient", logistic_ratio = "odds ratio",
+    risk_ratio = "risk ratio", rate_ratio = "rate ratio",
+    exp_coefficient = "exponentiated coefficient"
+  ),
+  log = c(TRUE, FALSE, TRUE, TRUE, TRUE, TRUE)
+)
+
 measure_of <- function(name) {
-  others <- list(
-    marginal = marginal_measure,
-    marginal_ratio = new_measure("mean or share", quote(mean), 1, "log", log = TRUE)
-  )
-  c(association_measures, others)[[name]]
+  c(association_measures, list(marginal = marginal_measure), derived_measures)[[name]]
 }
 
 check_measure <- function(measure) {

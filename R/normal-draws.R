@@ -9,6 +9,11 @@ standard_normals <- function(draws, columns, seed) {
   normals %*% backsolve(chol(stats::cov(normals)), diag(columns))
 }
 
+# The same draws in another order, and so independent of them.
+shuffled <- function(normals, seed) {
+  normals[with_seed(seed, sample.int(nrow(normals))), , drop = FALSE]
+}
+
 # The symmetric root is unique, so the draws do not depend on the signs that LAPACK gives to
 # eigenvectors. An estimated covariance can have small negative eigenvalues, which count as zero.
 correlated_draws <- function(normals, mean, covariance) {

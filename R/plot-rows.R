@@ -26,10 +26,6 @@ shown_rows <- function(x, labels, rows = seq_len(nrow(x)), measure = NULL) {
   )
 }
 
-compares_times <- function(about) {
-  identical(about$between, "time")
-}
-
 check_shown_columns <- function(x, columns = NULL) {
   refuse <- function(...) abort_input(c(...), "mixedsurvey_error_plot", .envir = parent.frame())
   remedy <- "Choose rows freely, but keep all columns; or work from {.code as.data.frame(x)}."

@@ -1,5 +1,5 @@
 # A question: which measure, of which people, at which times. The model, the direct estimate and
-# the correction all answer the same one.
+# the smoother all answer the same one.
 
 #' Check a request and put it as a question
 #'
@@ -17,15 +17,22 @@
 new_question <- function(panel, measure, by = NULL, subset = NULL, times = NULL, adjust = NULL,
                          lag = NULL, pairs = NULL, reserved = NULL, define = NULL,
                          variables = NULL) {
+  question <- c(
+    list(measure = measure, moments = measure_of(measure)$moments),
+    people_question(panel, by, subset, times, adjust, lag, reserved, define)
+  )
+  with_quantities(panel, question, pairs, variables)
+}
+
+# The part of a question that says who and when.
+people_question <- function(panel, by, subset, times, adjust, lag, reserved, define) {
   lag <- check_lag(panel, lag)
   grid <- lagged_times(panel, lag)
   question <- list(
-    measure = measure, moments = measure_of(measure)$moments,
     times = if (is.null(times)) grid else resolve_times(panel, times), grid = grid, lag = lag,
     define = read_definitions(panel, define)
   )
-  people <- question_people(panel, by, subset, adjust, lag, reserved, question$define)
-  with_quantities(panel, c(question, people), pairs, variables)
+  c(question, question_people(panel, by, subset, adjust, lag, reserved, question$define))
 }
 
 # Gives a question its `variables`, one table for a mean and two for a pair, with each quantity's

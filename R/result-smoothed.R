@@ -34,11 +34,8 @@ smoothed_ratios <- function(panel, question, cells, model, count, seed) {
   linked <- array(NA_real_, c(count, length(cells), length(asked), groups))
   for (k in cli::cli_progress_along(cells, "Smoothing")) {
     prior <- model_prior(if (!is.null(model)) model$ratio[, k, , , drop = FALSE], cells[[k]])
-    draws <- curve_draws(
-      cells[[k]], curve_prior(times, question$grid, groups, cells[[k]]$unit, prior$mean,
-        prior$covariance
-      ), normals, quantity_seed(seed, question, k)
-    )
+    prior <- curve_prior(times, question$grid, groups, cells[[k]]$unit, prior$mean, prior$covariance)
+    draws <- curve_draws(cells[[k]], prior, shuffled(normals, quantity_seed(seed, question, k)))
     linked[, k, , ] <- draws[, asked, ]
   }
   unlinked_draws(question, linked, panel$outcomes)
@@ -48,11 +45,14 @@ smoothing_times <- function(question) {
   sort(unique(c(question$times, question$grid)))
 }
 
-# An array [draw, time, group] on the link scale. A group without any cell has only the prior.
-curve_draws <- function(cells, prior, normals, seed) {
-  curves <- smooth_curves(cells, prior)
-  # Shuffling makes the draws of different quantities independent.
-  normals <- normals[with_seed(seed, sample.int(nrow(normals))), , drop = FALSE]
+# An array [draw, time, group] on the link scale. If the sample has no cell at all, as at a lag that
+# nobody spans, this is the model alone, in rows that are marked as having no interviews.
+curve_draws <- function(cells, prior, normals) {
+  curves <- if (any(cells$size > 0) || is.null(prior$covariance)) {
+    smooth_curves(cells, prior)
+  } else {
+    list(mean = prior$mean, covariance = block_diagonal(prior$covariance))
+  }
   draws <- correlated_draws(normals, c(curves$mean), curves$covariance)
   array(draws, c(nrow(normals), dim(curves$mean)))
 }

@@ -41,7 +41,8 @@ answer_question <- function(fit, question, request) {
     df = if (designed) row_df(question, group_df(panel, question)) else rep(Inf, nrow(direct)),
     n = direct$n, direct = direct$estimate,
     undefined = unanswerable_rows(panel, question, if (!has_model(fit)) cells),
-    thin = thin_rows(panel, question), sample = sample_record(panel, question, cells, response),
+    thin = thin_rows(question, question_sample(panel, at_times(question, question$grid))),
+    sample = sample_record(panel, question, cells, response),
     run = if (has_model(fit)) fit$run[c("warmup", "thin")] else list(warmup = 0L, thin = 1L),
     advice = if (has_model(fit) && !(smoothed && has_converged(fit))) more_sweeps_advice(fit)
   )

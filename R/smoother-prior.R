@@ -1,18 +1,18 @@
 # What the smoother assumes of curves before it sees the cells. Sizes are SDs on the link scale, in
 # units that make them comparable with atanh(gamma).
 
-# Levels, and trends over the whole range, are all but free. An effect that a sample can detect has
+# Levels, and trends over half the range, are all but free. An effect that a sample can detect has
 # a standard error of a few tenths of a unit at most, and so keeps nine tenths of its size or more.
 # A group that is too thin to speak stays within reach of the others.
-free_sizes <- list(shared = c(level = 1, trend = 2), own = c(level = 0.5, trend = 1))
+free_sizes <- c(shared = 1, own = 0.5)
 
-# Three sizes are learned for each quantity: how far the `shared` curve and each group's `own` bend,
-# and how `rough` both are from one time to the next. Each has a half-Cauchy prior with this scale,
-# taken on a grid of multiples of it.
+# Four sizes are learned for each quantity: how far the `shared` curve and each group's `own` bend,
+# how `rough` both are from one time to the next, and how much `wider` still levels and trends are.
+# Each has a half-Cauchy prior with this scale, taken on a grid of multiples of it.
 size_prior <- local({
   multiples <- 2.5^(-2:4)
   list(
-    scales = c(shared = 0.1, own = 0.05, rough = 0.01), multiples = multiples,
+    scales = c(wider = 0.1, shared = 0.1, own = 0.05, rough = 0.01), multiples = multiples,
     chances = multiples / (1 + multiples^2)
   )
 })
@@ -31,7 +31,7 @@ curve_prior <- function(times, grid, groups, unit, mean, covariance = NULL) {
   gaps <- abs(outer(steps, steps, "-"))
   distance <- sqrt(3) * gaps / (bend_length * max(length(grid) - 1, 1))
   span <- if (length(grid) > 1) diff(range(grid)) else max(diff(range(times)), 1)
-  line <- (times - mean(range(grid))) / span
+  line <- 2 * (times - mean(range(grid))) / span
   shapes <- list(
     level = 1 + 0 * gaps, trend = tcrossprod(line), bend = (1 + distance) * exp(-distance),
     rough = pmax(1 - gaps, 0)
@@ -52,17 +52,11 @@ grid_steps <- function(grid, times) {
   stats::approx(grid, seq_along(grid), inside)$y + (times - inside) / mean(diff(grid))
 }
 
-shared_kernel <- function(prior, sizes) {
-  curve_kernel(prior$shapes, free_sizes$shared, sizes[["shared"]], sizes[["rough"]])
-}
-
-own_kernel <- function(prior, sizes) {
-  curve_kernel(prior$shapes, free_sizes$own, sizes[["own"]], sizes[["rough"]])
-}
-
-curve_kernel <- function(shapes, free, bend, rough) {
-  free[["level"]]^2 * shapes$level + free[["trend"]]^2 * shapes$trend + bend^2 * shapes$bend +
-    rough^2 * shapes$rough
+# Of the "shared" curve, or of a group's "own".
+curve_kernel <- function(prior, sizes, curve) {
+  shapes <- prior$shapes
+  free <- (free_sizes[[curve]]^2 + sizes[["wider"]]^2) * (shapes$level + shapes$trend)
+  free + sizes[[curve]]^2 * shapes$bend + sizes[["rough"]]^2 * shapes$rough
 }
 
 # The covariances at the cells' times alone, and the `places` of those among all times.

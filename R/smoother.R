@@ -61,7 +61,7 @@ working_cells <- function(cells, prior, curves) {
 # What each group says of the shared curve once its own is integrated out: a `precision` and a
 # `score` at the prior's times. Groups are solved one by one, so that many of them stay cheap.
 solve_groups <- function(working, prior, sizes) {
-  common <- own_kernel(prior, sizes)
+  common <- curve_kernel(prior, sizes, "own")
   lapply(seq_along(working), function(group) {
     own <- working[[group]]
     kernel <- common + (prior$covariance[[group]] %||% 0)
@@ -80,7 +80,7 @@ solve_groups <- function(working, prior, sizes) {
 # The shared curve's posterior `mean`, and the `deviance` of all cells under these sizes.
 solve_shared <- function(groups, prior, sizes) {
   total <- function(name) Reduce(`+`, lapply(groups, `[[`, name))
-  kernel <- shared_kernel(prior, sizes)
+  kernel <- curve_kernel(prior, sizes, "shared")
   system <- diag(nrow(kernel)) + kernel %*% total("precision")
   mean <- drop(solve(system, kernel %*% total("score"), tol = 0))
   list(
@@ -95,7 +95,7 @@ learn_sizes <- function(working, prior) {
   prior <- at_observed_times(prior)
   working <- lapply(working, function(own) replace(own, "at", list(match(own$at, prior$places))))
   sizes <- size_prior$scales
-  for (name in rep(names(sizes), 2)) {
+  for (name in c(names(sizes), "shared", "own")) {
     grid <- size_prior$scales[[name]] * size_prior$multiples
     fixed <- if (name == "shared") solve_groups(working, prior, sizes)
     deviance <- vapply(grid, function(size) {

@@ -53,7 +53,7 @@ summarise_spans <- function(x, over, level, summary, combine) {
     i = "Compute it again from the fit."
   ), "mixedsurvey_error_draws")
   about$level <- check_level(level %||% about$level)
-  about[c("summary", "band")] <- list(summary, "pointwise")
+  about[c("summary", "band", "dated")] <- list(summary, "pointwise", has_dates(sample))
   time <- sample$rows$time
   spans <- read_spans(over, time[stored], c(sample["time_scale"], about["time_name"]))
   curves <- lapply(curve_rows(draws$keys[stored, , drop = FALSE]), function(rows) stored[rows])
@@ -96,9 +96,13 @@ combine_draws <- function(values, rows, coefficients, on_link) {
   }
   shape <- dim(values)[1:2]
   array(unlist(Map(function(rows, coefficients, on_link) {
+    if (length(rows) == 0) {
+      return(rep(NA_real_, prod(shape)))
+    }
     link <- scale_link(if (on_link) "correlation" else "identity")
     own <- matrix(link$to(values[, , rows]), prod(shape))
-    if (length(rows) == 0) rep(NA_real_, prod(shape)) else link$from(own %*% coefficients)
+    # Measuring from the first time gives a constant curve a trend of exactly zero.
+    link$from(round(sum(coefficients)) * own[, 1] + (own - own[, 1]) %*% coefficients)
   }, rows, coefficients, on_link)), c(shape, length(rows)))
 }
 

@@ -9,17 +9,27 @@ about_question <- function(panel, question) {
   )
 }
 
-# Such as "gamma", or "ratio of odds ratios".
+# Such as "gamma", "ratio of odds ratios", or "difference in trend in gamma".
 quantity_name <- function(about) {
   measure <- measure_of(about$measure)
-  if (is.null(about$between)) {
-    return(measure$name)
+  name <- measure$name
+  if (!is.null(about$between)) {
+    plural <- paste0(sub(" or ", "s or ", name), "s")
+    name <- if (measure$log) paste("ratio of", plural) else paste("difference in", name)
   }
-  if (measure$log) paste0("ratio of ", measure$name, "s") else paste("difference in", measure$name)
+  if (!identical(about$summary, "trend")) {
+    return(name)
+  }
+  unit <- if (isTRUE(about$dated)) "year" else paste("unit of", about$time_name)
+  paste(if (measure$log) "factor of change in" else "change in", name, "per", unit)
+}
+
+compares_times <- function(about) {
+  identical(about$between, "time") || identical(about$between, "period")
 }
 
 axis_title <- function(about) {
-  reference <- if (identical(about$between, "time")) c("from", about$reference)
+  reference <- if (compares_times(about)) c("from", about$reference)
   capitalised(paste(c(quantity_name(about), reference), collapse = " "))
 }
 
@@ -38,15 +48,20 @@ describe_question <- function(about) {
 
 table_heading <- function(about, kind) {
   paste0(
-    kind, " ", quantity_name(about), " by ", about$time_name, if (is.null(about$subset)) ",", " ",
-    describe_question(about)
+    kind, " ", quantity_name(about), if (is.null(about$summary)) " by " else " over spans of ",
+    about$time_name, if (is.null(about$subset)) ",", " ", describe_question(about)
   )
 }
 
 # Sentences for a plot's caption.
 result_notes <- function(about) {
-  kind <- if (is.null(about$nonresponse)) "Direct estimates" else "Posterior means"
-  c(paste0(kind, " ", describe_question(about), "."), lag_note(about))
+  kind <- if (isTRUE(about$calibrate)) "Smoothed estimates" else "Posterior means"
+  if (is.null(about$nonresponse)) kind <- "Direct estimates"
+  c(paste0(kind, " ", describe_question(about), "."), formula_note(about), lag_note(about))
+}
+
+formula_note <- function(about) {
+  if (!is.null(about$formula)) paste0(about$family, " regression: ", about$formula, ".")
 }
 
 lag_note <- function(about) {
@@ -54,6 +69,7 @@ lag_note <- function(about) {
     return(NULL)
   }
   earlier <- if (!is.null(measure_of(about$measure)$null)) "the first of each pair and "
+  if (!is.null(about$formula)) earlier <- "the formula's right side and "
   capitalised(paste0(
     earlier, "any answers that define groups are taken at ", about$time_name, " - ",
     format(about$lag), "."

@@ -51,7 +51,7 @@ test_change <- function(x) {
     rows <- stored[rows][draws$n[stored[rows]] > 0 & is.finite(draws$values[1, 1, stored[rows]])]
     tested <- if (length(rows) <= is.null(between)) {
       list()
-    } else if (is.null(draws$sample$cells)) {
+    } else if (is.null(draws$sample$cells[[draws$sample$rows$quantity[rows[1]]]])) {
       drawn_curve(draws, rows, between)
     } else {
       sample_curve(draws$sample, rows, between)
