@@ -55,18 +55,20 @@ response_model <- function(features, trials) {
   sums <- row_residuals(null_model(trials, length(rows)), trials)
   variance <- term_variances(crossprod(x, sums$residual), crossprod(x^2, sums$variance))
   own <- fit_logistic(x[, variance > 0, drop = FALSE], variance[variance > 0], trials)
+  mains <- replace(numeric(ncol(x)), variance > 0, own$coefficients)
 
   paired <- is_paired(x)
   products <- telling_products(x[, paired, drop = FALSE], row_residuals(own, trials))
-  if (ncol(products$terms) > 0) {
-    # A product changes the meaning of its factors' own terms, which get room to follow it.
-    mains <- replace(numeric(ncol(x)), variance > 0, own$coefficients)
-    variance[paired] <- pmax(variance[paired], products$factor_variance)
-    own$coefficients <- c(mains[variance > 0], 0 * products$variance)
-    own <- fit_logistic(
-      cbind(x[, variance > 0, drop = FALSE], products$terms),
-      c(variance[variance > 0], products$variance), trials, own
-    )
+  # A product changes the meaning of its factors' own terms, which get room to follow it.
+  variance[paired] <- pmax(variance[paired], products$factor_variance)
+  terms <- cbind(x[, variance > 0, drop = FALSE], products$terms)
+  own$coefficients <- c(mains[variance > 0], 0 * products$variance)
+  variance <- c(variance[variance > 0], products$variance)
+  if (ncol(products$terms) > 0) own <- fit_logistic(terms, variance, trials, own)
+
+  # A score test sees one term at a time, and so understates one that others mask.
+  if (any(own$coefficients^2 > variance)) {
+    own <- fit_logistic(terms, pmax(variance, own$coefficients^2), trials, own)
   }
   model$constants <- own$constants
   model$predictor[rows] <- own$predictor
