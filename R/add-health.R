@@ -50,6 +50,18 @@
 #' such partner. The other formats keep the distinction, and are preferred when the folder has
 #' several.
 #'
+#' @section Deaths:
+#' The files that this function reads do not say who died. With the default weight that does not
+#' matter, since everyone in the panel lived to wave IV. With `"cross-sectional"` weights, a
+#' question with a `lag` is adjusted for those who were not seen again, and takes the dead among
+#' them for dropouts. If your files give deaths, add a column with each person's age at death, `NA`
+#' for the others, matched on `id`. Name it as `exit` in [fit_mixed_survey()], and results describe
+#' the living.
+#'
+#' @section Terms of use:
+#' The panel, a fit and a checkpoint all hold people's records. Read your data's terms of use before
+#' you share any of them, or pass records to an outside service.
+#'
 #' @examples
 #' folder <- Sys.getenv("MIXEDSURVEY_ADD_HEALTH")
 #' if (nzchar(folder)) {

@@ -49,14 +49,14 @@ direct_associations.default <- function(data, outcomes, id, time, covariates = N
                                         weights = NULL, by = NULL, subset = NULL, times = NULL,
                                         level = 0.95, missing_codes = NULL, varying = "error",
                                         ..., applies = NULL, measure = "gamma", adjust = NULL,
-                                        lag = NULL, pairs = NULL, define = NULL) {
+                                        lag = NULL, pairs = NULL, define = NULL, exit = NULL) {
   check_no_dots(...)
   check_supplied(c(outcomes = missing(outcomes), id = missing(id), time = missing(time)))
   grouping <- c(grouping_names(by, "by"), grouping_names(adjust, "adjust"))
   grouping <- setdiff(grouping, c(names(outcomes), names(define)))
   panel <- build_panel(
     data, outcomes, id, time, covariates %||% if (length(grouping) > 0) grouping, design, weights,
-    missing_codes, varying, applies, by = grouping_names(by, "by")
+    missing_codes, varying, applies, by = grouping_names(by, "by"), exit = exit
   )
   direct_table(
     panel, level, measure, by, rlang::enquo(subset), times, adjust, lag, pairs, define = define
@@ -104,6 +104,8 @@ print.mixedsurvey_direct <- function(x, ...) {
   print(as.data.frame(x), ...)
   stored <- attr(x, "stored")
   own <- own_rows(x)
-  print_notes(c(lag_note(about), undefined_notes(stored$undefined[own], stored$df[own])))
+  print_notes(c(
+    lag_note(about), exit_note(about), undefined_notes(stored$undefined[own], stored$df[own])
+  ))
   invisible(x)
 }

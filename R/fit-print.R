@@ -88,6 +88,7 @@ describe_fit <- function(fit) {
     ),
     Outcomes = toString(paste0(outcomes$outcome, " (", outcomes$type, ")")),
     Applies = describe_applies(panel),
+    Exit = describe_exit(panel),
     Covariates = if (ncol(panel$covariates) > 0L) toString(names(panel$covariates)) else "none",
     Design = paste0(
       describe_design(panel), if (is_comparison(fit) && panel$weighted) " (ignored by this model)",

@@ -86,12 +86,12 @@ fit_mixed_survey <- function(data, outcomes, id, time, covariates = NULL, design
                              chains = NULL, iter = NULL, warmup = NULL, thin = NULL, cores = NULL,
                              seed = NULL, ..., options = model_options(), missing_codes = NULL,
                              varying = "error", checkpoint = NULL, progress = NULL,
-                             applies = NULL) {
+                             applies = NULL, exit = NULL) {
   check_no_dots(...)
   fit_model(
     check_choice(method, "method", c("extended", "paper", "smooth")),
     data, outcomes, id, time, covariates, design, weights, chains, iter, warmup, thin, cores, seed,
-    options, missing_codes, varying, checkpoint, progress, applies
+    options, missing_codes, varying, checkpoint, progress, applies, exit
   )
 }
 
@@ -99,14 +99,16 @@ fit_mixed_survey <- function(data, outcomes, id, time, covariates = NULL, design
 fit_model <- function(method, data, outcomes, id, time, covariates = NULL, design = NULL,
                       weights = NULL, chains = NULL, iter = NULL, warmup = NULL, thin = NULL,
                       cores = NULL, seed = NULL, options = model_options(), missing_codes = NULL,
-                      varying = "error", checkpoint = NULL, progress = NULL, applies = NULL) {
+                      varying = "error", checkpoint = NULL, progress = NULL, applies = NULL,
+                      exit = NULL) {
   check_supplied(
     c(data = missing(data), outcomes = missing(outcomes), id = missing(id), time = missing(time))
   )
   run <- if (method != "smooth") plan_run(method, chains, iter, warmup, thin, resolve_seed(seed))
   control <- run_control(cores, checkpoint, progress)
   panel <- build_panel(
-    data, outcomes, id, time, covariates, design, weights, missing_codes, varying, applies
+    data, outcomes, id, time, covariates, design, weights, missing_codes, varying, applies,
+    exit = exit
   )
   if (method == "smooth") {
     return(smooth_fit(panel, seed))

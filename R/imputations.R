@@ -6,7 +6,7 @@
 #' Observed values, other columns, the order of the rows and the types of the columns are kept.
 #' Answers that were missing by design are filled too, and so are those of interviews with zero
 #' weight. Interviews that did not take place get no row: use
-#' [predict()][predict.mixedsurvey_fit] for those.
+#' [predict()][predict.mixedsurvey_fit] for those. Empty rows from a person's `exit` on stay empty.
 #'
 #' Imputations are the model's alone: they have none of the correction that [marginals()] makes
 #' for misfit, nonresponse and the design. Analyse them with the survey's weights, which are left
@@ -47,9 +47,10 @@ imputations <- function(fit, m = 20, seed = NULL, cores = NULL) {
   drawn <- ruled_draws(fit, people, m, resolve_seed(seed), resolve_cores(cores))
   exists <- applicability(panel, people)
   columns <- stats::setNames(nm = c(names(panel$outcomes), names(panel$covariates)))
+  living <- !is_out(people, people$person, people$time, seq_along(people$time))
   gaps <- lapply(columns, function(name) {
     skipped <- if (name %in% colnames(exists)) exists[, name] %in% FALSE else FALSE
-    which(missing_cells(panel, name)[people$row] | skipped)
+    which(missing_cells(panel, name)[people$row] & living | skipped)
   })
   warn_unconverged_fit(fit, "imputations")
   inform_unplaced(nrow(panel$data) - length(people$row))

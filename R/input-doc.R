@@ -30,6 +30,8 @@
 #'   outcomes, covariates and time, named by outcome, as in `list(wage = ~ employment != "none")`.
 #'   Where a rule is false the answer does not exist, which is not the same as missing. See
 #'   [survey_input].
+#' @param exit The column with the time at which a person leaves the population, as by death, in the
+#'   units of `time`; `NA` if they do not. Results then describe the living. See [survey_input].
 #'
 #' @section Outcomes:
 #' | Type | Accepted columns | Inferred from |
@@ -59,6 +61,21 @@
 #' and dates are quantities. A covariate may be recorded in only some of a person's rows, or only
 #' in a `design` that has one row per person. One that is the same or missing for everyone is left
 #' out with a warning.
+#'
+#' @section Deaths and other exits:
+#' Without `exit`, someone who died counts as a dropout, and like people are weighted up to stand
+#' for them. With `exit = "age_at_death"`, a person is neither a nonrespondent nor among the people
+#' described from that time on. With a `lag`, results describe those alive at the later time.
+#'
+#' * The time may be in any of the person's rows, or in a `design` that has one row per person.
+#'   Give it for dropouts too, where it is known. If only the wave is known, give the time of the
+#'   first wave that the person did not live to see.
+#' * An interview at the time of exit is used, since whole years of age allow that. A later one is
+#'   an error. Rows without answers from that time on are left out.
+#' * Nothing is predicted or imputed for a person who has exited.
+#' * The model itself has no exits: it follows everyone as if none left. The column `model`,
+#'   `calibrate = FALSE`, `method = "paper"` and [simulate()][simulate.mixedsurvey_fit] describe
+#'   that population, and [check_fit()] may find that it differs from the living.
 #'
 #' @section Questions that only some are asked:
 #' A missing answer exists but is unknown, and the model fills it in. Someone without work has no

@@ -42,6 +42,7 @@ code_rows <- function(panel, data, own) {
     asked <- asked_interviews(panel, name, people, data, quiet = own)
     people$answers[asked, name] <- answer_codes(recode(name, asked), panel$outcomes[[name]]$type)
   }
+  people <- c(people, new_exit_parts(panel, data, rows, own))
   sort_interviews(people, interview_order(rows, people$answers))
 }
 

@@ -9,10 +9,11 @@
 #'   `outcomes` describes the answers' columns, and `design` is `NULL` for independent people.
 #'   `coding`, `time_scale`, `missing_codes` and `varying` serve to read new data in the same way.
 #'   Only where they are used, `wave_weights` has a weight per interview and `applies` the rules.
+#'   For `exit` and `exit_name`, see `R/input-exit.R`.
 #' @noRd
 build_panel <- function(data, outcomes, id, time, covariates = NULL, design = NULL,
                         weights = NULL, missing_codes = NULL, varying = "error", applies = NULL,
-                        by = NULL) {
+                        by = NULL, exit = NULL) {
   given <- c(data = !missing(data), outcomes = !missing(outcomes), id = !missing(id),
              time = !missing(time))
   if (!all(given)) {
@@ -21,7 +22,7 @@ build_panel <- function(data, outcomes, id, time, covariates = NULL, design = NU
       "mixedsurvey_error_argument"
     )
   }
-  survey <- read_survey(data, outcomes, id, time, covariates, design, weights, missing_codes)
+  survey <- read_survey(data, outcomes, id, time, covariates, design, weights, missing_codes, exit)
   inform_ignored_groups(list(survey$data, survey$design$variables), c(survey$id, survey$time, by))
   varying <- check_varying(varying, names(survey$covariates), survey$weights$name)
   rules <- check_applies(applies, names(survey$outcomes))
@@ -36,7 +37,7 @@ build_panel <- function(data, outcomes, id, time, covariates = NULL, design = NU
     interviews <- if (keep_weights) interview_design_rows(survey$design, rows, survey$time)[order]
     panel$design <- link_design(survey$design, rows, panel$weights, interviews)
   }
-  sort_interviews(panel, order)
+  sort_interviews(c(panel, exit_parts(rows, survey$exit)), order)
 }
 
 #' The panel in the order of `rows`, without its design and the outcomes that have `rules`
@@ -77,7 +78,8 @@ code_panel <- function(survey, rows, varying, rules) {
 
 #' The arguments, checked against the data and each in one form
 #' @noRd
-read_survey <- function(data, outcomes, id, time, covariates, design, weights, missing_codes) {
+read_survey <- function(data, outcomes, id, time, covariates, design, weights, missing_codes,
+                        exit = NULL) {
   refuse_imputations(data, "data")
   refuse_imputations(design, "design")
   from_design <- is_survey_design(data)
@@ -90,21 +92,24 @@ read_survey <- function(data, outcomes, id, time, covariates, design, weights, m
   survey <- list(
     id = one_column_name(id, "id"),
     time = one_column_name(time, "time"),
+    exit = if (!is.null(exit)) one_column_name(exit, "exit"),
     outcomes = declared_types(outcomes, "outcomes"),
     covariates = declared_types(covariates, "covariates", setdiff(outcome_types, "count"))
   )
   if (length(survey$outcomes) == 0) {
     abort_input("{.arg outcomes} must name at least one column.", "mixedsurvey_error_argument")
   }
-  roles <- c(survey[c("id", "time")], lapply(survey[c("outcomes", "covariates")], names))
+  roles <- c(survey[c("id", "time", "exit")], lapply(survey[c("outcomes", "covariates")], names))
   check_roles(roles)
   if (from_design) design <- data
   if (!is.null(design)) design <- read_design(design, survey$id, unlist(roles), from_design)
   data <- detach_table(if (from_design) design$variables else data)
   check_long_table(data, roles, weights)
   for (role in c("id", "time", "outcomes")) require_columns(data, roles[[role]], role)
-  if (!is.null(design)) data <- borrow_covariates(data, design, survey$id, roles$covariates)
-  require_columns(data, roles$covariates, "covariates")
+  if (!is.null(design)) {
+    data <- borrow_covariates(data, design, survey$id, c(roles$covariates, roles$exit))
+  }
+  for (role in c("covariates", "exit")) require_columns(data, roles[[role]], role)
   c(survey, list(
     data = data,
     design = design,
@@ -142,6 +147,7 @@ find_interviews <- function(survey, keep_weights = FALSE) {
   rows <- drop_unplaced(rows, is.na(rows$time), survey$time, warn_input)
   codes <- warn_likely_times(times$column)
   warn_far_times(rows$time, rows$row, survey$time, times$scale, codes)
+  rows <- with_exits(rows, survey, times$scale)
   rows <- number_people(drop_duplicate_rows(data, rows, survey$time, names(survey$outcomes)))
   warn_similar_ids(rows$keys, survey$id)
   c(rows, list(time_scale = times$scale))

@@ -9,6 +9,9 @@
 #' through the fit. They come with a warning if the fit has not converged. A request that cannot fit
 #' in memory is refused at once, under the same limit as a run of [fit_mixed_survey()].
 #'
+#' With an `exit`, a person's predictions are `NA` from that time on, except at an interview that
+#' they gave. Other people in `newdata` exit if it has that column.
+#'
 #' @section Questions that only some are asked:
 #' An answer that does not exist by the fit's `applies` is predicted as `NA`. That is so where the
 #' person's covariates, the time, or their own answers at that time make its rule false. Where the
@@ -58,6 +61,7 @@ predict.mixedsurvey_fit <- function(object, newdata = NULL, times = NULL, level 
   check_prediction_memory(panel, rows, longest_history, draws)
   wanted <- wanted_predictions(request, times)
   summaries <- predict_interviews(fit, request$people, wanted, level, draws, seed, cores)
+  summaries[, is_out(request$people, wanted$person, wanted$time, wanted$interview), ] <- NA_real_
   warn_unconverged_fit(fit, "predictions")
   variables <- marginal_table(panel)$variable
   row <- rep(seq_len(nrow(wanted)), each = length(variables))

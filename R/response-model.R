@@ -163,9 +163,12 @@ telling_products <- function(x, sums) {
 #'
 #' @param variance The prior variance of each column's coefficient.
 #' @param model Where to start.
+#' @param tolerance The gain in log density at which to stop. A step that gains a half leaves far
+#'   less than a standard error to go.
 #' @return The `predictor` of each row of `x`, the strata's `constants`, and the `coefficients`.
 #' @noRd
-fit_logistic <- function(x, variance, trials, model = null_model(trials, nrow(x), ncol(x))) {
+fit_logistic <- function(x, variance, trials, model = null_model(trials, nrow(x), ncol(x)),
+                         tolerance = 0.5) {
   if (ncol(x) == 0 || length(trials$open) == 0) {
     return(model)
   }
@@ -184,8 +187,7 @@ fit_logistic <- function(x, variance, trials, model = null_model(trials, nrow(x)
     }
     model <- tried
     reached <- reached + gain
-    # What is left after so small a step is far below a standard error.
-    if (gain < 0.5) break
+    if (gain < tolerance) break
   }
   model
 }

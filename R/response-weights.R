@@ -9,23 +9,37 @@
 #'
 #' Its arguments are the interviews `then` and `now` of each observation, which are the same
 #' without a lag, and the outcomes that had to be answered at each. The weights multiply those of
-#' the interviews `now`, and average one at each time.
+#' the interviews `now`, and average one at each time. They are zero for a row that is no
+#' interview: see is_held().
 #' @noRd
 response_weights <- function(panel) {
-  period <- interview_periods(panel)
+  held <- is_held(panel)
+  period <- interview_periods(panel)[held]
+  place <- cumsum(held)
+  panel <- sort_interviews(panel, which(held))
   features <- response_features(panel)
   taking_part <- if (has_wave_weights(panel)) wave_pair_weights else attendance_weights
   taking_part <- taking_part(panel, features, period)
   answering <- item_weights(panel, features, period)
   function(then, now, earlier, later) {
+    present <- held[then] & held[now]
+    then <- place[then[present]]
+    now <- place[now[present]]
     weights <- taking_part(then, now) * if (identical(then, now)) {
       answering(c(earlier, later))[now]
     } else {
       answering(earlier)[then] * answering(later)[now]
     }
     own <- period[now]
-    weights * (tabulate(own, max(period)) / sum_by(weights, own, max(period)))[own]
+    means <- sum_by(weights, own, max(period)) / tabulate(own, max(period))
+    replace(numeric(length(present)), present, weights / means[own])
   }
+}
+
+# A later row without any answer is a wave that the person missed, as in a table that has every wave
+# for everyone. With a weight of its own it is an interview, which the weights do not make up for.
+is_held <- function(panel) {
+  has_wave_weights(panel) | is_answered(panel) | !duplicated(panel$person)
 }
 
 interview_periods <- function(panel) {
@@ -54,7 +68,24 @@ schedule_strata <- function(panel, period) {
 # Whether each interview is followed by another.
 return_trials <- function(panel, period) {
   returns <- duplicated(panel$person, fromLast = TRUE)
-  response_trials(seq_along(period), returns, schedule_strata(panel, period))
+  size <- surviving_chances(panel, period, returns)
+  response_trials(seq_along(period), returns, schedule_strata(panel, period), size)
+}
+
+# The chance that a person's next interview would have come before their exit, by the waits of those
+# who came back from the same time. Someone who died before it is no dropout.
+surviving_chances <- function(panel, period, returns) {
+  chances <- rep(1, length(period))
+  exit <- as.double(panel[["exit"]])[panel$person]
+  exiting <- which(!is.na(exit))
+  waits <- split(diff(panel$time)[which(returns)], factor(period[returns], seq_len(max(period))))
+  for (own in split(exiting, period[exiting])) {
+    usual <- sort(waits[[period[own[1]]]])
+    left <- exit[own] - panel$time[own] - time_rounding(panel)
+    chances[own] <- findInterval(left, usual) / max(length(usual), 1)
+  }
+  last_chance <- exiting[returns[exiting] & has_exited(panel$time[exiting + 1L], exit[exiting])]
+  replace(chances, last_chance, 1)
 }
 
 # The product, over a person's earlier interviews, of the weight for coming back.
@@ -87,7 +118,8 @@ wave_pair_weights <- function(panel, features, period) {
     pairs <- lagged_interviews(panel, lag)
     weights <- interview_weights(panel)
     carried <- sum_by(weights[pairs$now], pairs$then, length(period)) / weights
-    row <- which(period %in% period[pairs$then])
+    living <- carried > 0 | !is_out(panel, panel$person, panel$time + lag)
+    row <- which(living & period %in% period[pairs$then])
     carried <- carried[row] / stats::ave(carried[row], period[row])
     spread <- mean((carried - 1)^2, na.rm = TRUE)
     if (!isTRUE(spread > 1e-12)) {

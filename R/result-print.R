@@ -16,8 +16,8 @@ print.mixedsurvey_result <- function(x, digits = 3, rows = if (nrow(x) > 60) 20 
   print_notes(
     c(
       if (more > 0) sprintf("%s: use `as.data.frame()`.", count_of(more, "more row")),
-      formula_note(about), lag_note(about), population_note(about), method_note(about),
-      thin_note(x),
+      formula_note(about), lag_note(about), population_note(about), exit_note(about),
+      method_note(about), thin_note(x),
       if (unseen > 0) cli::pluralize("{unseen} row{?s} with n = 0 {?is/are} extrapolation."),
       undefined_notes(draws$undefined[own], draws$df[own], about$lag, draws$n[own])
     ),

@@ -44,6 +44,7 @@ simulate.mixedsurvey_fit <- function(object, nsim = 1, seed = NULL, n = NULL, ti
   drawn <- person_draws(fit, people, nsim * draws, resolve_seed(seed), resolve_cores(cores))
   drawn <- without_skipped(panel, stack_people(drawn))
   warn_unconverged_fit(fit, "synthetic people")
+  warn_ignored_exit(panel)
   # Each population takes every nsim-th draw, and its people from those draws in turn.
   place <- expand.grid(time = seq_along(times), id = seq_len(n), simulation = seq_len(nsim))
   draw <- place$simulation + nsim * ((place$id - 1L) %% draws)

@@ -5,7 +5,7 @@ about_question <- function(panel, question) {
     measure = question$measure, time_name = panel$time_name,
     labels = question_labels(panel, question),
     subset = question$condition$label, adjust = names(question$strata),
-    lag = if (question$lag > 0) question$lag
+    lag = if (question$lag > 0) question$lag, exit = panel[["exit_name"]]
   )
 }
 
@@ -57,7 +57,10 @@ table_heading <- function(about, kind) {
 result_notes <- function(about) {
   kind <- if (isTRUE(about$calibrate)) "Smoothed estimates" else "Posterior means"
   if (is.null(about$nonresponse)) kind <- "Direct estimates"
-  c(paste0(kind, " ", describe_question(about), "."), formula_note(about), lag_note(about))
+  c(
+    paste0(kind, " ", describe_question(about), "."), formula_note(about), lag_note(about),
+    exit_note(about)
+  )
 }
 
 formula_note <- function(about) {
@@ -83,7 +86,8 @@ population_note <- function(about) {
   if (about$wave_weights && about$calibrate) {
     return("Population: that of each wave's weights, adjusted for unanswered items.")
   }
-  "Population: everyone, adjusted for dropout, gaps and unanswered items."
+  who <- if (is.null(about[["exit"]]) || !about$calibrate) "everyone" else "the living"
+  paste0("Population: ", who, ", adjusted for dropout, gaps and unanswered items.")
 }
 
 # Why rows with `n` interviews, or pairs of them, have no degree of freedom.

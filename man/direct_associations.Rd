@@ -28,7 +28,8 @@ direct_associations(data, ...)
   adjust = NULL,
   lag = NULL,
   pairs = NULL,
-  define = NULL
+  define = NULL,
+  exit = NULL
 )
 
 \method{direct_associations}{mixedsurvey_fit}(
@@ -108,6 +109,9 @@ names each. The default is all.}
 one-sided conditions on one outcome each, such as \code{list(obese = ~ bmi >= 30)}. They join the
 result's variables, and can be named wherever an outcome can. Each is missing wherever its
 outcome is, and is paired with that outcome only across a \code{lag}.}
+
+\item{exit}{The column with the time at which a person leaves the population, as by death, in the
+units of \code{time}; \code{NA} if they do not. Results then describe the living. See \link{survey_input}.}
 }
 \value{
 A data frame of class \code{mixedsurvey_direct} with the rows of \code{\link[=associations]{associations()}}: the \code{by}

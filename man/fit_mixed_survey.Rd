@@ -25,7 +25,8 @@ fit_mixed_survey(
   varying = "error",
   checkpoint = NULL,
   progress = NULL,
-  applies = NULL
+  applies = NULL,
+  exit = NULL
 )
 }
 \arguments{
@@ -97,6 +98,9 @@ a terminal.}
 outcomes, covariates and time, named by outcome, as in \code{list(wage = ~ employment != "none")}.
 Where a rule is false the answer does not exist, which is not the same as missing. See
 \link{survey_input}.}
+
+\item{exit}{The column with the time at which a person leaves the population, as by death, in the
+units of \code{time}; \code{NA} if they do not. Results then describe the living. See \link{survey_input}.}
 }
 \value{
 A \code{mixedsurvey_fit}: plain R data that \code{\link[=saveRDS]{saveRDS()}} can store. It has methods for

@@ -28,7 +28,7 @@ person did answer, at any time. Each completed data set uses another posterior d
 Observed values, other columns, the order of the rows and the types of the columns are kept.
 Answers that were missing by design are filled too, and so are those of interviews with zero
 weight. Interviews that did not take place get no row: use
-\link[=predict.mixedsurvey_fit]{predict()} for those.
+\link[=predict.mixedsurvey_fit]{predict()} for those. Empty rows from a person's \code{exit} on stay empty.
 
 Imputations are the model's alone: they have none of the correction that \code{\link[=marginals]{marginals()}} makes
 for misfit, nonresponse and the design. Analyse them with the survey's weights, which are left

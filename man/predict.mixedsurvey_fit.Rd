@@ -60,6 +60,9 @@ Predictions are the model's alone: they have none of the correction that \code{\
 misfit, nonresponse and the design. Weights, also those of each interview, bear on them only
 through the fit. They come with a warning if the fit has not converged. A request that cannot fit
 in memory is refused at once, under the same limit as a run of \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}.
+
+With an \code{exit}, a person's predictions are \code{NA} from that time on, except at an interview that
+they gave. Other people in \code{newdata} exit if it has that column.
 }
 \section{Questions that only some are asked}{
 

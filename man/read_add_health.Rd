@@ -62,6 +62,22 @@ such partner. The other formats keep the distinction, and are preferred when the
 several.
 }
 
+\section{Deaths}{
+
+The files that this function reads do not say who died. With the default weight that does not
+matter, since everyone in the panel lived to wave IV. With \code{"cross-sectional"} weights, a
+question with a \code{lag} is adjusted for those who were not seen again, and takes the dead among
+them for dropouts. If your files give deaths, add a column with each person's age at death, \code{NA}
+for the others, matched on \code{id}. Name it as \code{exit} in \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}, and results describe
+the living.
+}
+
+\section{Terms of use}{
+
+The panel, a fit and a checkpoint all hold people's records. Read your data's terms of use before
+you share any of them, or pass records to an outside service.
+}
+
 \examples{
 folder <- Sys.getenv("MIXEDSURVEY_ADD_HEALTH")
 if (nzchar(folder)) {

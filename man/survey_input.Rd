@@ -39,6 +39,9 @@ that publish one for each wave. Name the rules to set them by column, as in
 outcomes, covariates and time, named by outcome, as in \code{list(wage = ~ employment != "none")}.
 Where a rule is false the answer does not exist, which is not the same as missing. See
 \link{survey_input}.}
+
+\item{exit}{The column with the time at which a person leaves the population, as by death, in the
+units of \code{time}; \code{NA} if they do not. Results then describe the living. See \link{survey_input}.}
 }
 \description{
 The fitting functions and \code{\link[=direct_associations]{direct_associations()}} read a survey in the same way. Every ordinary
@@ -77,6 +80,24 @@ Text, factors, fully labelled codes and columns with two values are categories. 
 and dates are quantities. A covariate may be recorded in only some of a person's rows, or only
 in a \code{design} that has one row per person. One that is the same or missing for everyone is left
 out with a warning.
+}
+
+\section{Deaths and other exits}{
+
+Without \code{exit}, someone who died counts as a dropout, and like people are weighted up to stand
+for them. With \code{exit = "age_at_death"}, a person is neither a nonrespondent nor among the people
+described from that time on. With a \code{lag}, results describe those alive at the later time.
+\itemize{
+\item The time may be in any of the person's rows, or in a \code{design} that has one row per person.
+Give it for dropouts too, where it is known. If only the wave is known, give the time of the
+first wave that the person did not live to see.
+\item An interview at the time of exit is used, since whole years of age allow that. A later one is
+an error. Rows without answers from that time on are left out.
+\item Nothing is predicted or imputed for a person who has exited.
+\item The model itself has no exits: it follows everyone as if none left. The column \code{model},
+\code{calibrate = FALSE}, \code{method = "paper"} and \link[=simulate.mixedsurvey_fit]{simulate()} describe
+that population, and \code{\link[=check_fit]{check_fit()}} may find that it differs from the living.
+}
 }
 
 \section{Questions that only some are asked}{

@@ -13,6 +13,11 @@ expect_bias_removed <- function(whole, lost, measure = "marginal", ..., times = 
   expect_lt(abs(weighted$estimate - truth), 0.2 * abs(plain$estimate - truth))
 }
 
+# With a third question that everyone answers, an interview without the other two still counts.
+with_urban_answer <- function(data, ...) {
+  suppressMessages(build_panel(data, c("smokes", "drinks", "urban"), "id", "age", ...))
+}
+
 complete <- waves_of_answers()
 whole <- answers_panel(complete)
 
@@ -28,6 +33,14 @@ test_that("weights remove the bias of dropout that depends on a pair of answers 
   expect_bias_removed(whole, answers_panel(lost), "gamma", lag = 1, pairs = list(pair))
 })
 
+test_that("empty rows for the waves that people missed change no weight", {
+  lost <- until_leaving(complete, complete$chance < 0.05 + 0.3 * complete$smokes)
+  kept <- rownames(complete) %in% rownames(lost)
+  weights <- all_weights(answers_panel(within(complete, smokes[!kept] <- drinks[!kept] <- NA)), 1)
+  expect_equal(weights[kept], all_weights(answers_panel(lost), 1))
+  expect_identical(unique(weights[!kept]), 0)
+})
+
 test_that("weights remove the bias of gaps", {
   absent <- complete$age == 3 & previous_value(complete, "smokes") & complete$chance < 0.7
   expect_bias_removed(whole, answers_panel(complete[!absent, ]), times = 3)
@@ -39,13 +52,13 @@ test_that("weights remove the bias of unanswered items, alone or together", {
   expect_bias_removed(whole, answers_panel(alone))
 
   # Questions that are skipped together must be adjusted for once, and not twice.
-  together <- answers_panel(within(alone, drinks[silent] <- NA))
+  together <- with_urban_answer(within(alone, drinks[silent] <- NA))
   expect_bias_removed(whole, together)
   expect_equal(all_weights(together, 1:2)[!silent], all_weights(together, 1)[!silent])
 })
 
 test_that("weights remove the bias of an unanswered question that decides who is asked", {
-  ruled <- function(data) answers_panel(data, applies = list(smokes = ~ drinks == 1))
+  ruled <- function(data) with_urban_answer(data, applies = list(smokes = ~ drinks == 1))
   data <- within(waves_of_answers(12000, 2), smokes[drinks == 0] <- NA)
   silent <- data$urban == 1 & data$chance < 0.8
   lost <- within(data, drinks[silent] <- smokes[silent] <- NA)
