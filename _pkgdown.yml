@@ -24,6 +24,7 @@ reference:
 - title: Check
   contents:
   - summary.mixedsurvey_fit
+  - participation
   - check_fit
   - direct_associations
   - gk_gamma
