@@ -2,7 +2,9 @@
 # package computes them, but for many quantities at once.
 
 # A quantity has converged within `rhat` and `ess`, and a table if at most `share` of it has not.
-convergence_limits <- list(rhat = 1.05, ess = 100, share = 0.05)
+# A fit also has no R-hat above `worst_rhat`. The usual 1.1 would fail good fits: chance takes the
+# largest of thousands of values near to it, once the error of integration is discounted.
+convergence_limits <- list(rhat = 1.05, ess = 100, share = 0.05, worst_rhat = 1.15)
 
 # For each quantity in an array [draw, chain, quantity]; NA if it is constant or ever undefined.
 # Quantities go in batches that fit in the processor's cache.

@@ -11,7 +11,8 @@ convergence_judge <- function(panel, cores) {
   }
 }
 
-# A function that gives the diagnostics of a fit's rows of one kind. It integrates no draw twice.
+# A function that gives the diagnostics of a fit's rows of one kind, and the R-hat of the first
+# quarter of the draws. It integrates no draw twice.
 row_judge <- function(what, panel, cores) {
   monitored <- monitored_rows(panel, what)
   rows <- monitored$rows
@@ -19,7 +20,8 @@ row_judge <- function(what, panel, cores) {
   function(fit) {
     draws <- judged_draws(fit)
     if (length(draws) < 6L || nrow(rows) == 0L) {
-      return(cbind(rows, rhat = rep(NA_real_, nrow(rows)), ess = rep(NA_real_, nrow(rows))))
+      unknown <- rep(NA_real_, nrow(rows))
+      return(cbind(rows, rhat = unknown, ess = unknown, early_rhat = unknown))
     }
     sweeps <- draws * fit$run$thin
     found <- match(sweeps, known$sweeps)
@@ -31,7 +33,9 @@ row_judge <- function(what, panel, cores) {
     some <- spread_evenly(seq_along(draws), max(32L %/% length(fit$chains), 3L))
     again <- monitored$values(fit, bitwXor(fit$run$seed %% 2^30, 1L), cores, draws[some])
     noise <- within_variance(again - values[some, , , drop = FALSE]) / 2 / within_variance(values)
-    cbind(rows, without_noise(draws_convergence(values), noise, prod(dim(values)[1:2])))
+    diagnose <- function(x) without_noise(draws_convergence(x), noise, prod(dim(x)[1:2]))
+    early <- values[seq_len(length(draws) %/% 4L), , , drop = FALSE]
+    cbind(rows, diagnose(values), early_rhat = diagnose(early)$rhat)
   }
 }
 
@@ -70,18 +74,35 @@ judge_convergence <- function(rows) {
   )
 }
 
-# Gammas and marginals count apart, or the many gammas would outvote the marginals.
-passing_shares <- function(rows, limits) {
-  passed <- rows$rhat <= limits$rhat & rows$ess >= limits$ess
-  vapply(split(passed %in% TRUE, rows$quantity), mean, 0)
+is_passing <- function(rows, limits) {
+  (rows$rhat <= limits$rhat & rows$ess >= limits$ess) %in% TRUE
 }
 
-meets_limits <- function(rows, limits) {
+# Gammas and marginals count apart, or the many gammas would outvote the marginals.
+passing_shares <- function(rows, limits) {
+  vapply(split(is_passing(rows, limits), rows$quantity), mean, 0)
+}
+
+has_enough_passing <- function(rows, limits) {
   nrow(rows) > 0L && all(passing_shares(rows, limits) >= 1 - convergence_limits$share - 1e-9)
 }
 
+# The rules in checkpoints of version 0.2.0 have no such limit of their own.
+worst_rhat <- function(limits = NULL) {
+  limits[["worst_rhat"]] %||% convergence_limits$worst_rhat
+}
+
+has_wild_row <- function(rows, limits = NULL) {
+  any(rows$rhat > worst_rhat(limits))
+}
+
+meets_limits <- function(rows, limits) {
+  has_enough_passing(rows, limits) && !has_wild_row(rows, limits)
+}
+
+# Version 0.2.0 saved verdicts that passed whatever the worst row was.
 has_converged <- function(fit) {
-  isTRUE(fit$convergence$converged)
+  isTRUE(fit$convergence$converged) && !has_wild_row(fit$convergence$rows)
 }
 
 # A run that was cut short has no verdict, and one that an old format cannot vouch for is NA.
@@ -89,7 +110,7 @@ is_judged <- function(fit) {
   !is.na(fit$convergence$converged %||% NA)
 }
 
-# One sentence on the state of the chains.
+# The state of the chains, as plain text.
 describe_convergence <- function(fit) {
   rows <- fit$convergence$rows
   if (is.null(fit$convergence)) {
@@ -106,12 +127,15 @@ describe_convergence <- function(fit) {
     "%d%% of %d %ss", as.integer(floor(100 * shares + 1e-9)), table(rows$quantity)[names(shares)],
     names(shares)
   )
-  sprintf(
-    "%s: %s have R-hat <= %s and bulk ESS >= %s (medians %.2f and %.0f).",
+  worst <- sprintf("The worst R-hat is %.2f", max(rows$rhat))
+  if (has_wild_row(rows)) worst <- paste0(worst, " (limit ", worst_rhat(), ")")
+  verdict <- sprintf(
+    "%s: %s have R-hat <= %s and bulk ESS >= %s (medians %.2f and %.0f). %s.",
     if (has_converged(fit)) "Converged" else "Not converged", paste(passed, collapse = " and "),
     convergence_limits$rhat, convergence_limits$ess,
-    stats::median(rows$rhat), stats::median(rows$ess, na.rm = TRUE)
+    stats::median(rows$rhat), stats::median(rows$ess, na.rm = TRUE), worst
   )
+  paste(c(verdict, describe_fault(fit)), collapse = " ")
 }
 
 # cli bullets on what to do about chains that have not converged.
@@ -121,9 +145,12 @@ more_sweeps_advice <- function(fit) {
   }
   enough_draws <- 4 * convergence_limits$ess * fit$run$thin / fit$run$chains
   iter <- as_digits(ceiling(max(2 * fit$run$iter, enough_draws)))
+  continue <- paste0(" the chains with {.code fit <- update(fit, iter = ", iter, ")}.")
+  stalled <- has_stalled(fit)
   c(
     i = if (!is_judged(fit)) "Assess the fit, without new sweeps, by {.code fit <- update(fit)}.",
-    i = paste0("Continue the chains with {.code fit <- update(fit, iter = ", iter, ")}."),
+    if (stalled) stall_advice(fit),
+    i = paste0(if (stalled) "To go on all the same, continue" else "Continue", continue),
     i = if (fit$method == "paper") {
       "The published sampler mixes slowly: consider {.code method = \"extended\"}."
     },

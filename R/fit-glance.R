@@ -32,7 +32,7 @@ glance.mixedsurvey_fit <- function(x, ...) {
   rlang::duplicate(data.frame(
     method = fit$method, nobs = nobs(fit), people = length(fit$panel$ids),
     outcomes = length(fit$panel$outcomes), fit$run[c("chains", "warmup", "iter", "thin")],
-    draws = total_draws(fit), converged = fit$convergence$converged %||% NA,
+    draws = total_draws(fit), converged = if (is_judged(fit)) has_converged(fit) else NA,
     share.converged = over_rows(fit$convergence$share), max.rhat = over_rows(max(rows$rhat)),
     min.ess = over_rows(min(rows$ess))
   ))

@@ -10,9 +10,13 @@
 #' split by each factor covariate of up to five levels in turn, unless its groups are too thin.
 #'
 #' A fit has converged if 95% of the gammas and 95% of the marginals have an R-hat of at most 1.05
-#' and a bulk effective sample size of at least 100. The error of numerical integration would
-#' flatter both, so it is measured and discounted. Results have these diagnostics for each of their
-#' own rows.
+#' and a bulk effective sample size of at least 100, and no R-hat is above 1.15. The verdict gives
+#' the worst one. The error of numerical integration would flatter both diagnostics, so it is
+#' measured and discounted. Results have them for each of their own rows.
+#'
+#' In the table `convergence`, `early_rhat` is the R-hat of the first quarter of the draws. If a
+#' long run's R-hat has stopped falling, or a run has reached its limit, the verdict names the
+#' outcomes without which the other rows would pass.
 #'
 #' @param x,object A fit, or for `print()` also its summary.
 #' @param ... Not used.

@@ -45,6 +45,9 @@ describe_distance <- function(rows, rule) {
   if (is.na(slowest$ess)) {
     return("")
   }
+  if (has_enough_passing(rows, rule)) {
+    return(sprintf(" | worst R-hat %.2f of %.2f", max(rows$rhat), worst_rhat(rule)))
+  }
   sprintf(
     " | ESS %.0f of %.0f, R-hat %.3f of %.3f", floor(slowest$ess), rule$ess, slowest$rhat, rule$rhat
   )

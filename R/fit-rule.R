@@ -1,4 +1,5 @@
-# The rule by which a run without `iter` goes on until it has converged. It sees only the draws.
+# The rule by which a run without `iter` goes on until it has converged or stalled. It sees only
+# the draws.
 
 # `checks` are the lengths at which a run may stop, each about a quarter more than the last. At
 # every one a chain has 250 to 400 draws, if `thin` doubles whenever there would be more. The
@@ -10,7 +11,7 @@ stopping_rule <- function(defaults, keep_thin = FALSE) {
   list(
     checks = as.integer(c(checks[checks < defaults$most_iter], defaults$most_iter)),
     most_draws = if (keep_thin) Inf else max(draws),
-    rhat = 1.045, ess = 115
+    rhat = 1.045, ess = 115, worst_rhat = worst_rhat()
   )
 }
 
@@ -26,7 +27,7 @@ run_to_check <- function(run, iter) {
 next_run <- function(fit) {
   run <- fit$run
   rows <- fit$convergence$rows
-  if (is.null(run$rule) || is_at_limit(fit) || meets_limits(rows, run$rule)) {
+  if (is.null(run$rule) || is_at_limit(fit) || meets_limits(rows, run$rule) || has_stalled(fit)) {
     return(NULL)
   }
   # Checks that have no hope are left out.
@@ -40,12 +41,13 @@ is_at_limit <- function(fit) {
 
 # The diagnostics that all but the permitted share of the rows of each kind reach.
 slowest_rows <- function(rows) {
-  worst <- function(x) {
-    kinds <- split(x, rows$quantity)
-    limits <- lapply(kinds, stats::quantile, 1 - convergence_limits$share, TRUE, type = 1)
-    if (length(limits) > 0L) max(unlist(limits)) else NA_real_
-  }
-  list(rhat = worst(rows$rhat), ess = -worst(-rows$ess))
+  kind <- rows$quantity
+  list(rhat = slowest_value(rows$rhat, kind), ess = -slowest_value(-rows$ess, kind))
+}
+
+slowest_value <- function(x, kind) {
+  limits <- lapply(split(x, kind), stats::quantile, 1 - convergence_limits$share, TRUE, type = 1)
+  if (length(limits) > 0L) max(unlist(limits)) else NA_real_
 }
 
 # A remark on the number of sweeps, if the rule chose it.
@@ -56,5 +58,11 @@ describe_rule <- function(fit) {
   if (is.null(fit$convergence)) {
     return(" or more")
   }
-  if (meets_limits(fit$convergence$rows, fit$run$rule)) " (until converged)" else " (the limit)"
+  if (meets_limits(fit$convergence$rows, fit$run$rule)) {
+    " (until converged)"
+  } else if (is_at_limit(fit)) {
+    " (the limit)"
+  } else if (has_stalled(fit)) {
+    " (stopped early)"
+  }
 }

@@ -47,7 +47,7 @@
 #' | Draw | The parameters kept from one sweep, or a result computed from them. |
 #' | R-hat | How much the chains disagree; 1 if not at all. |
 #' | ESS | Effective sample size: how many independent draws the chains are worth. Not people. |
-#' | Converged | R-hat is at most 1.05 and ESS at least 100, in 95% of the rows that are judged. |
+#' | Converged | 95% of rows have R-hat <= 1.05 and ESS >= 100. A fit has no R-hat over 1.15. |
 #'
 #' @name mixedsurvey_glossary
 #' @aliases mixedsurvey-glossary

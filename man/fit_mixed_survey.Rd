@@ -120,8 +120,13 @@ has. It checks the model's own gammas and marginals, as \link[=summary.mixedsurv
 describes, each time the chains have grown by a quarter, or less often while they are far from
 agreeing. It stops when 95\% of each have an R-hat of at most 1.045 and an effective sample size
 of at least 115. That is a little more than convergence asks, since results have other rows than
-those checked. After 12,800 sweeps per chain a run stops in any case, and
-\link[=update.mixedsurvey_fit]{update()} can go on.
+those checked. No R-hat may be above 1.15.
+
+A run that cannot succeed stops early, names the outcomes at fault, and says what to try. That
+is so from 1,600 sweeps on, if R-hat has stopped falling and is too high to reach its limit in
+time. It has stopped falling if the excess of its square over 1 is still half of that in the
+first quarter of the draws; in chains that mix it is a quarter. After 12,800 sweeps per chain a
+run stops in any case. Either way, \link[=update.mixedsurvey_fit]{update()} with \code{iter} can go on.
 
 Unless you give \code{thin}, the thinning doubles as the run grows, so that a chain ends with 250 to
 400 draws. The draws are those of a run with the final \code{iter} and \code{thin}, which the fit prints.
@@ -158,7 +163,8 @@ ones too. An interrupt does not stop the workers: setting the plan again does.
 
 Each chain needs working memory in proportion to the number of interviews, and each kept draw
 needs memory in proportion to the size of the model. A run that needs more than the machine
-has, or than its container or batch job may use, is refused before it starts.
+has, or than its container or batch job may use, is refused before it starts. So is such a
+request of \code{predict()}, \code{simulate()} or \code{\link[=imputations]{imputations()}}.
 \code{options(mixedsurvey.memory_limit = )} sets another limit, in bytes.
 }
 

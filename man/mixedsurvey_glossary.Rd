@@ -56,7 +56,7 @@ weights, which belong to the design.
    Draw \tab The parameters kept from one sweep, or a result computed from them. \cr
    R-hat \tab How much the chains disagree; 1 if not at all. \cr
    ESS \tab Effective sample size: how many independent draws the chains are worth. Not people. \cr
-   Converged \tab R-hat is at most 1.05 and ESS at least 100, in 95\% of the rows that are judged. \cr
+   Converged \tab 95\% of rows have R-hat <= 1.05 and ESS >= 100. A fit has no R-hat over 1.15. \cr
 }
 }
 

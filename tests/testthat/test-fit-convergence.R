@@ -4,7 +4,7 @@ test_that("95% of the rows that have an R-hat must pass both limits", {
       data.frame(quantity = "gamma", rhat = c(rep(1.05, 19), rhat), ess = c(rep(100, 19), ess))
     )
   }
-  expect_true(judge(c(1.2, NA), c(500, NA))$converged)
+  expect_true(judge(c(1.1, NA), c(500, NA))$converged)
   expect_false(judge(c(1.06, 1), c(500, 99))$converged)
   expect_equal(judge(c(1.06, 1), c(500, 99))$share, 19 / 21)
   expect_false(judge_convergence(data.frame(quantity = "gamma", rhat = NA, ess = NA))$converged)
@@ -18,6 +18,19 @@ test_that("many good gammas do not outvote bad marginals", {
   expect_match(
     describe_convergence(list(convergence = convergence)), "100% of 98 gammas and 50% of 2 marg"
   )
+})
+
+test_that("the verdict gives the worst R-hat, and one wild row fails it, in a saved fit too", {
+  fit <- run_fit()
+  rows <- data.frame(quantity = "gamma", rhat = c(1.12, rep(1, 99)), ess = 500)
+  fit$convergence <- judge_convergence(rows)
+  expect_match(describe_convergence(fit), "^Converged: 99%.*worst R-hat is 1.12\\.$")
+  fit$convergence$rows$rhat[1] <- 1.35
+  expect_match(describe_convergence(fit), "^Not converged: 99%.*worst R-hat is 1.35 \\(limit")
+  expect_false(glance(fit)$converged)
+  expect_false(judge_convergence(fit$convergence$rows)$converged)
+  fit$run <- plan_run("extended", NULL, NULL, NULL, NULL, 1L)
+  expect_gt(next_run(fit)$iter, fit$run$iter)
 })
 
 test_that("the verdict is on the model's own draws", {
@@ -54,9 +67,9 @@ test_that("a short run warns and says what to do", {
 test_that("what rests on the model alone warns unless the fit has converged", {
   fit <- run_fit()
   for (use in list(predict, imputations, simulate)) {
-    fit$convergence$converged <- FALSE
+    fit$convergence <- judge_convergence(data.frame(quantity = "gamma", rhat = 1, ess = 5))
     expect_warning(use(fit, cores = 1), "seed", class = "mixedsurvey_warning_convergence")
-    fit$convergence$converged <- TRUE
+    fit$convergence <- judge_convergence(data.frame(quantity = "gamma", rhat = 1, ess = 500))
     expect_no_warning(use(fit, cores = 1))
   }
 })

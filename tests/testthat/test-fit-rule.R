@@ -1,7 +1,8 @@
 # The default rule at short lengths, with the given limit on the effective sample size.
 ruled_start <- function(ess) {
   fit <- run_fit(iter = 1, thin = 1, warmup = 30)
-  rule <- list(checks = c(25L, 32L, 40L, 50L, 64L, 80L, 100L), most_draws = 40, rhat = 9, ess = ess)
+  checks <- c(25L, 32L, 40L, 50L, 64L, 80L, 100L)
+  rule <- list(checks = checks, most_draws = 40, rhat = 9, ess = ess, worst_rhat = 9)
   fit$run <- run_settings(2, 25, 30, 1, 1L, rule)
   fit[c("chains", "convergence")] <- list(list(), NULL)
   fit
