@@ -15,10 +15,17 @@ CARGO = cd src/rust && R CMD cargo
 CRATES = --workspace --locked --features "$$(sed -n 's/^FEATURES = //p' ../Makevars)"
 RSCRIPT = R_LIBS="$(CURDIR)/build/library$${R_LIBS:+:$$R_LIBS}" Rscript
 TARBALL = build/mixedsurvey_$(shell sed -n 's/^Version: *//p' DESCRIPTION).tar.gz
+CHECK = Rscript tools/check.R $(TARBALL)
+
+# A release compiles its bundled crates offline and from nothing. `check` and `test` go on from that
+# work. It has a folder of its own, since cargo tells bundled crates from downloaded ones.
+BUNDLED = $(MIXEDSURVEY_CARGO_TARGET)/bundled
+WITH_BUNDLE = MIXEDSURVEY_CARGO_TARGET="$(BUNDLED)"
+CURRENT_R = $(CACHE)/current-r
 
 .NOTPARALLEL:
-.PHONY: help demo install test test-configure lint-rust test-rust lint-r test-r check release \
-	document vignettes readme library configured setup-run setup setup-benchmarks clean
+.PHONY: help demo install test test-configure lint-rust test-rust lint-r test-r test-current \
+	check release document vignettes readme library configured setup-run setup setup-benchmarks clean
 
 help:
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-17s %s\n", $$1, $$2 }' Makefile
@@ -30,14 +37,17 @@ install: setup-run ## Install the package in your R library
 	Rscript -e 'source("tools/library.R"); install.packages(".", user_library(), NULL, type = "source")'
 	Rscript -e 'library(mixedsurvey)'
 
-test: test-configure lint-rust test-rust lint-r check ## Run every lint and test, and R CMD check
+# Much of `release` and of `check` uses one core, so other steps run beside them.
+test: setup test-configure ## Run every lint and test, and R CMD check
+	sh tools/side-by-side.sh 'make release' 'make lint-rust'
+	sh tools/side-by-side.sh '$(WITH_BUNDLE) $(CHECK)' \
+	  '$(WITH_BUNDLE) CARGO_HOME="$(BUNDLED)/home" make lint-r test-rust'
 
-test-configure: ## Try configure with a missing, an old and a new Rust
+test-configure: ## Try configure and the build script with a missing, a broken and a real Rust
 	sh tools/test-configure.sh
 
-lint-rust: setup configured ## Run rustfmt, cargo check and clippy
+lint-rust: setup configured ## Run rustfmt and clippy
 	$(CARGO) fmt --all --check
-	$(CARGO) check $(CRATES) --all-targets
 	$(CARGO) clippy $(CRATES) --all-targets -- --deny warnings
 
 test-rust: setup configured ## Run the Rust tests
@@ -49,11 +59,16 @@ lint-r: setup library ## Run lintr and the code-usage checks
 test-r: setup library ## Run the R tests alone; FILTER=checkpoint picks files
 	NOT_CRAN=true $(RSCRIPT) -e 'testthat::test_local(filter = "$(FILTER)", load_package = "installed")'
 
+test-current: ## Run the R tests on R 4.5 and ggplot2 4, and fail on a deprecation; takes FILTER
+	@sh tools/setup.sh current "$(CURRENT_R)"
+	micromamba run --prefix "$(CURRENT_R)" Rscript --vanilla tools/test-current.R "$(FILTER)"
+
 check: release ## Run R CMD check --as-cran, with the R tests, on the release tarball
-	Rscript tools/check.R $(TARBALL)
+	$(WITH_BUNDLE) $(CHECK)
 
 release: setup ## Write a tarball to build/ that installs offline
-	sh tools/release.sh build
+	rm -rf "$(BUNDLED)"
+	$(WITH_BUNDLE) sh tools/release.sh build
 
 document: setup library ## Regenerate the wrappers, NAMESPACE, man/ and inst/AUTHORS
 	Rscript tools/document.R

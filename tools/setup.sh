@@ -1,6 +1,7 @@
 #!/bin/sh
 # Installs what is missing: from Debian's packages on Debian, and elsewhere from CRAN for the R
 # that is there. Usage, from the top of the checkout: setup.sh run | develop | benchmarks
+# `setup.sh current FOLDER` instead puts conda-forge's R and packages in a folder of their own.
 set -eu
 
 # The packages named in a field of DESCRIPTION, but for those that come with R.
@@ -41,7 +42,24 @@ install_from_debian() {
     -o DPkg::Lock::Timeout=300 $available
 }
 
+install_from_conda_forge() {
+  wanted="r-base=4.5 r-ggplot2>=4 make $(printf 'r-%s ' $(described Imports) $(described Suggests))"
+  wanted=$(echo "$wanted" | tr '[:upper:]' '[:lower:]')
+  if ! has micromamba; then
+    echo "micromamba was not found. It fetches a current R: install it and try again." >&2
+    echo "See https://mamba.readthedocs.io" >&2
+    exit 1
+  fi
+  [ "$wanted" != "$(cat "$1/wanted" 2>/dev/null)" ] || return 0
+  micromamba create --yes --quiet --prefix "$1" --override-channels --channel conda-forge $wanted
+  echo "$wanted" >"$1/wanted"
+}
+
 level=${1:-run}
+if [ "$level" = current ]; then
+  install_from_conda_forge "$2"
+  exit
+fi
 packages=$(described Imports)
 programs="r-base-dev xz-utils"
 if [ "$level" != run ]; then
