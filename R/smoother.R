@@ -30,7 +30,7 @@ curve_mode <- function(cells, prior, sizes, start) {
     shared <- solve_shared(groups, prior, sizes)
     mean <- prior$mean + vapply(groups, function(group) {
       shared$mean + drop(group$kernel %*% (group$score - group$precision %*% shared$mean))
-    }, prior$times)
+    }, numeric(length(prior$times)))
     step <- (mean[prior$observed, , drop = FALSE] - start) / prior$unit
     if (max(abs(step)) < 1e-4) break
     # Far from its estimate, a cell's linearisation overshoots.

@@ -18,8 +18,8 @@ test_that("a result says what was done, and keeps the model's own estimate and d
   alone <- gammas(pairs = c("works", "wage"), calibrate = FALSE)
   expect_equal(alone$estimate, x$model, tolerance = 1e-8)
   expect_identical(alone[c("rhat", "ess")], x[c("rhat", "ess")])
-  expect_output(print(x), "Population: everyone.*The correction.*moved")
-  expect_output(print(alone), "Not corrected")
+  expect_output(print(x), "Population: everyone.*smoothed about the model")
+  expect_output(print(alone), "the model's own estimates")
   expect_output(print(gammas(nonresponse = "ignore")), "those who took part and answered")
   expect_warning(
     gammas(calibrate = FALSE, nonresponse = "ignore"), class = "mixedsurvey_warning_nonresponse"

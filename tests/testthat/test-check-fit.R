@@ -16,16 +16,20 @@ test_that("the true values are rarely marked, and a wrong one is", {
   expect_lte(sum(marked), qbinom(0.999, 20, 0.05))
   panel <- clustered_panel(clustered_survey(spread = 0))
   wrong <- check_estimates(panel, "gamma", replace(rep(truth, 12), 5, -0.4))
+  expect_identical(which(wrong$p_adjusted < 0.001), 5L)
   expect_true(wrong$misfit[5])
-  expect_output(print(wrong), "misfit in [12] of 12 rows")
+  expect_output(print(wrong), "misfit in [1-7] of 12 rows")
   expect_output(print(wrong[c("time", "z")]), "time")
 })
 
-test_that("thin and empty cells are not tested", {
-  check <- check_estimates(clustered_panel(clustered_survey(60)), "gamma", -0.99, times = 1:7)
-  expect_true(all(is.na(check$p_adjusted)))
-  expect_false(any(check$misfit))
+test_that("thin rows are not tested alone, but are found when they all lie on one side", {
+  panel <- clustered_panel(clustered_survey(60))
+  check <- check_estimates(panel, "gamma", -0.8, times = 1:7)
+  expect_all(is.na(check$p_adjusted))
+  expect_all(check$p_curve < 0.01)
+  expect_identical(check$misfit, check$time < 7)
   expect_output(print(check), "14 too thin")
+  expect_false(any(check_estimates(panel, "gamma", 0.26, times = 1:7)$misfit))
 })
 
 test_that("an answer that nobody gave is misfit only if the model expects many", {

@@ -11,8 +11,17 @@ test_that("few degrees of freedom give t limits and probabilities, and none give
   limits <- function(df) summarise_rows(linked_rows(values, df = df), 0.9)
   expect_equal(limits(Inf)$upper, 1 + qnorm(0.95), tolerance = 1e-3)
   expect_equal(limits(4)$lower, 1 - qt(0.95, 4), tolerance = 1e-3)
-  expect_equal(limits(0), list(estimate = 1, lower = NA_real_, upper = NA_real_))
-  expect_equal(probability_positive(values, 4), pt(1, 4), tolerance = 1e-3)
+  expect_equal(unlist(limits(0)), c(1, NA, NA, NA, NA), ignore_attr = TRUE)
+  expect_equal(limits(4)$positive, pt(1, 4), tolerance = 1e-3)
+})
+
+test_that("a p-value is the level at which the interval reaches zero", {
+  values <- array(stats::qnorm(stats::ppoints(2e4), 1.5), c(1e4, 2, 1))
+  for (normal in c(TRUE, FALSE)) {
+    draws <- c(linked_rows(values, df = 7), normal = normal)
+    p_value <- summarise_rows(draws, 0.95)$p_value
+    expect_lt(abs(summarise_rows(draws, 1 - p_value)$lower), if (normal) 1e-9 else 0.03)
+  }
 })
 
 test_that("limits stay in range, and undefined draws have none", {

@@ -1,8 +1,9 @@
 test_that("rows run through pairs, then times, then groups", {
   x <- literal_result()
-  expect_named(
-    x, c("sex", "time", "var1", "var2", "estimate", "lower", "upper", "rhat", "ess", "n", "model")
-  )
+  expect_named(x, c(
+    "sex", "time", "var1", "var2", "estimate", "lower", "upper", "rhat", "ess", "n", "model",
+    "thin_data"
+  ))
   expect_equal(x$time, rep(c(20, 22, 20, 22), each = 7))
   expect_equal(as.character(x$sex), rep(c("f", "m"), each = 14))
   expect_equal(x$n[1:7], c(0, 0, 0, 2, 0, 0, 0))

@@ -1,25 +1,36 @@
-# One curve whose estimate has exactly the error that its draws describe.
-curve_draws <- function(truth, root, noise) {
-  estimate <- truth + drop(rnorm(6) %*% root)
-  list(
-    values = array(rep(estimate, each = 400) + noise %*% root, c(200, 2, 6)),
-    scale = rep("identity", 6), df = rep(Inf, 6), n = rep(50, 6)
-  )
-}
+test_that("tests of a sample with sampling units have their size, also for rare answers", {
+  for (share in c(0.4, 0.03)) {
+    data <- waves_survey(500, 6, seed = 2)
+    names <- paste0("y", 1:50)
+    data[names] <- with_seed(3, lapply(names, function(name) yes_no(data, qlogis(share))))
+    shares <- marginals(smooth_survey(data, names), by = "sex")
+    p_values <- c(test_change(shares)$p_value, test_change(differences(shares))$p_value)
+    expect_length(p_values, 150)
+    expect_lte(sum(p_values < 0.05), qbinom(0.999, 150, 0.05))
+    expect_gte(sum(p_values < 0.5), qbinom(0.001, 150, 0.5))
+  }
+})
 
-test_that("the test keeps its size when times are dependent, and finds a trend", {
-  withr::local_seed(1)
-  root <- chol(0.8^abs(outer(1:6, 1:6, "-")) * outer(1:6, 1:6)) / 10
-  noise <- scale(matrix(rnorm(2400), 400))
-  rejected <- function(truth, against_zero) {
-    p_value <- function() curve_test(curve_draws(truth, root, noise), 1:6, against_zero)$p_value
-    sum(replicate(300, p_value()) < 0.05)
-  }
-  limits <- qbinom(c(0.0005, 0.9995), 300, 0.05)
-  for (count in c(rejected(3, FALSE), rejected(0, TRUE))) {
-    expect_true(count >= limits[1] && count <= limits[2])
-  }
-  expect_gt(rejected(0.4 * 1:6, FALSE), 240)
+test_that("a difference and a trend of three standard errors are mostly found", {
+  data <- waves_survey(800, 6, seed = 4)
+  names <- paste0("y", 1:20)
+  data$x <- with_seed(5, yes_no(data, 0))
+  effect <- 0.45 * (data$sex == "m") + 0.115 * (data$time - 3.5)
+  data[names] <- with_seed(6, lapply(names, function(name) yes_no(data, effect * (data$x - 0.5))))
+  fit <- smooth_survey(data, c("x", names))
+  odds <- function(...) associations(fit, measure = "odds_ratio", pairs = Map(c, "x", names), ...)
+  least <- qbinom(0.001, 20, 0.75)
+  expect_gte(sum(test_change(odds())$p_value < 0.05), least)
+  expect_gte(sum(test_change(differences(odds(by = "sex")))$p_value < 0.05), least)
+})
+
+test_that("a hump and a single odd wave are found, in the span that holds them", {
+  data <- waves_survey(1000, 9, seed = 7)
+  data$hump <- with_seed(8, yes_no(data, -0.04 * (data$time - 5)^2))
+  data$odd <- with_seed(9, yes_no(data, 0.8 * (data$time == 7)))
+  shares <- marginals(smooth_survey(data, c("hump", "odd")))
+  expect_all(test_change(shares)$p_value < 0.001)
+  expect_gt(test_change(shares[shares$time < 7 & shares$variable == "odd", ])$p_value, 0.01)
 })
 
 test_that("a result has a row per curve, and a difference is tested against zero", {

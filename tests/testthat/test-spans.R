@@ -1,0 +1,61 @@
+span_survey <- function() {
+  data <- waves_survey(1500, 2 * 1:5)
+  data <- data[data$time <= 6 | data$id %% 3 == 0, ]
+  data$a <- with_seed(2, yes_no(data, 0.2 * data$time - 1 - 0.5 * (data$sex == "m")))
+  data$b <- with_seed(3, yes_no(data, data$a))
+  data
+}
+
+test_that("times count by the population, alike for all groups, on the measure's own scale", {
+  data <- span_survey()
+  fit <- smooth_survey(data, c("a", "b"))
+  size <- c(tapply(data$weight, data$time, sum))
+  shares <- marginals(fit, by = "sex", variables = "a", nonresponse = "ignore")
+  spans <- averages(shares, list(early = c(2, 4), c(5, 10)))
+  expect_identical(levels(spans$period), c("early", "5 to 10"))
+  expect_equal(spans$estimate[4], weighted.mean(shares$estimate[8:10], size[3:5]))
+  expect_equal(spans$n[1], sum(shares$n[1:2]))
+  slope <- function(y) coef(lm(y ~ I(2 * 1:5), weights = size))[[2]]
+  expect_equal(trends(shares)$estimate[1], slope(shares$estimate[1:5]))
+  odds <- associations(fit, measure = "odds_ratio", nonresponse = "ignore")
+  expect_equal(log(averages(odds)$estimate), weighted.mean(log(odds$estimate), size))
+  expect_equal(log(trends(odds)$estimate), slope(log(odds$estimate)))
+  gamma <- averages(associations(fit, nonresponse = "ignore"))
+  expect_equal(2 * atanh(gamma$lower), log(averages(odds)$lower))
+})
+
+test_that("average shares and their ratio are those of svyby()", {
+  data <- span_survey()
+  shares <- marginals(smooth_survey(data, "a"), by = "sex", nonresponse = "ignore")
+  peer <- survey::svyby(~a, ~sex, waves_design(data), survey::svymean, covmat = TRUE)
+  expect_lt(max(abs(averages(shares)$estimate - coef(peer)) / survey::SE(peer)), 0.5)
+  expect_equal(standard_errors(averages(shares)), survey::SE(peer), tolerance = 0.2)
+  ratio <- differences(averages(shares), scale = "ratio")
+  logs <- survey::svycontrast(peer, quote(log(m / f)))
+  expect_identical(as.character(ratio$contrast), "m / f")
+  expect_lt(abs(log(ratio$estimate) - coef(logs)) / survey::SE(logs), 0.5)
+  expect_equal(standard_errors(ratio, log), c(survey::SE(logs)), tolerance = 0.2, ignore_attr = TRUE)
+  expect_lt(ratio$p_value, 0.001)
+})
+
+test_that("spans are results like the others, and bad ones are refused", {
+  shares <- marginals(smooth_survey(span_survey(), c("a", "b")), by = "sex")
+  spans <- averages(shares, list(early = c(2, 4), late = c(6, 10)))
+  change <- differences(spans, between = "period")
+  expect_equal(change$estimate[1], spans$estimate[3] - spans$estimate[1])
+  expect_equal(averages(differences(shares))$estimate, differences(averages(shares))$estimate)
+  expect_equal(unname(colMeans(as.matrix(coda::as.mcmc.list(spans)))), spans$estimate)
+  expect_output(print(trends(shares, c(2, 2))), "a trend needs two times")
+  expect_error(averages(shares, c(30, 40)), "from 2 to 10", class = "mixedsurvey_error_times")
+  expect_error(averages(shares, 1:3), class = "mixedsurvey_error_argument")
+  expect_error(test_change(spans), class = "mixedsurvey_error_argument")
+  expect_error(differences(trends(shares), scale = "ratio"), class = "mixedsurvey_error_contrast")
+})
+
+test_that("among dates, a span of years holds them whole and a trend is per year", {
+  data <- waves_survey(300, as.Date(paste0(2018:2021, "-06-15")))
+  data$a <- with_seed(2, yes_no(data, 0))
+  shares <- marginals(smooth_survey(data, "a"))
+  expect_identical(averages(shares, c(2018, 2019))$n, 600L)
+  expect_equal(trends(shares, c(2018, 2019))$estimate, diff(shares$estimate[1:2]), tolerance = 0.01)
+})
