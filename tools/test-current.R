@@ -17,8 +17,14 @@ stopifnot(file.copy(parts, copy, recursive = TRUE, copy.date = TRUE))
 status <- system2(file.path(R.home("bin"), "R"), c("CMD INSTALL --preclean", shQuote(copy)))
 if (status != 0L) quit(status = status)
 
-# testthat turns every deprecation into a warning, and stops by itself if a test fails.
-tests <- testthat::test_local(filter = filter, load_package = "installed")
+# Some of ggplot2's deprecations are silent unless they are errors. testthat makes them warnings at
+# the start of each test, so the reporter, which it calls next, makes them errors again.
+strict <- R6::R6Class(inherit = testthat::CheckReporter, public = list(
+  start_test = function(context, test) options(lifecycle_verbosity = "error")
+))
+tests <- testthat::test_local(reporter = strict$new(), filter = filter, load_package = "installed")
+
+# R's own deprecations are warnings.
 deprecations <- unlist(lapply(tests, function(test) {
   warned <- Filter(function(result) inherits(result, "expectation_warning"), test$results)
   said <- grep("deprecat|superseded", vapply(warned, conditionMessage, ""), TRUE, value = TRUE)
