@@ -12,7 +12,7 @@ free_sizes <- c(shared = 1, own = 0.5)
 size_prior <- local({
   multiples <- 2.5^(-2:4)
   list(
-    scales = c(wider = 0.1, shared = 0.1, own = 0.05, rough = 0.01), multiples = multiples,
+    scales = c(wider = 0.1, shared = 0.05, own = 0.05, rough = 0.01), multiples = multiples,
     chances = multiples / (1 + multiples^2)
   )
 })
