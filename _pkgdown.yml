@@ -58,6 +58,7 @@ articles:
   navbar: ~
   contents:
   - getting-started
+  - paper
   - questions
   - convergence
   - planning
@@ -66,7 +67,6 @@ articles:
   contents:
   - model
   - add-health
-  - simulation-study
 
 # docs/ holds the pages for developers.
 destination: build/site

@@ -17,29 +17,35 @@
 #' With `adjust`, people are compared only within a stratum, and strata are pooled in proportion to
 #' their size. The odds ratio of two binary answers is then Mantel and Haenszel's.
 #'
-#' @section The correction:
-#' With `method = "extended"`, the model's estimates are compared with the survey's own, weighted
-#' for the design and for nonresponse. Where they differ by more than sampling error explains, a
-#' smooth discrepancy is learned and added, which moves the estimates towards the survey's and
-#' widens the intervals. So an estimate is right if the model is, and tends to the design-based
-#' one if it is not. Both assume that taking part and answering depend only on what was observed.
-#' The column `model` has the estimate before the correction, and the print says how far it moved.
-#' See `vignette("model", package = "mixedsurvey")`.
+#' @section The estimate:
+#' The sample is weighted for the design and for nonresponse, estimated at each time in each group,
+#' and smoothed over time. Each group's level and trend are the sample's own. Only the finer shape,
+#' and groups too thin to speak, lean on the other groups and on the model's curves, as far as the
+#' sample agrees with them. The weights assume that taking part and answering depend only on what
+#' was observed. The column `model` has the model's own estimate. With `method = "smooth"` there is
+#' no model, and with `method = "paper"` nothing but the model. See `vignette("model", package =
+#' "mixedsurvey")`.
 #'
 #' @section Intervals:
-#' Intervals are equal-tailed posterior intervals. With `method = "extended"` the draws have the
-#' covariance of the survey design, and the limits allow for its degrees of freedom in each group,
-#' as [survey::degf()] counts them. A group with none has no limits.
+#' Intervals are posterior intervals, symmetric on the link scale; those of a model alone are
+#' equal-tailed. They have the covariance of the survey design, except with `method = "paper"`, and
+#' allow for its degrees of freedom in each group, as [survey::degf()] counts them. A group with
+#' none has no limits.
 #'
-#' Rows with `n = 0` are extrapolation: no interview at that time, in that group, has the
-#' answers. They rest on the model alone, and plots mark them.
+#' Rows with `n = 0` are extrapolation: no interview at that time, in that group, has the answers.
+#' `thin_data` marks those and all other rows with fewer than about five people in some corner of
+#' their table, within an eighth of the range of time on each side. It also marks a standardised
+#' mean whose group lacks a stratum, which is then left out. Such rows say more about the prior than
+#' about the people. Prints and plots point them out.
 #'
 #' A row that the data cannot define is `NA`, and the print says why: an answer is constant in the
 #' group, or decides who is asked the other question.
 #'
 #' @section Convergence:
 #' A warning is given when more than 5% of the observed rows have an R-hat above 1.05 or an
-#' effective sample size below 100. See `vignette("convergence", package = "mixedsurvey")`.
+#' effective sample size below 100. A smoothed result takes only a few hundred of the model's draws,
+#' which limits its `ess`, and so warns only if the fit has not converged either. See
+#' `vignette("convergence", package = "mixedsurvey")`.
 #'
 #' @param fit A fit from [fit_mixed_survey()], [fit_covariance_regression()] or
 #'   [fit_latent_trait()].
@@ -48,15 +54,16 @@
 #'   out. An outcome is taken at the row's time, so its groups change over time.
 #' @param subset A condition on covariates and outcomes that defines a subpopulation, such as
 #'   `sex == "female" & income > 20000`. It can also be a quoted call or a one-sided formula.
-#' @param times The times to report, in the units of the time column. The default is every
-#'   observed time if there are at most 40, and otherwise about 25 round values; each interview
-#'   then counts towards the `n` of the nearest.
+#' @param times The times to report, in the units of the time column. The default is every observed
+#'   time if there are at most 40 or they are full waves, and otherwise about 25 round values; each
+#'   interview then counts towards the `n` of the nearest. A curve is smoothed over all of those,
+#'   whichever are asked for.
 #' @param level The probability that each interval holds.
-#' @param seed A seed for the numerical integration. The default is the fit's seed, so that
+#' @param seed A seed for the draws and the integration. The default is the fit's seed, so that
 #'   calls repeat. R's random stream is never used.
 #' @param cores The number of threads; by default `getOption("mc.cores", 2)`. It does not
 #'   change the result.
-#' @param calibrate Whether to apply the correction. `FALSE` gives the model alone.
+#' @param calibrate Whether to smooth the sample's estimates. `FALSE` gives the model alone.
 #' @param measure The measure of association: see Measures.
 #' @param adjust Covariates or outcomes to hold fixed, given like `by`.
 #' @param lag A span of time, in the units of the time column. `var1` is then taken at `time - lag`
@@ -80,14 +87,15 @@
 #'   * `rhat` and `ess`, the rank-normalised R-hat and the bulk effective sample size of the
 #'     model's own draws;
 #'   * `n`, the number of interviews with both answers, or with a lag of pairs of interviews;
-#'   * `model`, the model's own estimate.
+#'   * `model`, the model's own estimate;
+#'   * `thin_data`, whether too few people lie behind the row.
 #'
 #'   It carries its [draws][result-draws], and has [plot][plot.mixedsurvey_result] and
 #'   [tidy][tidy.mixedsurvey_table] methods. Its rows can be subset and reordered. Bound to another
 #'   result, or with its values changed by dplyr, it becomes a plain data frame.
 #' @references Agresti, A. (1980). Generalized odds ratios for ordinal data. *Biometrics* 36, 59-67.
-#' @seealso [marginals()], [differences()], [test_change()], and [direct_associations()] for
-#'   estimates without the model.
+#' @seealso [marginals()], [regressions()], [differences()], [averages()], [test_change()], and
+#'   [direct_associations()] for estimates without smoothing.
 #' @example man/examples/small-fit.R
 #' @examples
 #' gammas <- associations(fit, by = "sex", times = c(20, 25))

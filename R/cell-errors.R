@@ -116,7 +116,7 @@ ratio_of <- function(x, y) {
   if (sum(y) > 0) sum(x) / sum(y) else 1
 }
 
-# Correlations, shrunk by the share of them that is `noise` (Schafer and Strimmer 2005). They stay
+# Correlations, shrunk by the share of them that is `noise`. They stay
 # short of one, so that a small misfit of the curve cannot move its level.
 working_correlation <- function(covariance, noise, support) {
   scale <- tcrossprod(ifelse(diag(covariance) > 0, sqrt(trust(support) / diag(covariance)), 0))

@@ -5,21 +5,24 @@
 #' scale, and so give a ratio of odds ratios. Differences of shares between groups that an answer
 #' defines are risk differences.
 #'
-#' @param x The value of [associations()] or [marginals()], or some of its rows.
+#' @param x The value of [associations()], [marginals()], [regressions()], [averages()] or
+#'   [trends()], or some of its rows.
 #' @param between What to compare: one or more of the result's `by` columns (names or a
-#'   one-sided formula), or `"time"`. Comparisons are made within the other columns. The
-#'   default is all the `by` columns, or time if there are none.
+#'   one-sided formula), or `"time"` or `"period"`. Comparisons are made within the other columns.
+#'   The default is all the `by` columns, or time if there are none.
 #' @param reference The group or time to subtract from each of the others. For several columns,
 #'   give a value of each. By default all pairs of groups are compared, the later level minus
 #'   the earlier, and times are compared with the first.
 #' @param times Two times, `c(from, to)`, for the change from one to the other in each group.
 #' @param level The probability that each interval holds; by default that of `x`.
 #' @param ... Not used.
+#' @param scale `"ratio"` divides means and shares, which gives prevalence or risk ratios.
 #' @inheritParams associations
 #' @return A data frame like `x`, in which `contrast` (such as `"male - female"`) replaces the
 #'   compared groups. Between times, `time` is the time from which the reference is subtracted.
 #'   `prob_positive` is the posterior probability that the difference is above zero (a ratio
-#'   above one). `n` is the smaller of the two rows' counts, so 0 marks a difference that involves
+#'   above one), and the two-sided `p_value` is below `1 - level` when the pointwise interval
+#'   excludes that. `n` is the smaller of the two rows' counts, so 0 marks a difference that involves
 #'   extrapolation. The limits use the fewer of the two groups' degrees of freedom.
 #' @seealso [test_change()] tests a difference at all times together.
 #' @example man/examples/small-fit.R

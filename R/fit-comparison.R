@@ -2,7 +2,8 @@
 #'
 #' The models that Kunihama, Halpern and Herring (2016) compare theirs with, under the priors of
 #' that paper. They are here for comparison: for an analysis, use [fit_mixed_survey()].
-#' `vignette("simulation-study", package = "mixedsurvey")` compares them all.
+#' The script `system.file("study", "run.R", package = "mixedsurvey")` repeats the paper's
+#' simulation study of them all.
 #'
 #' Both ignore weights and the rest of the design, and say so when given any. People with a weight
 #' of zero are still left out. A subpopulation has the covariates of its members in the sample, and
@@ -104,7 +105,7 @@ inform_unweighted <- function(design, weights) {
   }
 }
 
-# Only the correction of results brings in the weights of later interviews.
+# Only the smoothing of results brings in the weights of later interviews.
 uses_first_weights <- function(method, panel) {
   method == "paper" && has_wave_weights(panel)
 }

@@ -1,5 +1,5 @@
 # Judges a fit by the model's own gammas and marginals, which do not depend on cluster labels.
-# Corrected draws would flatter it, since the correction pulls every chain to the same estimate.
+# Smoothed draws would flatter it, since they are independent whatever the chains did.
 
 # A function that gives the verdict on `panel`'s fit, and again as its chains grow.
 convergence_judge <- function(panel, cores) {

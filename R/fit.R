@@ -1,8 +1,16 @@
 #' Fit the mixture model to a panel survey
 #'
 #' Fits a Dirichlet process mixture of dynamic factor models to repeated answers of mixed
-#' types. Pass the fit to [associations()] or [marginals()] for any subpopulation, now or in
-#' another R process, without refitting.
+#' types. Pass the fit to [associations()], [marginals()] or [regressions()] for any subpopulation,
+#' now or in another R process, without refitting. For a first look in seconds, use
+#' `method = "smooth"`.
+#'
+#' @section What a fit holds:
+#' A fit and a checkpoint hold the survey's records, and must be guarded as the data are. A result
+#' holds no records: only estimates, counts and covariances of cells, and draws. The estimate of a
+#' cell with one or two people can still tell their answers, and a result keeps those for its tests.
+#' To take figures from a secure site, export `as.data.frame(result)` or a [results_table()], and
+#' apply the site's rules to its `n`.
 #'
 #' @section The length of a run:
 #' Unless you give `iter`, the default method goes on until it has converged, and stops when it

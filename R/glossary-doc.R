@@ -15,6 +15,7 @@
 #' | Design effect | A variance under the design, over that of a simple random sample. |
 #' | Rule | A formula in `applies`. Where it is false, an answer does not exist. |
 #' | Nonresponse | Answers that exist but are unknown: dropout, gaps and unanswered items. |
+#' | Exit | Leaving the population, as by death. It is not nonresponse. |
 #' | Missing at random | Nonresponse that depends only on what was observed. |
 #'
 #' @section Results:
@@ -27,12 +28,13 @@
 #' | Curve | The rows of a result that differ only in time. |
 #' | Direct estimate | The weighted estimate from the interviews of one time, with no model. |
 #' | Misfit | A gap between the model and the direct estimates that sampling error cannot explain. |
-#' | Correction | The stage that moves the model's estimates towards the direct ones under misfit. |
+#' | Smoother | What makes curves of the direct estimates, with the model's as a guide to shape. |
+#' | Thin data | Fewer than about five people in a corner of a row's table, near its time. |
 #' | Extrapolation | A row with `n = 0`: no interview of that time and group has its answers. |
 #' | Pointwise interval | Holds the true value at one time, with the stated probability. |
 #' | Simultaneous band | Holds the true curve at all its times, with that probability. |
 #'
-#' The argument `calibrate` turns the correction on and off. It has nothing to do with calibrated
+#' The argument `calibrate` turns the smoother on and off. It has nothing to do with calibrated
 #' weights, which belong to the design.
 #'
 #' @section The model and the sampler:

@@ -8,8 +8,8 @@
 #' weight. Interviews that did not take place get no row: use
 #' [predict()][predict.mixedsurvey_fit] for those. Empty rows from a person's `exit` on stay empty.
 #'
-#' Imputations are the model's alone: they have none of the correction that [marginals()] makes
-#' for misfit, nonresponse and the design. Analyse them with the survey's weights, which are left
+#' Imputations are the model's alone: unlike [marginals()], they do not answer to the sample for
+#' misfit, nonresponse and the design. Analyse them with the survey's weights, which are left
 #' as they are. They come with a warning if the fit has not converged.
 #'
 #' The imputations assume that answers are missing at random given the observed ones. They keep

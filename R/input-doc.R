@@ -191,7 +191,7 @@
 #' * Each interview counts in its own stratum and sampling unit. Give a person the unit in which
 #'   they were first sampled, so that variances allow for their answers being alike.
 #' * The weights are taken to adjust for absence from a wave already.
-#' * The model itself weights each person by their first interview. The correction of
+#' * The model itself weights each person by their first interview. The smoother of
 #'   [associations()] and [marginals()] brings in the others.
 #'
 #' @section Errors, warnings and messages:

@@ -15,7 +15,7 @@
 #'   `adjust` are then taken at `time - lag`, and the means and shares at `time`.
 #' @param variables Which means and shares to compute: names of outcomes, of their levels (as
 #'   `outcome:level`) or of defined variables. The default is all. They come in the fit's order.
-#' @inheritSection associations The correction
+#' @inheritSection associations The estimate
 #' @inheritSection associations Intervals
 #' @inheritSection associations Convergence
 #' @return A data frame like that of [associations()], with `variable` in place of `var1` and

@@ -1,6 +1,8 @@
 #' @section Where to start:
 #' * Fit: [fit_mixed_survey()], with [model_options()] for sizes and priors.
-#' * Report: [associations()], [marginals()], [differences()] and [test_change()].
+#' * Estimate: [associations()], [marginals()] and [regressions()].
+#' * Summarise: [differences()], [averages()], [trends()] and [test_change()].
+#' * Report: [participation()] and [results_table()].
 #' * Check: [check_fit()] and [direct_associations()].
 #' * Complete the data: [imputations()].
 #' * Look up: [survey_input] for data, designs and rules, and [mixedsurvey_glossary] for terms.

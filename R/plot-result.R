@@ -83,6 +83,8 @@ result_trace_plot <- function(x, ncol, labels) {
   when <- paste(when_title(figure), when_labels(figure))
   groups <- row_labels(c(label_groups(about, figure$groups, titled = TRUE), list(when)))
   titles <- paste0(quantity_factor(figure, 38), "\n", wrap_labels(groups, 40))
+  # The reported draws are independent, and would hide how the chains moved.
+  attr(x, "draws")$values <- attr(x, "draws")$own
   trace_plot(coda::as.mcmc.list(x[figure$rows, ]), ncol, titles, figure$measure$log) +
     ggplot2::labs(y = estimate_title(figure))
 }

@@ -4,7 +4,7 @@
 #' and from all their own answers, earlier and later. Continuous and count outcomes have a mean.
 #' Binary outcomes, and each level of ordinal and nominal ones, have a probability.
 #'
-#' Predictions are the model's alone: they have none of the correction that [marginals()] makes for
+#' Predictions are the model's alone: unlike [marginals()], they do not answer to the sample for
 #' misfit, nonresponse and the design. Weights, also those of each interview, bear on them only
 #' through the fit. They come with a warning if the fit has not converged. A request that cannot fit
 #' in memory is refused at once, under the same limit as a run of [fit_mixed_survey()].

@@ -46,16 +46,15 @@ index_names <- function(labels) {
 
 #' Posterior draws of a result
 #'
-#' Converts the value of [associations()], [marginals()] or [differences()] to the formats of
-#' the coda and posterior packages. There is one column per row of the result, in row order,
-#' also after rows have been subset or reordered. The draws include the correction and the
-#' design's effect on their spread, and their means are the `estimate` column (for odds ratios,
-#' their geometric means). In their names, a label's commas become semicolons and its square
-#' brackets round ones.
+#' Converts a result to the formats of the coda and posterior packages. There is one column per row
+#' of the result, in row order, also after rows have been subset or reordered. The draws have the
+#' design's covariance, and their means are the `estimate` column (for odds ratios, their geometric
+#' means). In their names, a label's commas become semicolons and its square brackets round ones.
 #'
-#' The correction adds independent noise to each draw, so coda and posterior will find them
-#' better mixed than the chains are. Judge convergence by the result's `rhat` and `ess`. Draws of
-#' different pairs or outcomes are dependent through the model only: each is corrected by itself.
+#' A smoothed result has at least 1,000 draws. They are independent, whatever the chains did, so
+#' judge convergence by the result's `rhat` and `ess`. They carry the dependence between the times
+#' and groups of one pair, outcome or term, but not that between different ones, each of which is
+#' smoothed by itself. With `calibrate = FALSE` the draws are the model's own, and carry both.
 #'
 #' @param x A result, or some of its rows.
 #' @param ... Not used.

@@ -6,7 +6,7 @@
 smoothed_draws <- list(
   # Of the model, for its mean and covariance. Their Monte Carlo error is then about a tenth of the
   # model's own posterior SD.
-  model = 240L,
+  model = 300L,
   # Of a result, at least.
   result = 1000L
 )

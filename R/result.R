@@ -8,11 +8,12 @@ answer_question <- function(fit, question, request) {
   chains <- max(length(fit$chains), 1L)
 
   # 1. The model's draws. As a prior mean they are needed on the whole grid, and fewer will do.
+  kept <- kept_draws(fit)
+  step <- if (smoothed) max(min(round(chains * kept / smoothed_draws$model), kept %/% 10), 1) else 1
   model <- if (has_model(fit)) {
     times <- if (smoothed) smoothing_times(question) else question$times
-    most <- if (smoothed) ceiling(smoothed_draws$model / chains) else Inf
     model_draws(fit, at_times(question, times), request$seed, request$cores,
-      draws = spread_evenly(seq_len(kept_draws(fit)), most)
+      draws = step * seq_len(kept %/% step)
     )
   }
   own <- if (has_model(fit)) model_at(model, question$times)$ratio
@@ -25,7 +26,7 @@ answer_question <- function(fit, question, request) {
   # 3. The reported draws.
   ratio <- own
   if (smoothed) {
-    count <- chains * max(ceiling(smoothed_draws$result / chains), kept_draws(fit))
+    count <- chains * max(ceiling(smoothed_draws$result / chains), kept)
     ratio <- smoothed_ratios(panel, question, cells, model, count, request$seed)
   } else if (designed) {
     ratio <- widened_ratios(panel, question, cells, own)
@@ -43,7 +44,7 @@ answer_question <- function(fit, question, request) {
     undefined = unanswerable_rows(panel, question, if (!has_model(fit)) cells),
     thin = thin_rows(question, question_sample(panel, at_times(question, question$grid))),
     sample = sample_record(panel, question, cells, response),
-    run = if (has_model(fit)) fit$run[c("warmup", "thin")] else list(warmup = 0L, thin = 1L),
+    run = list(warmup = fit$run$warmup, thin = step * fit$run$thin),
     advice = if (has_model(fit) && !(smoothed && has_converged(fit))) more_sweeps_advice(fit)
   )
   if (smoothed) draws$values[, , !is.na(draws$undefined)] <- NA_real_

@@ -16,7 +16,8 @@
 #' Rows with `n = 0` are left out. To test a span of time, subset the rows first. The p-values are
 #' not adjusted for the number of curves: see [stats::p.adjust()].
 #'
-#' @param x The value of [associations()], [marginals()] or [differences()], or some of its rows.
+#' @param x The value of [associations()], [marginals()], [regressions()] or [differences()], or
+#'   some of its rows.
 #' @return A data frame with a row per curve: its naming columns, the number of `times` tested, the
 #'   `statistic`, its effective degrees of freedom `df`, the `design_df`, and the `p_value`. That is `NA` for
 #'   a curve that is undefined, is observed at too few times, or has no design-based interval.

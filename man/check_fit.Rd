@@ -31,13 +31,14 @@ out. An outcome is taken at the row's time, so its groups change over time.}
 \item{subset}{A condition on covariates and outcomes that defines a subpopulation, such as
 \code{sex == "female" & income > 20000}. It can also be a quoted call or a one-sided formula.}
 
-\item{times}{The times to report, in the units of the time column. The default is every
-observed time if there are at most 40, and otherwise about 25 round values; each interview
-then counts towards the \code{n} of the nearest.}
+\item{times}{The times to report, in the units of the time column. The default is every observed
+time if there are at most 40 or they are full waves, and otherwise about 25 round values; each
+interview then counts towards the \code{n} of the nearest. A curve is smoothed over all of those,
+whichever are asked for.}
 
 \item{level}{The level of the intervals, and of the test over all rows together.}
 
-\item{seed}{A seed for the numerical integration. The default is the fit's seed, so that
+\item{seed}{A seed for the draws and the integration. The default is the fit's seed, so that
 calls repeat. R's random stream is never used.}
 
 \item{cores}{The number of threads; by default \code{getOption("mc.cores", 2)}. It does not

@@ -123,7 +123,8 @@ A \code{mixedsurvey_fit}, as from \code{\link[=fit_mixed_survey]{fit_mixed_surve
 \description{
 The models that Kunihama, Halpern and Herring (2016) compare theirs with, under the priors of
 that paper. They are here for comparison: for an analysis, use \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}.
-\code{vignette("simulation-study", package = "mixedsurvey")} compares them all.
+The script \code{system.file("study", "run.R", package = "mixedsurvey")} repeats the paper's
+simulation study of them all.
 }
 \details{
 Both ignore weights and the rest of the design, and say so when given any. People with a weight

@@ -16,11 +16,12 @@ differences(
 )
 }
 \arguments{
-\item{x}{The value of \code{\link[=associations]{associations()}} or \code{\link[=marginals]{marginals()}}, or some of its rows.}
+\item{x}{The value of \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}}, \code{\link[=regressions]{regressions()}}, \code{\link[=averages]{averages()}} or
+\code{\link[=trends]{trends()}}, or some of its rows.}
 
 \item{between}{What to compare: one or more of the result's \code{by} columns (names or a
-one-sided formula), or \code{"time"}. Comparisons are made within the other columns. The
-default is all the \code{by} columns, or time if there are none.}
+one-sided formula), or \code{"time"} or \code{"period"}. Comparisons are made within the other columns.
+The default is all the \code{by} columns, or time if there are none.}
 
 \item{reference}{The group or time to subtract from each of the others. For several columns,
 give a value of each. By default all pairs of groups are compared, the later level minus
@@ -33,12 +34,15 @@ the earlier, and times are compared with the first.}
 \item{...}{Not used.}
 
 \item{band}{With \code{"simultaneous"}, the limits hold at all the times of a curve together.}
+
+\item{scale}{\code{"ratio"} divides means and shares, which gives prevalence or risk ratios.}
 }
 \value{
 A data frame like \code{x}, in which \code{contrast} (such as \code{"male - female"}) replaces the
 compared groups. Between times, \code{time} is the time from which the reference is subtracted.
 \code{prob_positive} is the posterior probability that the difference is above zero (a ratio
-above one). \code{n} is the smaller of the two rows' counts, so 0 marks a difference that involves
+above one), and the two-sided \code{p_value} is below \code{1 - level} when the pointwise interval
+excludes that. \code{n} is the smaller of the two rows' counts, so 0 marks a difference that involves
 extrapolation. The limits use the fewer of the two groups' degrees of freedom.
 }
 \description{

@@ -75,9 +75,10 @@ one-sided formula. Without a fit, they are also the default \code{covariates}.}
 \item{subset}{A condition on covariates and outcomes that defines a subpopulation, such as
 \code{sex == "female" & income > 20000}. It can also be a quoted call or a one-sided formula.}
 
-\item{times}{The times to report, in the units of the time column. The default is every
-observed time if there are at most 40, and otherwise about 25 round values; each interview
-then counts towards the \code{n} of the nearest.}
+\item{times}{The times to report, in the units of the time column. The default is every observed
+time if there are at most 40 or they are full waves, and otherwise about 25 round values; each
+interview then counts towards the \code{n} of the nearest. A curve is smoothed over all of those,
+whichever are asked for.}
 
 \item{level}{The confidence level.}
 

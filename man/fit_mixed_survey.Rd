@@ -110,9 +110,19 @@ that has not converged gives a warning of class \code{mixedsurvey_warning_conver
 }
 \description{
 Fits a Dirichlet process mixture of dynamic factor models to repeated answers of mixed
-types. Pass the fit to \code{\link[=associations]{associations()}} or \code{\link[=marginals]{marginals()}} for any subpopulation, now or in
-another R process, without refitting.
+types. Pass the fit to \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}} or \code{\link[=regressions]{regressions()}} for any subpopulation,
+now or in another R process, without refitting. For a first look in seconds, use
+\code{method = "smooth"}.
 }
+\section{What a fit holds}{
+
+A fit and a checkpoint hold the survey's records, and must be guarded as the data are. A result
+holds no records: only estimates, counts and covariances of cells, and draws. The estimate of a
+cell with one or two people can still tell their answers, and a result keeps those for its tests.
+To take figures from a secure site, export \code{as.data.frame(result)} or a \code{\link[=results_table]{results_table()}}, and
+apply the site's rules to its \code{n}.
+}
+
 \section{The length of a run}{
 
 Unless you give \code{iter}, the default method goes on until it has converged, and stops when it

@@ -30,8 +30,8 @@ Answers that were missing by design are filled too, and so are those of intervie
 weight. Interviews that did not take place get no row: use
 \link[=predict.mixedsurvey_fit]{predict()} for those. Empty rows from a person's \code{exit} on stay empty.
 
-Imputations are the model's alone: they have none of the correction that \code{\link[=marginals]{marginals()}} makes
-for misfit, nonresponse and the design. Analyse them with the survey's weights, which are left
+Imputations are the model's alone: unlike \code{\link[=marginals]{marginals()}}, they do not answer to the sample for
+misfit, nonresponse and the design. Analyse them with the survey's weights, which are left
 as they are. They come with a warning if the fit has not converged.
 
 The imputations assume that answers are missing at random given the observed ones. They keep

@@ -32,19 +32,20 @@ out. An outcome is taken at the row's time, so its groups change over time.}
 \item{subset}{A condition on covariates and outcomes that defines a subpopulation, such as
 \code{sex == "female" & income > 20000}. It can also be a quoted call or a one-sided formula.}
 
-\item{times}{The times to report, in the units of the time column. The default is every
-observed time if there are at most 40, and otherwise about 25 round values; each interview
-then counts towards the \code{n} of the nearest.}
+\item{times}{The times to report, in the units of the time column. The default is every observed
+time if there are at most 40 or they are full waves, and otherwise about 25 round values; each
+interview then counts towards the \code{n} of the nearest. A curve is smoothed over all of those,
+whichever are asked for.}
 
 \item{level}{The probability that each interval holds.}
 
-\item{seed}{A seed for the numerical integration. The default is the fit's seed, so that
+\item{seed}{A seed for the draws and the integration. The default is the fit's seed, so that
 calls repeat. R's random stream is never used.}
 
 \item{cores}{The number of threads; by default \code{getOption("mc.cores", 2)}. It does not
 change the result.}
 
-\item{calibrate}{Whether to apply the correction. \code{FALSE} gives the model alone.}
+\item{calibrate}{Whether to smooth the sample's estimates. \code{FALSE} gives the model alone.}
 
 \item{adjust}{Covariates or outcomes to hold fixed, given like \code{by}. Each group's mean is
 standardised to the whole population's shares of their strata at that time.}
@@ -81,25 +82,28 @@ For the population's covariates, use \link[=simulate.mixedsurvey_fit]{simulate()
 With an outcome in \code{by} or \code{subset} these are conditional means and prevalences, and with a \code{lag}
 as well they are transition probabilities.
 }
-\section{The correction}{
+\section{The estimate}{
 
-With \code{method = "extended"}, the model's estimates are compared with the survey's own, weighted
-for the design and for nonresponse. Where they differ by more than sampling error explains, a
-smooth discrepancy is learned and added, which moves the estimates towards the survey's and
-widens the intervals. So an estimate is right if the model is, and tends to the design-based
-one if it is not. Both assume that taking part and answering depend only on what was observed.
-The column \code{model} has the estimate before the correction, and the print says how far it moved.
-See \code{vignette("model", package = "mixedsurvey")}.
+The sample is weighted for the design and for nonresponse, estimated at each time in each group,
+and smoothed over time. Each group's level and trend are the sample's own. Only the finer shape,
+and groups too thin to speak, lean on the other groups and on the model's curves, as far as the
+sample agrees with them. The weights assume that taking part and answering depend only on what
+was observed. The column \code{model} has the model's own estimate. With \code{method = "smooth"} there is
+no model, and with \code{method = "paper"} nothing but the model. See \code{vignette("model", package = "mixedsurvey")}.
 }
 
 \section{Intervals}{
 
-Intervals are equal-tailed posterior intervals. With \code{method = "extended"} the draws have the
-covariance of the survey design, and the limits allow for its degrees of freedom in each group,
-as \code{\link[survey:svychisq]{survey::degf()}} counts them. A group with none has no limits.
+Intervals are posterior intervals, symmetric on the link scale; those of a model alone are
+equal-tailed. They have the covariance of the survey design, except with \code{method = "paper"}, and
+allow for its degrees of freedom in each group, as \code{\link[survey:svychisq]{survey::degf()}} counts them. A group with
+none has no limits.
 
-Rows with \code{n = 0} are extrapolation: no interview at that time, in that group, has the
-answers. They rest on the model alone, and plots mark them.
+Rows with \code{n = 0} are extrapolation: no interview at that time, in that group, has the answers.
+\code{thin_data} marks those and all other rows with fewer than about five people in some corner of
+their table, within an eighth of the range of time on each side. It also marks a standardised
+mean whose group lacks a stratum, which is then left out. Such rows say more about the prior than
+about the people. Prints and plots point them out.
 
 A row that the data cannot define is \code{NA}, and the print says why: an answer is constant in the
 group, or decides who is asked the other question.
@@ -108,7 +112,9 @@ group, or decides who is asked the other question.
 \section{Convergence}{
 
 A warning is given when more than 5\% of the observed rows have an R-hat above 1.05 or an
-effective sample size below 100. See \code{vignette("convergence", package = "mixedsurvey")}.
+effective sample size below 100. A smoothed result takes only a few hundred of the model's draws,
+which limits its \code{ess}, and so warns only if the fit has not converged either. See
+\code{vignette("convergence", package = "mixedsurvey")}.
 }
 
 \examples{

@@ -12,7 +12,9 @@ Estimates how associations between continuous, binary, count, ordinal and nomina
 
 \itemize{
 \item Fit: \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}, with \code{\link[=model_options]{model_options()}} for sizes and priors.
-\item Report: \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}}, \code{\link[=differences]{differences()}} and \code{\link[=test_change]{test_change()}}.
+\item Estimate: \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}} and \code{\link[=regressions]{regressions()}}.
+\item Summarise: \code{\link[=differences]{differences()}}, \code{\link[=averages]{averages()}}, \code{\link[=trends]{trends()}} and \code{\link[=test_change]{test_change()}}.
+\item Report: \code{\link[=participation]{participation()}} and \code{\link[=results_table]{results_table()}}.
 \item Check: \code{\link[=check_fit]{check_fit()}} and \code{\link[=direct_associations]{direct_associations()}}.
 \item Complete the data: \code{\link[=imputations]{imputations()}}.
 \item Look up: \link{survey_input} for data, designs and rules, and \link{mixedsurvey_glossary} for terms.

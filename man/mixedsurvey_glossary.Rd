@@ -19,6 +19,7 @@ The terms of the package's help, prints and warnings. \code{vignette("model", pa
    Design effect \tab A variance under the design, over that of a simple random sample. \cr
    Rule \tab A formula in \code{applies}. Where it is false, an answer does not exist. \cr
    Nonresponse \tab Answers that exist but are unknown: dropout, gaps and unanswered items. \cr
+   Exit \tab Leaving the population, as by death. It is not nonresponse. \cr
    Missing at random \tab Nonresponse that depends only on what was observed. \cr
 }
 }
@@ -33,14 +34,15 @@ The terms of the package's help, prints and warnings. \code{vignette("model", pa
    Curve \tab The rows of a result that differ only in time. \cr
    Direct estimate \tab The weighted estimate from the interviews of one time, with no model. \cr
    Misfit \tab A gap between the model and the direct estimates that sampling error cannot explain. \cr
-   Correction \tab The stage that moves the model's estimates towards the direct ones under misfit. \cr
+   Smoother \tab What makes curves of the direct estimates, with the model's as a guide to shape. \cr
+   Thin data \tab Fewer than about five people in a corner of a row's table, near its time. \cr
    Extrapolation \tab A row with \code{n = 0}: no interview of that time and group has its answers. \cr
    Pointwise interval \tab Holds the true value at one time, with the stated probability. \cr
    Simultaneous band \tab Holds the true curve at all its times, with that probability. \cr
 }
 
 
-The argument \code{calibrate} turns the correction on and off. It has nothing to do with calibrated
+The argument \code{calibrate} turns the smoother on and off. It has nothing to do with calibrated
 weights, which belong to the design.
 }
 

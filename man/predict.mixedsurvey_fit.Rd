@@ -36,7 +36,7 @@ proportion to this and to the number of interviews. So the default is 200 up to 
 interviews, and fewer beyond, down to the fewest with which the limits hold their level: 39 for
 95\% limits. Fewer draws make each prediction noisier.}
 
-\item{seed}{A seed for the numerical integration. The default is the fit's seed, so that
+\item{seed}{A seed for the draws and the integration. The default is the fit's seed, so that
 calls repeat. R's random stream is never used.}
 
 \item{cores}{The number of threads; by default \code{getOption("mc.cores", 2)}. It does not
@@ -56,7 +56,7 @@ and from all their own answers, earlier and later. Continuous and count outcomes
 Binary outcomes, and each level of ordinal and nominal ones, have a probability.
 }
 \details{
-Predictions are the model's alone: they have none of the correction that \code{\link[=marginals]{marginals()}} makes for
+Predictions are the model's alone: unlike \code{\link[=marginals]{marginals()}}, they do not answer to the sample for
 misfit, nonresponse and the design. Weights, also those of each interview, bear on them only
 through the fit. They come with a warning if the fit has not converged. A request that cannot fit
 in memory is refused at once, under the same limit as a run of \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}.

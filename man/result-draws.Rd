@@ -19,17 +19,16 @@
 A \link[coda:mcmc.list]{coda::mcmc.list}, or a \link[posterior:draws_array]{posterior::draws_array}.
 }
 \description{
-Converts the value of \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}} or \code{\link[=differences]{differences()}} to the formats of
-the coda and posterior packages. There is one column per row of the result, in row order,
-also after rows have been subset or reordered. The draws include the correction and the
-design's effect on their spread, and their means are the \code{estimate} column (for odds ratios,
-their geometric means). In their names, a label's commas become semicolons and its square
-brackets round ones.
+Converts a result to the formats of the coda and posterior packages. There is one column per row
+of the result, in row order, also after rows have been subset or reordered. The draws have the
+design's covariance, and their means are the \code{estimate} column (for odds ratios, their geometric
+means). In their names, a label's commas become semicolons and its square brackets round ones.
 }
 \details{
-The correction adds independent noise to each draw, so coda and posterior will find them
-better mixed than the chains are. Judge convergence by the result's \code{rhat} and \code{ess}. Draws of
-different pairs or outcomes are dependent through the model only: each is corrected by itself.
+A smoothed result has at least 1,000 draws. They are independent, whatever the chains did, so
+judge convergence by the result's \code{rhat} and \code{ess}. They carry the dependence between the times
+and groups of one pair, outcome or term, but not that between different ones, each of which is
+smoothed by itself. With \code{calibrate = FALSE} the draws are the model's own, and carry both.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.

@@ -46,7 +46,7 @@ The survey weights are already accounted for, so the result is analysed without 
 example, the shares of a covariate's levels estimate those of the population.
 }
 \details{
-The people are the model's alone: they have none of the correction that \code{\link[=marginals]{marginals()}} makes for
+The people are the model's alone: unlike \code{\link[=marginals]{marginals()}}, they do not answer to the sample for
 misfit, nonresponse and the design, so they agree with its column \code{model}. If each interview has
 its own weight, they stand for the people whom the first interviews' weights describe, followed
 over time. An answer that does not exist by the fit's \code{applies} is \code{NA}. The result comes with a

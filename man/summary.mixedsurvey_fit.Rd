@@ -30,7 +30,7 @@
 worst. \code{nobs()} counts the interviews.
 }
 \details{
-Convergence is judged on the model's own gammas and marginals, before any correction. They are
+Convergence is judged on the model's own gammas and marginals, before any smoothing. They are
 taken at up to six times, where there are at least 100 interviews, or in a small survey half as
 many as in the fullest cell. Groups mix more slowly than the whole population, so the times are
 split by each factor covariate of up to five levels in turn, unless its groups are too thin.

@@ -229,7 +229,7 @@ is one without a weight, and the person's other interviews stay.
 \item Each interview counts in its own stratum and sampling unit. Give a person the unit in which
 they were first sampled, so that variances allow for their answers being alike.
 \item The weights are taken to adjust for absence from a wave already.
-\item The model itself weights each person by their first interview. The correction of
+\item The model itself weights each person by their first interview. The smoother of
 \code{\link[=associations]{associations()}} and \code{\link[=marginals]{marginals()}} brings in the others.
 }
 }

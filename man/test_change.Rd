@@ -7,7 +7,8 @@
 test_change(x)
 }
 \arguments{
-\item{x}{The value of \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}} or \code{\link[=differences]{differences()}}, or some of its rows.}
+\item{x}{The value of \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}}, \code{\link[=regressions]{regressions()}} or \code{\link[=differences]{differences()}}, or
+some of its rows.}
 }
 \value{
 A data frame with a row per curve: its naming columns, the number of \code{times} tested, the

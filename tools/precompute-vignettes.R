@@ -3,8 +3,8 @@
 #
 #   Rscript tools/precompute-vignettes.R [NAME ...]
 #
-# The simulation study is knitted only if it is named or MIXEDSURVEY_STUDY is set. A warning fails
-# the run, once all is written, unless its chunk has the option `teaches_warning = TRUE`.
+# A warning fails the run, once all is written, unless its chunk has the option
+# `teaches_warning = TRUE`.
 #
 # With MIXEDSURVEY_QUICK_VIGNETTES set to a folder, runs are tiny and the output goes there.
 # That only shows that the code runs, so warnings are listed and pass.
@@ -15,10 +15,7 @@ wanted <- commandArgs(trailingOnly = TRUE)
 if (!all(wanted %in% names(sources))) {
   stop("The vignettes are: ", toString(names(sources)), ".", call. = FALSE)
 }
-if (length(wanted) == 0) {
-  skipped <- if (!nzchar(Sys.getenv("MIXEDSURVEY_STUDY"))) "simulation-study"
-  wanted <- setdiff(names(sources), skipped)
-}
+if (length(wanted) == 0) wanted <- names(sources)
 quick_folder <- Sys.getenv("MIXEDSURVEY_QUICK_VIGNETTES")
 if (!nzchar(Sys.which("pngquant"))) {
   stop("The figures need pngquant: install it with your package manager.", call. = FALSE)

@@ -22,12 +22,12 @@ part_surveys <- list(
 settings <- benchmark_settings(parts = names(part_surveys))
 check_among(settings$parts, names(part_surveys), "parts")
 
-# `assess(get)` for the corrected and for the model's own results, where `get(task, question, ...)`
+# `assess(get)` for the smoothed and for the model's own results, where `get(task, question, ...)`
 # gives one of that kind.
 for_both_estimates <- function(assess) {
   named <- function(name, rows) cbind(estimates = rep(name, nrow(rows)), rows)
   rbind(
-    named("corrected", assess(function(...) answer(...)$value)),
+    named("smoothed", assess(function(...) answer(...)$value)),
     named("model alone", assess(function(...) answer(..., calibrate = FALSE)$value))
   )
 }
