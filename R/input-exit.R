@@ -78,7 +78,7 @@ has_exited <- function(time, exit) {
   !is.na(exit) & time >= exit - 1e-9 * abs(exit)
 }
 
-#' `rows` with their `exit`, and without the empty rows that a table may keep for those who have left
+#' `rows` with their `exit`, and without the empty rows that a table may keep after it
 #' @noRd
 with_exits <- function(rows, survey, scale) {
   if (is.null(survey$exit)) {

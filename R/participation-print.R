@@ -24,7 +24,10 @@ print.mixedsurvey_participation <- function(x, ...) {
   print_table("Response weights, and the share of the effective size that they keep", x$weights)
   cat("\n")
   print_notes(c(
-    "People left if others with as many interviews at that time were seen again.",
+    if (fates[["left"]] > 0) {
+      "Someone left if others with as many interviews by that time were seen again. That can
+       include people for whom the study ended."
+    },
     if (!exits && fates[["left"]] > 0) "Without `exit`, anyone who died counts as having left.",
     if (about$wave_weights) "Each wave's weights are taken to adjust for dropout and gaps."
   ))

@@ -20,9 +20,9 @@
 #' @return A list of class `mixedsurvey_participation`, with these data frames.
 #'
 #' * `people`: how many `completed`, `left` and `exited`.
-#' * `times`: at each `time`, the `interviews`; how many were a person's `first`; how many were the
-#'   last of someone who `left` or `exited`; and Kish's `effective` size with the survey's weights,
-#'   and `adjusted` for dropout and gaps.
+#' * `times`: at each `time` that has any, the `interviews`; how many were a person's `first`; how
+#'   many were the last of someone who `left` or `exited`; and Kish's `effective` size with the
+#'   survey's weights, and `adjusted` for dropout and gaps.
 #' * `answers`: for each `time` and `outcome`, the interviews in which it was `asked` (or may have
 #'   been, if that cannot be told) and `answered`.
 #' * `leaving`: for each covariate and each answer of the last interview, the `odds_ratio` of
@@ -53,7 +53,8 @@ participation <- function(fit, level = 0.95) {
   held <- which(is_held(panel))
   period <- interview_periods(panel)[held]
   fate <- interview_fates(sort_interviews(panel, held), period)
-  times <- restore_time(panel, default_times(panel))
+  times <- restore_time(panel, default_times(panel))[observed_values(period)]
+  period <- dense_rank(period)
   count <- function(which) tabulate(period[which], length(times))
   weighting <- response_weighting(panel, held, period, length(times))
   asked <- !applicability(panel)[held, , drop = FALSE] %in% FALSE

@@ -25,9 +25,9 @@ participation(fit, level = 0.95)
 A list of class \code{mixedsurvey_participation}, with these data frames.
 \itemize{
 \item \code{people}: how many \code{completed}, \code{left} and \code{exited}.
-\item \code{times}: at each \code{time}, the \code{interviews}; how many were a person's \code{first}; how many were the
-last of someone who \code{left} or \code{exited}; and Kish's \code{effective} size with the survey's weights,
-and \code{adjusted} for dropout and gaps.
+\item \code{times}: at each \code{time} that has any, the \code{interviews}; how many were a person's \code{first}; how
+many were the last of someone who \code{left} or \code{exited}; and Kish's \code{effective} size with the
+survey's weights, and \code{adjusted} for dropout and gaps.
 \item \code{answers}: for each \code{time} and \code{outcome}, the interviews in which it was \code{asked} (or may have
 been, if that cannot be told) and \code{answered}.
 \item \code{leaving}: for each covariate and each answer of the last interview, the \code{odds_ratio} of
