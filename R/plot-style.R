@@ -62,14 +62,15 @@ has_level_legend <- function() {
 
 # A guide with its title at `position`, and for a colour bar its width and height in lines.
 # From version 3.5, ggplot2 takes these as a theme.
-titled_guide <- function(guide, position, bar = NULL, ...) {
+titled_guide <- function(guide, position, bar = NULL, byrow = FALSE, ...) {
   bar <- lapply(bar, ggplot2::unit, "lines")
   if (!"theme" %in% names(formals(guide))) {
     names(bar) <- c("barwidth", "barheight")[seq_along(bar)]
-    return(do.call(guide, c(list(title.position = position, ...), bar)))
+    return(do.call(guide, c(list(title.position = position, byrow = byrow, ...), bar)))
   }
   names(bar) <- c("legend.key.width", "legend.key.height")[seq_along(bar)]
-  guide(theme = do.call(ggplot2::theme, c(list(legend.title.position = position), bar)), ...)
+  settings <- c(list(legend.title.position = position, legend.byrow = byrow), bar)
+  guide(theme = do.call(ggplot2::theme, settings), ...)
 }
 
 # Up to 28 panels fit an upright page in four columns, each wide enough for its names.
