@@ -106,7 +106,7 @@ log_breaks <- function(ends, count) {
 }
 
 axis_numbers <- function(x) {
-  vapply(x, format, "", digits = 4, big.mark = big_mark(), scientific = 4)
+  vapply(x, format, "", digits = 6, big.mark = big_mark(), scientific = 4)
 }
 
 axis_span <- function(ends, word) {

@@ -136,6 +136,7 @@ label_contrasts <- function(labels, between, contrasts) {
 group_titles <- function(about, columns) {
   vapply(columns, function(column) {
     named <- if (column == "contrast" && !is.null(about$between)) about$between else column
+    if (column == "contrast") named[named == "time"] <- about$time_name
     earlier <- !is.null(about$lag) & named %in% about$labels$outcomes
     toString(paste0(label_columns(about$labels, named), ifelse(earlier, " (earlier)", "")))
   }, "", USE.NAMES = FALSE)
@@ -159,7 +160,7 @@ label_groups <- function(about, groups, titled = FALSE) {
 
 # `about` in the words of its labels, for titles and captions.
 labelled_about <- function(about) {
-  if (identical(about$between, "time")) {
+  if (compares_times(about)) {
     about$reference <- label_values(about$labels, about$time_name, about$reference)
   }
   about$time_name <- label_columns(about$labels, about$time_name)

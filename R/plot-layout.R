@@ -68,8 +68,12 @@ trajectory_layout <- function(figure, overlay, scales, ncol) {
   overlay <- overlay_columns(figure, overlay)
   layout <- arrange_panels(figure, setdiff(names(figure$groups), overlay), scales, ncol)
   layout$frame$group <- group_factor(figure, overlay, 40, titled = FALSE)
-  layout$legend <- if (length(overlay) > 0) toString(group_titles(figure$about, overlay))
+  layout$legend <- legend_title(figure, overlay)
   layout
+}
+
+legend_title <- function(figure, overlay) {
+  if (length(overlay) > 0) toString(group_titles(figure$about, overlay))
 }
 
 arrange_panels <- function(figure, apart, scales, ncol) {

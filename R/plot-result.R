@@ -1,11 +1,14 @@
-#' Plot trajectories of associations, means and differences
+#' Plot associations, means, coefficients and their summaries
 #'
-#' Draws a panel for each pair or variable, with the posterior mean as a line and the interval
+#' Draws a panel for each pair, variable or term, with the estimate as a line and the interval
 #' as a band. Odds ratios have a log axis. Titles use the variable and value labels that the data
 #' had, as from Stata or SPSS files. Doubtful rows are pale: those with `thin_data` have open
 #' circles, and those with `n = 0`, which are extrapolation, have crosses. Undefined rows leave
 #' gaps. Ten or more pairs form a grid, in which each variable is named once. To draw fewer pairs
 #' or times, subset the rows first.
+#'
+#' The periods of [averages()] and [trends()] are points with bars. With a single period, estimates
+#' that can share an axis form a forest plot, unless `scales = "free_y"`.
 #'
 #' Up to three groups share a panel, in colours and line types that can be told apart in greyscale
 #' and with colour blindness. More groups get a column of panels each, with the other groups' lines
@@ -14,12 +17,13 @@
 #' A theme set by [ggplot2::theme_set()] replaces the package's own, and so do default colours set
 #' by `options(ggplot2.discrete.colour)` or, from version 4 of ggplot2, in that theme.
 #'
-#' @param x The value of [associations()], [marginals()] or [differences()], or some of its rows.
+#' @param x The value of [associations()], [marginals()], [regressions()], [averages()],
+#'   [trends()] or [differences()], or some of its rows.
 #' @param type `"trajectory"`; `"matrix"` for an overview of many pairs, each a small trajectory in
 #'   a cell that is coloured by its average; or `"trace"` for the chains of the 12 rows with the
 #'   largest R-hat.
 #' @param direct Whether to add the design-based estimates, made without the model, as points.
-#'   For trajectories, and not for differences.
+#'   Only for trajectories of [associations()] and [marginals()].
 #' @param overlay The group columns to overlay within a panel; the others get panels of their
 #'   own. The default is as many as form at most three groups. More than three overlaid groups get
 #'   bars in place of bands.
@@ -47,18 +51,23 @@ plot.mixedsurvey_result <- function(x, type = c("trajectory", "trace", "matrix")
   check_flag(direct, "direct")
   check_shown_columns(x)
   if (type == "trace") return(result_trace_plot(x, ncol, labels))
-  if (direct && (type == "matrix" || !is.null(attr(x, "about")$between))) {
-    abort_argument(direct, "direct", "FALSE for differences and for a matrix")
-  }
-  points <- if (direct) plot_draws(x, "direct = TRUE")$direct[stored_rows(x)]
-  figure <- new_figure(x, labels, direct = points)
+  figure <- new_figure(x, labels, direct = if (direct) direct_values(x, type))
   notes <- source_notes(x, labelled_about(figure$about))
   if (type == "matrix") return(matrix_plot(figure, notes, overlay, scales, ncol))
+  if (suits_forest(figure, scales)) return(forest_plot(figure, notes, overlay, ncol))
   if (direct) notes <- c(notes, "Points are direct estimates.")
   estimates <- if (is.null(figure$periods)) trajectory_layers else point_layers
   layers <- function(frame) c(estimates(frame), if (direct) direct_layer(frame))
   context <- is.null(figure$about$between)
   trajectory_plot(figure, layers, notes, overlay, scales, ncol, context)
+}
+
+direct_values <- function(x, type) {
+  points <- plot_draws(x, "direct = TRUE")[["direct"]]
+  if (type == "matrix" || is.null(points)) {
+    abort_argument(TRUE, "direct", "FALSE except for trajectories of associations and marginals")
+  }
+  points[stored_rows(x)]
 }
 
 plot_draws <- function(x, purpose) {

@@ -14,16 +14,23 @@ shown_rows <- function(x, labels, rows = seq_len(nrow(x)), measure = NULL) {
   about$labels <- plot_labels(about$labels, labels)
   table <- as.data.frame(x)[rows, , drop = FALSE]
   keys <- names(attr(x, "stored")$keys)
-  # Groups come first, and may have any name.
-  at <- max(which(keys %in% c("time", "period", "contrast")))
+  at <- match(time_key(attr(x, "stored")$keys), keys)
   by <- keys[seq_len(at - 1)]
-  if (compares_times(about)) by <- setdiff(by, "contrast")
+  # Between times or periods, the contrast only repeats them.
+  if (identical(about$between, keys[at])) by <- setdiff(by, "contrast")
   quantity <- table[intersect(keys[-seq_len(at)], c("var1", "var2", "variable", "term"))]
   list(
     table = table, groups = table[by], when = table[keys[at]],
     quantity = Filter(function(side) !all(is.na(side)), quantity), about = about,
     measure = measure_of(about$measure), rows = rows
   )
+}
+
+# The rows that hold the level of an intercept, and not a change in it.
+is_intercept <- function(shown) {
+  about <- shown$about
+  level <- is.null(about$between) && !identical(about$summary, "trend")
+  level & shown$quantity[[1]] == "(Intercept)"
 }
 
 check_shown_columns <- function(x, columns = NULL) {
@@ -115,7 +122,6 @@ when_title <- function(shown) {
 when_labels <- function(shown, values = shown$when[[1]]) {
   about <- shown$about
   column <- names(shown$when)
-  if (column == "contrast") return(label_contrasts(about$labels, about$between, values))
   label_values(about$labels, if (column == "time") about$time_name else column, values)
 }
 
@@ -145,5 +151,10 @@ source_notes <- function(x, words) {
     return(c(paste0("The model's own estimates ", describe_question(words), "."), lag_note(words)))
   }
   unconverged <- inherits(x, "mixedsurvey_result") && !is.null(convergence_notes(x))
-  c(result_notes(words), if (unconverged) "The chains have not converged.")
+  averaged <- identical(words$summary, "average")
+  c(
+    result_notes(words),
+    if (averaged) paste0("Averaged over spans of ", words$time_name, "."),
+    if (unconverged) "The chains have not converged."
+  )
 }

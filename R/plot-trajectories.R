@@ -18,20 +18,12 @@ trajectory_plot <- function(figure, layers, notes, overlay, scales, ncol, contex
     .data$time, .data$estimate,
     colour = .data$group, fill = .data$group
   )) +
-    lapply(figure$null, function(null) {
-      ggplot2::geom_hline(
-        ggplot2::aes(yintercept = .data$null),
-        cbind(frame[!duplicated(frame$panel), ], null = null),
-        colour = "grey55", linewidth = 0.3
-      )
-    }) +
-    c(others, layers(frame)) +
+    c(null_layer(figure, frame), others, layers(frame)) +
     layout$facets +
     times +
     value_scale(figure$measure$log, breaks) +
     ggplot2::labs(
-      x = when_title(figure),
-      y = wrap_labels(paste0(estimate_title(figure), if (figure$measure$log) " (log scale)"), 45),
+      x = when_title(figure), y = value_title(figure),
       caption = plot_caption(c(
         notes, doubt_notes(figure$values),
         if (!is.null(others)) "Fine grey lines are the other groups.", figure$notes
@@ -39,6 +31,21 @@ trajectory_plot <- function(figure, layers, notes, overlay, scales, ncol, contex
     ) +
     list(plot_theme(nlevels(frame$panel)), layout$theme) +
     group_scales(levels(frame$group), layout$legend)
+}
+
+value_title <- function(figure) {
+  wrap_labels(paste0(estimate_title(figure), if (figure$measure$log) " (log scale)"), 45)
+}
+
+# A line at no effect, in each panel where there is such a value.
+null_layer <- function(figure, frame) {
+  frame <- frame[!is_intercept(figure), ]
+  if (is.null(figure$null) || nrow(frame) == 0) return(NULL)
+  ggplot2::geom_hline(
+    ggplot2::aes(yintercept = .data$null),
+    cbind(frame[!duplicated(frame$panel), ], null = figure$null),
+    colour = "grey55", linewidth = 0.3
+  )
 }
 
 # Numbers the unbroken lines, and their stretches that are wholly observed or wholly doubtful.

@@ -97,7 +97,7 @@ quantity_stubs <- function(shown) {
 
 # Some key columns as text. With `titled`, it can be read without their titles.
 key_text <- function(shown, columns, titled = FALSE) {
-  when <- if (compares_times(shown$about)) {
+  when <- if (identical(shown$about$between, names(shown$when))) {
     label_contrasts(shown$about$labels, shown$about$time_name, shown$table$contrast)
   } else {
     when_labels(shown)

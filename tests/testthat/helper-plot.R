@@ -37,3 +37,14 @@ drawn_text <- function(plot) {
 expect_drawn <- function(plot, ...) {
   expect_identical(setdiff(c(...), drawn_text(plot)), character())
 }
+
+# The typed survey, smoothed without a model.
+plain_fit <- local({
+  fit <- NULL
+  function() {
+    fit <<- fit %||% suppressMessages(fit_mixed_survey(
+      typed_survey(300), c(works = "binary", wage = "continuous", health = "ordinal"), "id", "age",
+      "sex", method = "smooth", seed = 1
+    ))
+  }
+})

@@ -55,3 +55,27 @@ test_that("rows with thin data are open circles, off the solid line", {
   expect_match(figure$labels$caption, "Open circles")
   expect_drawn(plot(x[x$thin_data, ]), "f", "m")
 })
+
+test_that("periods are points with bars, in their own order and under their names", {
+  shares <- marginals(plain_fit(), by = "sex", variables = "works")
+  x <- averages(shares, list(young = c(20, 21), older = c(22, 22)))
+  figure <- plot(x, labels = c(older = "Older"))
+  bars <- layer_rows(figure, "GeomLinerange")[[1]]
+  expect_equal(bars$ymax, x$upper)
+  expect_equal(round(bars$x), c(1, 2, 1, 2))
+  expect_length(layer_rows(figure, "GeomLine"), 0)
+  expect_drawn(figure, "young", "Older", "Share")
+  expect_drawn(plot(differences(x, "period")), "older", "Difference in share from young")
+  expect_refusal(plot(x, direct = TRUE), "direct")
+})
+
+test_that("ratios of shares have a log axis through one, and trends a line at zero", {
+  shares <- marginals(plain_fit(), by = "sex", variables = "works")
+  ratios <- differences(shares, scale = "ratio")
+  expect_equal(plot(ratios)$labels$y, "Ratio of shares (log scale)")
+  expect_equal(layer_rows(plot(ratios), "GeomLine")[[1]]$y, log10(ratios$estimate))
+  for (x in list(ratios, trends(shares))) {
+    expect_equal(layer_rows(plot(x), "GeomHline")[[1]]$yintercept, 0)
+  }
+  expect_length(layer_rows(plot(averages(shares)), "GeomHline"), 0)
+})

@@ -21,3 +21,20 @@ test_that("an odds ratio is called generalised unless both answers are binary", 
   expect_match(words(x[!binary, ]), "^Generalised odds ratio")
   expect_match(words(x), "^Odds ratio.*With health the odds ratio is generalised")
 })
+
+test_that("terms take the labels of their columns and levels, and the intercept has no null", {
+  x <- regressions(plain_fit(), wage ~ works * sex + I(health == "good"))
+  words <- list(works = "In work", sex = c("Sex", m = "Men"), `I(health == "good")TRUE` = "Well")
+  terms <- c("Intercept", "In work", "Sex: Men", "Well", "In work \u00d7 Sex: Men")
+  expect_equal(results_table(averages(x), labels = words)$Term, terms)
+  figure <- plot(x, labels = words)
+  expect_drawn(figure, terms, "Coefficient")
+  expect_equal(as.integer(layer_rows(figure, "GeomHline")[[1]]$PANEL), 2:5)
+})
+
+test_that("a logistic regression's ratios are the usual odds ratios", {
+  x <- regressions(plain_fit(), works ~ wage, by = "sex", exponentiate = TRUE)
+  expect_equal(plot(x)$labels$y, "Odds ratio (log scale)")
+  expect_equal(plot(differences(x))$labels$y, "Ratio of odds ratios (log scale)")
+  expect_equal(layer_rows(plot(x), "GeomHline")[[1]]$yintercept, 0)
+})

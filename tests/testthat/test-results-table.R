@@ -58,6 +58,19 @@ test_that("decimals suit the intervals, and the decimal mark", {
   expect_equal(sub("[^)]$", "", results_table(means)[2, 3]), "31250 (30000; 32500)")
 })
 
+test_that("periods go across unless groups do, and contrasts have their p-values", {
+  over <- list(young = c(20, 21), older = c(22, 22))
+  spans <- function(...) averages(marginals(plain_fit(), variables = "wage", ...), over)
+  expect_named(results_table(spans()), c("Variable", "young", "older"))
+  expect_equal(results_table(spans(by = "sex"))$age, names(over))
+  x <- differences(spans(by = "sex"))
+  x$p_value <- c(0.0004, 0.0456)
+  table <- results_table(x)
+  expect_equal(as.list(table[3:4]), list("m - f" = cell(x), p = c("<0.001", "0.046")))
+  expect_equal(results_table(differences(spans(), "period"))[[2]], "older - young")
+  expect_named(results_table(x, show = character()), c("Variable", "age", "m - f"))
+})
+
 test_that("direct estimates and checks make tables, in the data's labels", {
   x <- labelled_direct(by = "sex")
   expect_named(results_table(x), c("Pair", "Age in years", "Women", "Men"))
