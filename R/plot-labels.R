@@ -96,11 +96,12 @@ given_term <- function(labels, terms, otherwise) {
 }
 
 label_term_part <- function(part, labels) {
-  bare <- gsub("`", "", part, fixed = TRUE)
+  recoded <- "^(relevel|factor|as[.]factor)[(]([^,()]+)(,[^()]*)?[)]"
+  bare <- gsub("`", "", sub(recoded, "\\2", part), fixed = TRUE)
   columns <- names(labels$variables)[startsWith(bare, names(labels$variables))]
   column <- columns[which.max(nchar(columns))]
-  level <- substring(bare, nchar(column) + 1)
-  text <- if (length(column) == 0 || grepl("^[[:alnum:]._:]*[(]", part)) {
+  level <- substring(bare, sum(nchar(column)) + 1)
+  text <- if (length(column) == 0 || grepl("^[[:alnum:]._:]*[(]", bare)) {
     sub("^[(]Intercept[)]$", "Intercept", part)
   } else if (!level %in% c("", "TRUE")) {
     paste0(label_columns(labels, column), ": ", label_values(labels, column, level))

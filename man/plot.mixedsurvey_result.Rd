@@ -2,7 +2,7 @@
 % Please edit documentation in R/plot-result.R
 \name{plot.mixedsurvey_result}
 \alias{plot.mixedsurvey_result}
-\title{Plot trajectories of associations, means and differences}
+\title{Plot associations, means, coefficients and their summaries}
 \usage{
 \method{plot}{mixedsurvey_result}(
   x,
@@ -16,14 +16,15 @@
 )
 }
 \arguments{
-\item{x}{The value of \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}} or \code{\link[=differences]{differences()}}, or some of its rows.}
+\item{x}{The value of \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}}, \code{\link[=regressions]{regressions()}}, \code{\link[=averages]{averages()}},
+\code{\link[=trends]{trends()}} or \code{\link[=differences]{differences()}}, or some of its rows.}
 
 \item{type}{\code{"trajectory"}; \code{"matrix"} for an overview of many pairs, each a small trajectory in
 a cell that is coloured by its average; or \code{"trace"} for the chains of the 12 rows with the
 largest R-hat.}
 
 \item{direct}{Whether to add the design-based estimates, made without the model, as points.
-For trajectories, and not for differences.}
+Only for trajectories of \code{\link[=associations]{associations()}} and \code{\link[=marginals]{marginals()}}.}
 
 \item{overlay}{The group columns to overlay within a panel; the others get panels of their
 own. The default is as many as form at most three groups. More than three overlaid groups get
@@ -46,7 +47,7 @@ A ggplot, to which themes, labels and layers can be added; \code{labs(caption = 
 the notes. A width of 7 inches suits it, with about 1.3 inches for each row of panels.
 }
 \description{
-Draws a panel for each pair or variable, with the posterior mean as a line and the interval
+Draws a panel for each pair, variable or term, with the estimate as a line and the interval
 as a band. Odds ratios have a log axis. Titles use the variable and value labels that the data
 had, as from Stata or SPSS files. Doubtful rows are pale: those with \code{thin_data} have open
 circles, and those with \code{n = 0}, which are extrapolation, have crosses. Undefined rows leave
@@ -54,6 +55,9 @@ gaps. Ten or more pairs form a grid, in which each variable is named once. To dr
 or times, subset the rows first.
 }
 \details{
+The periods of \code{\link[=averages]{averages()}} and \code{\link[=trends]{trends()}} are points with bars. With a single period, estimates
+that can share an axis form a forest plot, unless \code{scales = "free_y"}.
+
 Up to three groups share a panel, in colours and line types that can be told apart in greyscale
 and with colour blindness. More groups get a column of panels each, with the other groups' lines
 in grey behind them.

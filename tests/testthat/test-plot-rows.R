@@ -30,6 +30,8 @@ test_that("terms take the labels of their columns and levels, and the intercept 
   figure <- plot(x, labels = words)
   expect_drawn(figure, terms, "Coefficient")
   expect_equal(as.integer(layer_rows(figure, "GeomHline")[[1]]$PANEL), 2:5)
+  x <- averages(regressions(plain_fit(), wage ~ relevel(sex, "m")))
+  expect_equal(results_table(x, labels = words)$Term[2], "Sex: f")
 })
 
 test_that("a logistic regression's ratios are the usual odds ratios", {

@@ -4,7 +4,8 @@ odds <- function(...) {
 }
 
 cell <- function(x, format = "%.2f") {
-  sprintf(gsub("#", format, "# (#, #)", fixed = TRUE), x$estimate, x$lower, x$upper)
+  text <- sprintf(gsub("#", format, "# (#, #)", fixed = TRUE), x$estimate, x$lower, x$upper)
+  gsub("-0.00", "0.00", text, fixed = TRUE)
 }
 
 test_that("groups go across, and each cell has its own row's estimate and limits", {
