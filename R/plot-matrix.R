@@ -29,14 +29,10 @@ matrix_plot <- function(figure, notes, overlay, scales, ncol) {
   frame$group <- 1L
   cells <- matrix_cells(frame)
   size <- facets$shape * c(max(frame$row), max(frame$column))
-  ends <- figure$periods[range(frame$time)] %||% when_labels(figure, range(frame$time))
+  several <- length(unique(frame$time)) > 1
   key <- paste0(
-    "In each cell, ", if (ends[1] != ends[2]) {
-      paste0(words$time_name, " runs from ", ends[1], " to ", ends[2])
-    } else {
-      paste(words$time_name, "is", ends[1])
-    },
-    " and the height from ", axis_span(value_at(c(-reach, reach)), "to"),
+    "In each cell, ", cell_times(figure),
+    ", and the height runs from ", axis_span(value_at(c(-reach, reach)), "to"),
     ", with a line at ", figure$null, ".", if (anyNA(cells$mean)) " Grey cells are undefined."
   )
   frame <- in_cells(frame, reach)
@@ -46,7 +42,7 @@ matrix_plot <- function(figure, notes, overlay, scales, ncol) {
     list(facets$facets) +
     matrix_scales(axes, size) +
     ggplot2::scale_fill_gradient2(
-      wrap_labels(paste0(estimate_title(figure), if (ends[1] != ends[2]) ", on average"), 30),
+      wrap_labels(paste0(estimate_title(figure), if (several) ", on average"), 30),
       low = "#E8923A", mid = "white", high = "#5B9BD0", na.value = "grey90",
       limits = c(-1, 1) * max(abs(cells$mean), 1e-3, na.rm = TRUE),
       breaks = function(ends) distance((if (log) log_breaks else pretty)(value_at(ends), 4)),
@@ -60,6 +56,13 @@ matrix_plot <- function(figure, notes, overlay, scales, ncol) {
       caption = plot_caption(c(notes, matrix_doubt_notes(frame), key, figure$notes))
     ) +
     matrix_theme(size)
+}
+
+cell_times <- function(figure) {
+  ends <- figure$periods %||% unique(when_labels(figure, range(figure$values$time)))
+  if (length(ends) == 1) return(paste(when_title(figure), "is", ends))
+  if (!is.null(figure$periods)) return(paste("the points are", toString(ends)))
+  paste(when_title(figure), "runs from", ends[1], "to", ends[2])
 }
 
 check_matrix_request <- function(figure, overlay, scales) {

@@ -53,3 +53,10 @@ test_that("default colours that the user has set go to lines and bands alike", {
   withr::defer(ggplot2::theme_set(previous))
   expect_equal(colours(), rep(chosen, 2))
 })
+
+test_that("figures use nothing that the installed ggplot2 deprecates", {
+  withr::local_options(lifecycle_verbosity = "error")
+  x <- observed_result()
+  expect_drawn(plot(x), "sex")
+  expect_drawn(plot(x, "matrix"), "Gamma, on average")
+})
