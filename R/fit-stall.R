@@ -3,11 +3,12 @@
 # While chains mix, the excess of R-hat squared over 1 falls in proportion to their length, so to a
 # quarter of what it was in the first quarter of the draws. It has stopped falling if it keeps the
 # share `kept`. Before the share `patience` of a run's limit, a chain may just be leaving its start.
-stall_limits <- list(kept = 0.5, patience = 1 / 8)
+# A small effective sample size is too rough to be scaled up by more than `ess_growth`.
+stall_limits <- list(kept = 0.5, patience = 1 / 8, ess_growth = 4)
 
-# R-hat has stopped falling, and is so high that it would miss its limit after `most_iter` sweeps
-# even if it fell from now on as that of mixing chains does. Without the second condition, the noise
-# in R-hat would stop runs that are merely slow.
+# R-hat has stopped falling, in the slowest rows or the worst one, and they would miss their limits
+# after `most_iter` sweeps even if the chains mixed from now on. Without the second condition, the
+# noise in R-hat would stop runs that are merely slow.
 has_stalled <- function(fit, most_iter = sweeps_within_reach(fit)) {
   rows <- fit$convergence$rows
   if (is.null(rows[["early_rhat"]]) || has_converged(fit) || nrow(rows) == 0L ||
@@ -19,7 +20,11 @@ has_stalled <- function(fit, most_iter = sweeps_within_reach(fit)) {
   early <- excess(replace(rows$early_rhat, is.na(rows$early_rhat), Inf))
   limits <- fit$run$rule %||% convergence_limits
   wanted <- c(limits$rhat, worst_rhat(limits))^2 - 1
-  any(now >= stall_limits$kept * early & now * fit$run$iter / most_iter > wanted)
+  growth <- most_iter / fit$run$iter
+  too_few <- growth <= stall_limits$ess_growth &&
+    isTRUE(slowest_rows(rows)$ess * growth < limits$ess)
+  out_of_reach <- now / growth > wanted | c(too_few, FALSE)
+  any(now > wanted & now >= stall_limits$kept * early & out_of_reach)
 }
 
 # The limit of the rule. A run of a given length is allowed as much, or else to double.

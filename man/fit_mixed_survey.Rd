@@ -132,11 +132,12 @@ agreeing. It stops when 95\% of each have an R-hat of at most 1.045 and an effec
 of at least 115. That is a little more than convergence asks, since results have other rows than
 those checked. No R-hat may be above 1.15.
 
-A run that cannot succeed stops early, names the outcomes at fault, and says what to try. That
-is so from 1,600 sweeps on, if R-hat has stopped falling and is too high to reach its limit in
-time. It has stopped falling if the excess of its square over 1 is still half of that in the
-first quarter of the draws; in chains that mix it is a quarter. After 12,800 sweeps per chain a
-run stops in any case. Either way, \link[=update.mixedsurvey_fit]{update()} with \code{iter} can go on.
+A run that cannot succeed stops early, names the outcomes at fault, and says what to try. That is
+so from 1,600 sweeps on, if R-hat has stopped falling, and it or the effective sample size cannot
+reach its limit in time. R-hat has stopped falling if the excess of its square over 1 is still
+half of that in the first quarter of the draws; in chains that mix it is a quarter. After 12,800
+sweeps per chain a run stops in any case. Either way, \link[=update.mixedsurvey_fit]{update()} with
+\code{iter} can go on.
 
 Unless you give \code{thin}, the thinning doubles as the run grows, so that a chain ends with 250 to
 400 draws. The draws are those of a run with the final \code{iter} and \code{thin}, which the fit prints.

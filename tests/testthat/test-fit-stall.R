@@ -1,7 +1,7 @@
 # A run of the default rule at `iter` sweeps. Of its 100 rows, `count` have these R-hats.
-judged_run <- function(iter, rhat, early_rhat, count = 20) {
+judged_run <- function(iter, rhat, early_rhat, count = 20, ess = 8 / (rhat^2 - 1)) {
   rows <- data.frame(quantity = "gamma", rhat = rep(1, 100), ess = 500, early_rhat = 1.01)
-  rows[seq_len(count), -1] <- list(rhat, 8 / (rhat^2 - 1), early_rhat)
+  rows[seq_len(count), -1] <- list(rhat, ess, early_rhat)
   run <- run_to_check(plan_run("extended", NULL, NULL, NULL, NULL, 1L), iter)
   chains <- rep(list(list(sweeps = run$warmup + run$iter)), run$chains)
   list(run = run, chains = chains, convergence = judge_convergence(rows))
@@ -14,7 +14,10 @@ test_that("a run stops when R-hat no longer falls and is too high to reach its l
   expect_false(stops(1000, 1.5, 1.5))
   expect_false(stops(1600, 1.5, 2.2))
   expect_false(stops(1600, 1.1, 1.1))
-  expect_true(stops(6400, 1.1, 1.1))
+  expect_true(stops(6400, 1.1, 1.1, ess = 80))
+  expect_true(stops(4000, 1.11, 1.16, ess = 28))
+  expect_false(stops(4000, 1.11, 1.16, ess = 40))
+  expect_false(stops(4000, 1.03, 1.03, ess = 28))
   expect_true(stops(6400, 1.35, 1.35, count = 1))
   expect_false(stops(6400, 1.35, 2, count = 1))
 })
@@ -32,7 +35,8 @@ test_that("slow chains that mix are seldom stopped, and chains that stay apart a
     steps <- matrix(stats::rnorm(400 * 4 * 100, sd = sqrt(1 - correlation^2)), 400)
     values <- stats::filter(steps, correlation, "recursive", init = t(stats::rnorm(400)))
     values <- array(values, c(400, 4, 100)) + rep(c(0, 0, apart, apart), each = 400)
-    mapply(stops, 1600, draws_convergence(values)$rhat, draws_convergence(values[1:100, , ])$rhat)
+    now <- draws_convergence(values)
+    mapply(stops, 1600, now$rhat, draws_convergence(values[1:100, , ])$rhat, ess = now$ess)
   }
   # These need about 6,400 sweeps for an effective sample of 115.
   expect_lte(mean(stopped(0.965, 0)), 0.03)
