@@ -79,7 +79,7 @@ pooling_windows <- function(amount, support) {
 }
 
 pooled <- function(windows, values) {
-  do.call(cbind, Map(function(window, group) window %*% values[, group], windows, seq_along(windows)))
+  do.call(cbind, lapply(seq_along(windows), function(group) windows[[group]] %*% values[, group]))
 }
 
 pooled_dispersion <- function(squares, information, overall) {

@@ -34,7 +34,7 @@ cell_estimates <- function(panel, question, k, observations, standard) {
   parts <- lapply(measure[c("numerator", "denominator")], function(part) {
     gradient <- lapply(part_gradient(part, nearby), `[`, blocks$cell)
     value <- Reduce(`+`, Map(`*`, gradient, values)) + if (is.numeric(part)) part else 0
-    slope <- Reduce(`+`, Map(function(x, slopes) x[blocks$index] * slopes, gradient, moments$slopes))
+    slope <- Reduce(`+`, Map(`*`, lapply(gradient, `[`, blocks$index), moments$slopes))
     list(
       value = by_cell(blocks$share * value),
       slope = blocks$share[blocks$index] * (slope + (spread * value)[blocks$index])

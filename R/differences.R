@@ -22,8 +22,8 @@
 #'   compared groups. Between times, `time` is the time from which the reference is subtracted.
 #'   `prob_positive` is the posterior probability that the difference is above zero (a ratio
 #'   above one), and the two-sided `p_value` is below `1 - level` when the pointwise interval
-#'   excludes that. `n` is the smaller of the two rows' counts, so 0 marks a difference that involves
-#'   extrapolation. The limits use the fewer of the two groups' degrees of freedom.
+#'   excludes that. `n` is the smaller of the two rows' counts, so 0 marks a difference that
+#'   involves extrapolation. The limits use the fewer of the two groups' degrees of freedom.
 #' @seealso [test_change()] tests a difference at all times together.
 #' @example man/examples/small-fit.R
 #' @examples

@@ -1,6 +1,7 @@
 # A fit of `method = "smooth"`: the checked survey, with no model and no chains.
 
-# Its seed serves only the draws of results. It has a default, so that equal calls give equal limits.
+# Its seed serves only the draws of results. It has a default, so that equal calls give equal
+# limits.
 smooth_fit <- function(panel, seed) {
   run <- list(chains = 0L, iter = 0L, warmup = 0L, thin = 1L, seed = resolve_seed(seed %||% 1L))
   new_fit("smooth", panel, NULL, NULL, run)

@@ -55,7 +55,7 @@ regression_frame <- function(panel, question, formula, family, constant, respons
 # The survey's columns in one side of a formula. Any other name must be a constant of the caller's.
 formula_columns <- function(panel, define, side, env) {
   names <- all.vars(side)
-  own <- names %in% c(names(panel$covariates), names(panel$outcomes), names(define), panel$time_name)
+  own <- names %in% c(names(c(panel$covariates, panel$outcomes, define)), panel$time_name)
   is_constant <- vapply(names, function(name) {
     value <- get0(name, env)
     !name %in% names(panel$data) && is.atomic(value) && length(value) > 0 &&
@@ -174,7 +174,8 @@ formula_matrix <- function(formula, data, constant, ordered) {
   term <- attr(x, "assign")
   rownames(x) <- NULL
   list(
-    x = x, offset = offset, intercept = term == 0, constant = term %in% constant_terms(terms, constant)
+    x = x, offset = offset, intercept = term == 0,
+    constant = term %in% constant_terms(terms, constant)
   )
 }
 

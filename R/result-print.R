@@ -5,7 +5,7 @@ print.mixedsurvey_result <- function(x, digits = 3, rows = if (nrow(x) > 60) 20 
   about <- attr(x, "about")
   cat(table_heading(about, if (about$calibrate) "Smoothed" else "Posterior"), "\n", sep = "")
   shown <- utils::head(as.data.frame(x), rows)
-  if (is.null(attr(x, "draws")$own)) shown[intersect(c("rhat", "ess", "model"), names(shown))] <- NULL
+  if (is.null(attr(x, "draws")$own)) shown <- shown[!names(shown) %in% c("rhat", "ess", "model")]
   if (is.numeric(shown[["ess"]])) shown$ess <- round(shown$ess)
   if (is.double(shown[["time"]])) shown$time <- format(shown$time)
   print(shown, digits = digits, ...)

@@ -33,8 +33,8 @@ smoothed_ratios <- function(panel, question, cells, model, count, seed) {
   asked <- match(question$times, times)
   linked <- array(NA_real_, c(count, length(cells), length(asked), groups))
   for (k in cli::cli_progress_along(cells, "Smoothing")) {
-    prior <- model_prior(if (!is.null(model)) model$ratio[, k, , , drop = FALSE], cells[[k]])
-    prior <- curve_prior(times, question$grid, groups, cells[[k]]$unit, prior$mean, prior$covariance)
+    own <- model_prior(if (!is.null(model)) model$ratio[, k, , , drop = FALSE], cells[[k]])
+    prior <- curve_prior(times, question$grid, groups, cells[[k]]$unit, own$mean, own$covariance)
     draws <- curve_draws(cells[[k]], prior, shuffled(normals, quantity_seed(seed, question, k)))
     linked[, k, , ] <- draws[, asked, ]
   }

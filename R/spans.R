@@ -10,8 +10,8 @@
 #' ratios on the log scale and the others by Fisher's z. The trend of an odds ratio is the factor by
 #' which it grows per unit of time.
 #'
-#' @param x The value of [associations()], [marginals()], [regressions()] or [differences()], or some
-#'   of its rows.
+#' @param x The value of [associations()], [marginals()], [regressions()] or [differences()], or
+#'   some of its rows.
 #' @param over The spans: `c(from, to)`, or a list of them, whose names label the periods. Both ends
 #'   are included. The default is one span of all times.
 #' @inheritParams differences

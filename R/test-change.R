@@ -12,15 +12,16 @@
 #' freedom, as in Rao and Scott's (1984) tests. Methods that do not use the design, such as
 #' `"paper"`, are tested on their draws.
 #'
-#' Each row stands for the interviews that are nearest to it, within the range of the result's times.
-#' Rows with `n = 0` are left out. To test a span of time, subset the rows first. The p-values are
-#' not adjusted for the number of curves: see [stats::p.adjust()].
+#' Each row stands for the interviews that are nearest to it, within the range of the result's
+#' times. Rows with `n = 0` are left out. To test a span of time, subset the rows first. The
+#' p-values are not adjusted for the number of curves: see [stats::p.adjust()].
 #'
 #' @param x The value of [associations()], [marginals()], [regressions()] or [differences()], or
 #'   some of its rows.
 #' @return A data frame with a row per curve: its naming columns, the number of `times` tested, the
-#'   `statistic`, its effective degrees of freedom `df`, the `design_df`, and the `p_value`. That is `NA` for
-#'   a curve that is undefined, is observed at too few times, or has no design-based interval.
+#'   `statistic`, its effective degrees of freedom `df`, the `design_df`, and the `p_value`. That is
+#'   `NA` for a curve that is undefined, is observed at too few times, or has no design-based
+#'   interval.
 #' @references Rao, J. N. K. and Scott, A. J. (1984). On chi-squared tests for multiway contingency
 #'   tables with cell proportions estimated from survey data. *Annals of Statistics* 12, 46-60.
 #' @seealso `band = "simultaneous"` in [associations()] shows where a curve changes.

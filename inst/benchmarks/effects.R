@@ -35,7 +35,7 @@ true_values <- function(survey, rows) {
 effect_forms <- function(survey) {
   if (identical(survey$effects$cd(TRUE, 20), survey$effects$cd(TRUE, 80))) {
     return(list(
-      crossing = list(pair = "ab", model = b ~ a * sex * age, shape = \(male, age) (male - 0.5) * age),
+      crossing = list(pair = "ab", model = b ~ a * sex * age, shape = \(male, t) (male - 0.5) * t),
       hump = list(pair = "cd", model = d ~ c * (age + I(age^2)), shape = \(male, age) (age - 50)^2)
     ))
   }

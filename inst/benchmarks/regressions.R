@@ -139,9 +139,10 @@ average_scores <- function(name, seed) {
       na.rm = TRUE, na.rm.all = TRUE, covmat = TRUE
     )
     cells <- lapply(names(stats::coef(peer)), as.name)
-    logs <- survey::svycontrast(peer, lapply(1:2, \(k) bquote(log(.(cells[[k + 2]]) / .(cells[[k]])))))
+    logs <- lapply(1:2, function(k) bquote(log(.(cells[[k + 2]]) / .(cells[[k]]))))
+    logs <- survey::svycontrast(peer, logs)
     own <- found[found$variable == share, ]
-    own_logs <- log(as.data.frame(ratios)[ratios$variable == share, c("estimate", "lower", "upper")])
+    own_logs <- log(ratios[ratios$variable == share, c("estimate", "lower", "upper")])
     se <- c(survey::SE(peer), survey::SE(logs))
     data.frame(
       data = name, seed, kind = rep(c("shares", "ratios"), c(4, 2)),
@@ -174,13 +175,16 @@ if ("varying" %in% settings$parts) {
   print_table("Coefficients that change", summarise_runs(rows, "term", function(part) {
     data.frame(
       coverage = percent(mean(part$coverage)), error = sqrt(mean(part$square)),
-      vs_mgcv = sqrt(mean(part$square) / mean(part$mgcv)), change_found = percent(mean(part$rejected))
+      vs_mgcv = sqrt(mean(part$square) / mean(part$mgcv)),
+      change_found = percent(mean(part$rejected))
     )
   }))
 }
 
 if ("averages" %in% settings$parts) {
   surveys <- Filter(has_survey, c("nlsy_histories", "household"))
-  rows <- do.call(rbind, lapply(surveys, \(name) over_seeds(few_seeds, \(s) average_scores(name, s))))
+  rows <- do.call(rbind, lapply(surveys, function(name) {
+    over_seeds(few_seeds, function(seed) average_scores(name, seed))
+  }))
   print_table("Averages beside svyby()", summarise_runs(rows, c("data", "kind"), agreement))
 }

@@ -23,7 +23,7 @@ waves_design <- function(data) {
 
 # `outcomes` without names are binary.
 smooth_survey <- function(data, outcomes, covariates = "sex", ...) {
-  if (is.null(names(outcomes))) outcomes <- stats::setNames(rep("binary", length(outcomes)), outcomes)
+  if (is.null(names(outcomes))) outcomes <- vapply(outcomes, function(name) "binary", "")
   suppressMessages(fit_mixed_survey(
     data, outcomes, "id", "time", covariates, waves_design(data), method = "smooth", ...
   ))

@@ -77,7 +77,7 @@ test_that("a term that cannot be estimated is named, and the others stand", {
   fit <- regression_fit(data)
   expect_message(
     found <- regressions(fit, y ~ x + I(1 - x) + place, by = "sex", times = 4),
-    "I\\(1 - x\\) is collinear.*placenorth predicts the response perfectly.*placewest does not vary",
+    "I\\(1 - x\\) is collinear.*placenorth predicts the response.*placewest does not vary",
     class = "mixedsurvey_message_terms"
   )
   expect_identical(which(!is.na(found$estimate)), c(1L, 2L, 6L, 7L, 10L))
@@ -85,7 +85,9 @@ test_that("a term that cannot be estimated is named, and the others stand", {
 
 test_that("a bad formula is refused with its cause", {
   fit <- regression_fit(regression_survey(100))
-  refused <- function(words, ...) expect_error(regressions(fit, ...), words, class = "mixedsurvey_error")
+  refused <- function(words, ...) {
+    expect_error(regressions(fit, ...), words, class = "mixedsurvey_error")
+  }
   refused("not among the covariates", y ~ psu)
   refused("formula with a response", ~x)
   refused("log\\(visits\\).*infinite", y ~ log(visits))

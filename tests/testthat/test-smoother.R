@@ -22,7 +22,8 @@ test_that("the posterior is that of the whole Gaussian process, also between the
   rest <- diag(18) - gain %*% diag(18)[at, ]
   expect_equal(c(found$mean), 0.2 + drop(gain %*% (cells$ratio[live] - 0.2)))
   expect_equal(
-    found$covariance, rest %*% kernel %*% t(rest) + 0.16 * gain %*% cells$errors[live, live] %*% t(gain)
+    found$covariance,
+    rest %*% kernel %*% t(rest) + 0.16 * gain %*% cells$errors[live, live] %*% t(gain)
   )
 })
 
@@ -31,7 +32,9 @@ test_that("a prior mean lends its shape, but not its level or trend", {
   shape <- 0.3 * sin(1:20)
   truth <- cbind(shape + 0.5 + 0.03 * 1:20, shape - 0.5)
   cells <- plain_cells(truth + rnorm(40, 0, 0.2), 0.2)
-  error <- function(mean) sqrt(mean((smooth_curves(cells, curve_prior(1:20, 1:20, 2, 1, mean))$mean - truth)^2))
+  error <- function(mean) {
+    sqrt(mean((smooth_curves(cells, curve_prior(1:20, 1:20, 2, 1, mean))$mean - truth)^2))
+  }
   # Four free coefficients leave an error of 0.2 * sqrt(4 / 40).
   expect_lt(error(shape), 2 * 0.2 * sqrt(0.1))
   expect_gt(error(0), 1.5 * error(shape))

@@ -34,7 +34,7 @@ test_that("average shares and their ratio are those of svyby()", {
   logs <- survey::svycontrast(peer, quote(log(m / f)))
   expect_identical(as.character(ratio$contrast), "m / f")
   expect_lt(abs(log(ratio$estimate) - coef(logs)) / survey::SE(logs), 0.5)
-  expect_equal(standard_errors(ratio, log), c(survey::SE(logs)), tolerance = 0.2, ignore_attr = TRUE)
+  expect_equal(standard_errors(ratio, log), survey::SE(logs)[[1]], tolerance = 0.2)
   expect_lt(ratio$p_value, 0.001)
 })
 
