@@ -103,7 +103,7 @@ with_design_errors <- function(cells, design, influence) {
     ratio_of(level * design[own, own], level * people[own, own])
   }, 0)
   diag(design) <- diag(design) +
-    effect * (1 - trust(support / 2)) * ((c(cells$size) > 0) - diag(people))
+    effect * (1 - trust(support)) * ((c(cells$size) > 0) - diag(people))
   cells$size <- cells$size / pmax(effect, 1)
   cells$errors <- design / sqrt(tcrossprod(pmax(effect, 1)))
   cells$correlation <- lapply(members, function(own) {

@@ -26,26 +26,34 @@ thin_rows <- function(question, observe) {
 thin_cells <- function(question, observations) {
   times <- length(question$times)
   count <- cell_count(question)
-  gaps <- abs(outer(seq_len(times), seq_len(times), "-"))
-  window <- Matrix::Diagonal(nrow(question$groups)) %x%
-    Matrix::Matrix(1 * (gaps <= thin_limits$reach * (times - 1)), sparse = TRUE)
-  near <- function(x) as.vector(window %*% sum_by(x, observations$cell, count))
+  reach <- floor(thin_limits$reach * (times - 1))
+  window <- abs(outer(seq_len(times), seq_len(times), "-")) <= reach
+  near <- function(x) c(window %*% matrix(sum_by(x, observations$cell, count), times))
+  interviews <- near(1 + 0 * observations$cell)
   values <- observations[intersect(c("x", "y"), names(observations))]
   corner <- Reduce(function(corner, x) {
     rank <- dense_rank(x)
     if (max(rank, 0) > 2) rank <- cumsum(tabulate(rank))[rank]
-    2 * corner + (rank > (near(rank) / near(1 + 0 * rank))[observations$cell])
+    2 * corner + (rank > (near(rank) / interviews)[observations$cell])
   }, values, 0)
-  people <- lapply(seq_len(2^length(values)) - 1, function(own) {
-    inside <- corner == own
-    seen <- Matrix::sparseMatrix(
-      observations$person[inside], observations$cell[inside], x = 1,
-      dims = c(max(observations$person, 1), count)
-    )
-    diff((seen %*% window)@p)
-  })
-  do.call(pmin, people) < thin_limits$people |
+  corners <- 2^length(values)
+  people <- people_near(
+    observations$person, observations$cell + count * corner, times, count * corners, reach
+  )
+  matrixStats::rowMins(matrix(people, count)) < thin_limits$people |
     rep(is.null(observations$y) & lacks_stratum(question, observations), each = times)
+}
+
+# For each of `count` cells, in runs of `times`, the distinct people within `reach` of it in its
+# run. An interview adds its person to the windows that the one before did not reach.
+people_near <- function(person, cell, times, count, reach) {
+  sorted <- order(person, cell, method = "radix")
+  cell <- cell[sorted]
+  start <- cell - (cell - 1) %% times
+  last <- pmin(cell + reach, start + times - 1)
+  reached <- replace(c(0, last)[seq_along(last)], run_starts(person[sorted]), 0)
+  first <- pmax(cell - reach, start, reached + 1)
+  cumsum(tabulate(first, count) - tabulate(last + 1, count))
 }
 
 lacks_stratum <- function(question, observations) {

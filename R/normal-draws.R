@@ -14,12 +14,17 @@ shuffled <- function(normals, seed) {
   normals[with_seed(seed, sample.int(nrow(normals))), , drop = FALSE]
 }
 
-# The symmetric root is unique, so the draws do not depend on the signs that LAPACK gives to
-# eigenvectors. An estimated covariance can have small negative eigenvalues, which count as zero.
+# Both roots are unique, so the draws do not depend on the signs that LAPACK gives to eigenvectors.
+# An estimated covariance can have small negative eigenvalues, which count as zero.
+covariance_root <- function(covariance) {
+  tryCatch(chol(covariance), error = function(error) {
+    parts <- eigen(covariance, symmetric = TRUE)
+    tcrossprod(parts$vectors * rep(pmax(parts$values, 0)^0.25, each = nrow(covariance)))
+  })
+}
+
 correlated_draws <- function(normals, mean, covariance) {
-  parts <- eigen(covariance, symmetric = TRUE)
-  half <- parts$vectors * rep(pmax(parts$values, 0)^0.25, each = length(mean))
-  root <- tcrossprod(half)
+  root <- covariance_root(covariance)
   draws <- normals %*% root
   exact <- sqrt(colSums(root^2) * (nrow(draws) - 1) / pmax(colSums(draws^2), 1e-300))
   draws * rep(exact, each = nrow(draws)) + rep(mean, each = nrow(draws))

@@ -65,6 +65,7 @@ regressions <- function(fit, formula, by = NULL, subset = NULL, times = NULL, le
   frame <- regression_frame(panel, question, formula, family, constant, response)
   question$variables <- list(data.frame(variable = colnames(frame$x)))
   question$scale <- rep("identity", ncol(frame$x))
+  check_smoothing_size(question)
   fitted <- regression_cells(panel, question, frame)
   question$undefined <- fitted$undefined
   inform_undefined_terms(panel, question)

@@ -41,6 +41,13 @@ smoothed_ratios <- function(panel, question, cells, model, count, seed) {
   unlinked_draws(question, linked, panel$outcomes)
 }
 
+# Each quantity has its draws and its cells' covariance, and is smoothed with a few more of those.
+check_smoothing_size <- function(question) {
+  cells <- length(smoothing_times(question)) * nrow(question$groups)
+  count <- quantity_count(question)
+  check_request_size((count + 5) * cells^2 + count * cells * smoothed_draws$result, "covariances")
+}
+
 smoothing_times <- function(question) {
   sort(unique(c(question$times, question$grid)))
 }

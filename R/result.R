@@ -6,6 +6,7 @@ answer_question <- function(fit, question, request) {
   designed <- fit$method %in% c("extended", "smooth")
   smoothed <- request$calibrate
   chains <- max(length(fit$chains), 1L)
+  if (designed) check_smoothing_size(question)
 
   # 1. The model's draws. As a prior mean they are needed on the whole grid, and fewer will do.
   kept <- kept_draws(fit)

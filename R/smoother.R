@@ -117,18 +117,19 @@ curve_covariance <- function(fitted, cells, prior) {
   shared <- from_shared %*% solve(fitted$shared$system, fitted$shared$kernel, tol = 0)
   covariance <- tcrossprod(shared, from_shared) +
     block_diagonal(Map(function(gain, group) group$kernel - gain %*% group$kernel, own, groups))
-  places <- unlist(Map(function(own, before) own$at + before, working,
-    length(prior$times) * (seq_along(groups) - 1L)
-  ))
-  if (length(places) == 0) {
-    return(covariance)
-  }
-  gain <- block_diagonal(own) + shared %*% do.call(cbind, lapply(groups, `[[`, "precision"))
-  gain <- gain[, places, drop = FALSE]
+  # What the smoother makes of each column of values in the live cells.
   gather <- function(name) unlist(lapply(working, `[[`, name))
+  member <- rep(seq_along(groups), lengths(lapply(working, `[[`, "at")))
+  smoothed <- function(x) {
+    scores <- lapply(seq_along(groups), function(g) {
+      groups[[g]]$precision[, working[[g]]$at, drop = FALSE] %*% x[member == g, , drop = FALSE]
+    })
+    do.call(rbind, Map(`%*%`, lapply(groups, `[[`, "kernel"), scores)) +
+      shared %*% Reduce(`+`, scores)
+  }
   excess <- cells$errors[gather("cells"), gather("cells")] * tcrossprod(gather("se")) -
     block_diagonal(lapply(working, `[[`, "covariance"))
-  covariance + tcrossprod(gain %*% excess, gain)
+  covariance + smoothed(t(smoothed(excess)))
 }
 
 block_diagonal <- function(blocks) {

@@ -107,6 +107,16 @@ test_that("an empty corner is marked, and does not look precise", {
   expect_output(print(odds), "fewer than about five people")
 })
 
+test_that("people are counted once in each window", {
+  withr::local_seed(1)
+  person <- sample(12, 80, TRUE)
+  cell <- sample(21, 80, TRUE)
+  expected <- vapply(1:21, function(own) {
+    length(unique(person[abs(cell - own) <= 2 & (cell - 1) %/% 7 == (own - 1) %/% 7]))
+  }, 0L)
+  expect_equal(people_near(person, cell, 7, 21, 2), expected)
+})
+
 test_that("a stratum that a group lacks keeps the weights, and marks the rows", {
   data <- waves_survey(1500, 2)
   data$job <- ifelse(data$id %% 8 == 0, "miner", "clerk")
@@ -124,7 +134,16 @@ test_that("draws have exact moments, whatever the signs of the eigenvectors", {
   draws <- correlated_draws(normals, 1:5, covariance)
   expect_equal(colMeans(draws), 1:5)
   expect_equal(cov(draws), covariance)
-  # The one root that no sign enters is the symmetric one.
-  root <- qr.solve(normals, draws - rep(1:5, each = 200))
+  # Of a singular covariance, the one root that no sign enters is the symmetric one.
+  singular <- tcrossprod(cbind(1:5, c(1, -1, 0, 1, -1))) - diag(1e-9, 5)
+  root <- covariance_root(singular)
   expect_equal(root, t(root))
+  expect_equal(root %*% root, singular, tolerance = 1e-6)
+})
+
+test_that("a question with too many cells is refused before any work", {
+  data <- waves_survey(400, 40)
+  data[c("a", "p", "q")] <- list(with_seed(1, yes_no(data, 0)), data$id %% 20, data$id %/% 20 %% 20)
+  fit <- smooth_survey(data, "a", c("p", "q"))
+  expect_error(marginals(fit, by = c("p", "q")), class = "mixedsurvey_error_too_large")
 })
