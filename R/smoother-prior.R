@@ -19,7 +19,7 @@ size_prior <- local({
 
 # The Matern kernel's length, as a share of the range. Its curves are about as smooth as a cubic
 # spline, whose detail the learned size decides.
-bend_length <- 0.5
+bend_length <- 1 / 3
 
 #' The prior of the curves at some `times`, which include the `grid` of the cells
 #'

@@ -46,6 +46,12 @@ summarise_spans <- function(x, over, level, summary, combine) {
       x, "x", "the value of associations(), marginals(), regressions() or their differences()"
     )
   }
+  if (compares_times(about)) {
+    abort_contrast(c(
+      "{.arg x} compares times, and so has no curves to summarise over spans of them.",
+      i = "Summarise first, and then use {.code differences(between = \"period\")}."
+    ))
+  }
   stored <- unique(stored_rows(x))
   draws <- attr(x, "draws")
   sample <- draws$sample %||% abort_input(c(

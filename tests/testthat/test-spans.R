@@ -48,6 +48,7 @@ test_that("spans are results like the others, and bad ones are refused", {
   expect_output(print(trends(shares, c(2, 2))), "a trend needs two times")
   expect_error(averages(shares, c(30, 40)), "from 2 to 10", class = "mixedsurvey_error_times")
   expect_error(averages(shares, 1:3), class = "mixedsurvey_error_argument")
+  expect_error(averages(differences(shares, "time")), class = "mixedsurvey_error_contrast")
   expect_error(test_change(spans), class = "mixedsurvey_error_argument")
   expect_error(differences(trends(shares), scale = "ratio"), class = "mixedsurvey_error_contrast")
 })
