@@ -46,8 +46,9 @@ test: setup test-configure ## Run every lint and test, and R CMD check
 test-configure: ## Try configure and the build script with a missing, a broken and a real Rust
 	sh tools/test-configure.sh
 
-lint-rust: setup configured ## Run rustfmt and clippy
+lint-rust: setup configured ## Run rustfmt, cargo check and clippy
 	$(CARGO) fmt --all --check
+	$(CARGO) check $(CRATES)
 	$(CARGO) clippy $(CRATES) --all-targets -- --deny warnings
 
 test-rust: setup configured ## Run the Rust tests

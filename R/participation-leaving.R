@@ -43,6 +43,9 @@ leaving_odds <- function(panel, interviews, x, left, schedule) {
   if (!any(usable) || all(x %in% 0:1) && length(unique(left[rows][is_reference])) < 2) {
     return(odds)
   }
+  if (ncol(x) == 1 && divides_leavers(x[rows], left[rows], schedule[rows])) {
+    return(odds)
+  }
   weights <- interview_weights(panel)[interviews[rows]]
   unit <- mean(weights)
   weights <- weights / unit
@@ -70,4 +73,12 @@ leaving_odds <- function(panel, interviews, x, left, schedule) {
     odds$se[usable] <- sqrt(diag(interview_covariance(panel, scores)))
   }
   odds
+}
+
+# Whether on every schedule those who leave all lie on the same side of those who stay. The odds
+# ratio is then infinite.
+divides_leavers <- function(x, left, schedule) {
+  ends <- function(rows, pick) tapply(x[rows], factor(schedule)[rows], pick)
+  all(ends(left, min) >= ends(!left, max), na.rm = TRUE) ||
+    all(ends(left, max) <= ends(!left, min), na.rm = TRUE)
 }

@@ -39,9 +39,7 @@ varying_gam <- function(formula, data, family) {
   smooths <- c("s(age, k = 8)", sprintf("s(age, k = 8, by = %s)", names))
   data$weight <- data$weight / mean(data$weight)
   weight <- data$weight
-  model <- mgcv::gam(
-    stats::reformulate(smooths, formula[[2]]), family, data, weight, method = "REML"
-  )
+  model <- mgcv::bam(stats::reformulate(smooths, formula[[2]]), family, data, weight)
   function(age, term) {
     at <- function(value) {
       new <- c(list(age = age), stats::setNames(as.list(value * (colnames(x) == term)), names))
@@ -153,8 +151,11 @@ average_scores <- function(name, seed) {
 }
 
 agreement <- function(rows) {
+  answered <- !is.na(rows$gap)
+  rows <- rows[answered, ]
   data.frame(
-    rows = nrow(rows), median_gap_in_standard_errors = stats::median(rows$gap),
+    rows = nrow(rows), unanswered = sum(!answered),
+    median_gap_in_standard_errors = stats::median(rows$gap),
     largest_gap = max(rows$gap), least_ratio_of_standard_errors = min(rows$width),
     largest_ratio = max(rows$width)
   )

@@ -76,3 +76,11 @@ test_that("it is the same with a model, and refuses what is not a fit", {
   expect_identical(participation(fit), sample)
   expect_error(participation(data), class = "mixedsurvey_error_fit")
 })
+
+test_that("a number that decides who leaves has no odds ratio", {
+  data <- waves_survey(200, 2)
+  data$born <- 1950 + data$id %% 10
+  data$a <- with_seed(1, yes_no(data, 0))
+  fit <- smooth_survey(data[data$time == 1 | data$born < 1957, ], "a", c(born = "continuous"))
+  expect_identical(is.na(participation(fit)$leaving$odds_ratio), c(TRUE, FALSE))
+})
