@@ -19,7 +19,7 @@ trust <- function(support) {
 }
 
 # The pilot curves only say at which values to take variances, so they are smoothed very little.
-pilot_sizes <- c(wider = 0.5, shared = 1, own = 0.5, rough = 0.1)
+pilot_sizes <- c(wider = 0.5, hump = 0, shared = 1, own = 0.5, rough = 0.1)
 
 #' From cell_estimates() to the cells that smooth_curves() takes
 #'

@@ -6,14 +6,15 @@
 # A group that is too thin to speak stays within reach of the others.
 free_sizes <- c(shared = 1, own = 0.5)
 
-# Four sizes are learned for each quantity: how far the `shared` curve and each group's `own` bend,
-# how `rough` both are from one time to the next, and how much `wider` still levels and trends are.
-# Each has a half-Cauchy prior with this scale, taken on a grid of multiples of it.
+# Five sizes are learned for each quantity: how much `wider` still levels and trends are, the shared
+# curve's `hump`, how far it (`shared`) and each group's `own` bend otherwise, and how `rough` both
+# are from one time to the next. Each has a half-Cauchy prior with this scale, on a grid of its
+# multiples. A hump has a size of its own so that it need not bring finer noise with it.
 size_prior <- local({
   multiples <- 2.5^(-2:4)
   list(
-    scales = c(wider = 0.1, shared = 0.05, own = 0.05, rough = 0.01), multiples = multiples,
-    chances = multiples / (1 + multiples^2)
+    scales = c(wider = 0.1, hump = 0.05, shared = 0.03, own = 0.04, rough = 0.01),
+    multiples = multiples, chances = multiples / (1 + multiples^2)
   )
 })
 
@@ -34,7 +35,7 @@ curve_prior <- function(times, grid, groups, unit, mean, covariance = NULL) {
   line <- 2 * (times - mean(range(grid))) / span
   shapes <- list(
     level = 1 + 0 * gaps, trend = tcrossprod(line), bend = (1 + distance) * exp(-distance),
-    rough = pmax(1 - gaps, 0)
+    hump = tcrossprod(1.5 * pmin(line^2, 1) - 0.5), rough = pmax(1 - gaps, 0)
   )
   list(
     times = times, observed = match(grid, times), unit = unit, covariance = covariance,
@@ -56,6 +57,7 @@ grid_steps <- function(grid, times) {
 curve_kernel <- function(prior, sizes, curve) {
   shapes <- prior$shapes
   free <- (free_sizes[[curve]]^2 + sizes[["wider"]]^2) * (shapes$level + shapes$trend)
+  if (curve == "shared") free <- free + sizes[["hump"]]^2 * shapes$hump
   free + sizes[[curve]]^2 * shapes$bend + sizes[["rough"]]^2 * shapes$rough
 }
 

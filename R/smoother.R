@@ -95,9 +95,9 @@ learn_sizes <- function(working, prior) {
   prior <- at_observed_times(prior)
   working <- lapply(working, function(own) replace(own, "at", list(match(own$at, prior$places))))
   sizes <- size_prior$scales
-  for (name in c(names(sizes), "shared", "own")) {
+  for (name in c(names(sizes), "hump", "shared")) {
     grid <- size_prior$scales[[name]] * size_prior$multiples
-    fixed <- if (name == "shared") solve_groups(working, prior, sizes)
+    fixed <- if (name %in% c("hump", "shared")) solve_groups(working, prior, sizes)
     deviance <- vapply(grid, function(size) {
       tried <- replace(sizes, name, size)
       solve_shared(fixed %||% solve_groups(working, prior, tried), prior, tried)$deviance

@@ -133,8 +133,9 @@ average_scores <- function(name, seed) {
   survey$data$period <- factor(survey$data$age > cut, c(FALSE, TRUE), names(spans))
   design <- interview_design(survey)
   do.call(rbind, lapply(shares, function(share) {
-    peer <- survey::svyby(stats::reformulate(share), ~ period + sex, design, survey::svymean,
-      na.rm = TRUE, na.rm.all = TRUE, covmat = TRUE
+    known <- design[!is.na(survey$data[[share]]), ]
+    peer <- survey::svyby(
+      stats::reformulate(share), ~ period + sex, known, survey::svymean, covmat = TRUE
     )
     cells <- lapply(names(stats::coef(peer)), as.name)
     logs <- lapply(1:2, function(k) bquote(log(.(cells[[k + 2]]) / .(cells[[k]]))))
