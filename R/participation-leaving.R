@@ -43,7 +43,7 @@ leaving_odds <- function(panel, interviews, x, left, schedule) {
   if (!any(usable) || all(x %in% 0:1) && length(unique(left[rows][is_reference])) < 2) {
     return(odds)
   }
-  if (ncol(x) == 1 && divides_leavers(x[rows], left[rows], schedule[rows])) {
+  if (divides_leavers(x[rows, , drop = FALSE], left[rows], schedule[rows])) {
     return(odds)
   }
   weights <- interview_weights(panel)[interviews[rows]]
@@ -60,7 +60,7 @@ leaving_odds <- function(panel, interviews, x, left, schedule) {
   x <- x - means[trials$stratum, , drop = FALSE]
   information <- crossprod(x, variance * x)
   # A variable that the schedule fixes has no odds ratio within it.
-  if (any(diag(information) < 1e-8) || rcond(information) < 1e-10) {
+  if (any(diag(information) < 1e-8, rcond(information) < 1e-10)) {
     return(odds)
   }
   used <- rows[trials$row]
@@ -79,6 +79,6 @@ leaving_odds <- function(panel, interviews, x, left, schedule) {
 # ratio is then infinite.
 divides_leavers <- function(x, left, schedule) {
   ends <- function(rows, pick) tapply(x[rows], factor(schedule)[rows], pick)
-  all(ends(left, min) >= ends(!left, max), na.rm = TRUE) ||
-    all(ends(left, max) <= ends(!left, min), na.rm = TRUE)
+  above <- function(some) all(ends(some, min) >= ends(!some, max), na.rm = TRUE)
+  ncol(x) == 1 && (above(left) || above(!left))
 }

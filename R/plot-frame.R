@@ -17,7 +17,8 @@ new_figure <- function(x, labels, rows = seq_len(nrow(x)), measure = NULL, direc
   values$direct <- direct[rows]
   values$misfit <- if (inherits(x, "mixedsurvey_check")) table$misfit %in% TRUE
   figure$values <- values
-  figure$null <- figure$measure$null %||% if (is_contrast(figure$about)) as.double(figure$measure$log)
+  figure$null <- figure$measure$null %||%
+    if (is_contrast(figure$about)) as.double(figure$measure$log)
   figure <- drop_undefined(if (figure$measure$log) fit_to_log_axis(figure) else figure)
   figure$notes <- c(generalised_note(figure), figure$notes)
   figure

@@ -2,9 +2,11 @@
 
 # `link` is a name for scale_link(), and `ratio` the measure of an exponentiated coefficient.
 regression_families <- list(
-  gaussian = list(link = "identity", title = "Linear", ratio = "exp_coefficient"),
-  binomial = list(link = "logit", title = "Logistic", ratio = "logistic_ratio"),
-  poisson = list(link = "log", title = "Log-linear", ratio = "rate_ratio")
+  gaussian = list(
+    link = "identity", title = "Linear", ratio = "exp_coefficient", limits = c(-Inf, Inf)
+  ),
+  binomial = list(link = "logit", title = "Logistic", ratio = "logistic_ratio", limits = 0:1),
+  poisson = list(link = "log", title = "Log-linear", ratio = "rate_ratio", limits = c(0, Inf))
 )
 
 abort_formula <- function(message, .envir = parent.frame()) {
@@ -115,16 +117,15 @@ formula_response <- function(panel, formula, data, family) {
   }
   y <- as.double(y)
   check_finite_columns(y, name)
+  list(y = y, family = response_family(family, y, name, panel$outcomes[[name]]$type))
+}
+
+response_family <- function(family, y, name, type) {
   is_binary <- all(y %in% 0:1)
-  usual <- if (identical(panel$outcomes[[name]]$type, "count")) {
-    "poisson"
-  } else if (is_binary) {
-    "binomial"
-  } else {
-    "gaussian"
-  }
-  family <- family_name(family %||% usual)
-  if (family != "gaussian" && any(y < 0) || family == "binomial" && any(y > 1)) {
+  usual <- c(poisson = identical(type, "count"), binomial = is_binary, gaussian = TRUE)
+  family <- family_name(family %||% names(which(usual))[1])
+  limits <- regression_families[[family]]$limits
+  if (any(y < limits[1] | y > limits[2])) {
     abort_formula(c(
       "The response {.code {name}} runs from {min(y)} to {max(y)}, which the {family} family cannot
        hold.",
@@ -133,7 +134,7 @@ formula_response <- function(panel, formula, data, family) {
   }
   found <- regression_families[[family]]
   if (family == "poisson" && is_binary) found$ratio <- "risk_ratio"
-  list(y = y, family = found)
+  found
 }
 
 family_name <- function(family) {

@@ -24,7 +24,7 @@ question_cells <- function(panel, question, response) {
 
 #' Draws of the ratio, as an array [draw, quantity, time, group] at the question's times
 #'
-#' @param model From model_draws() at smoothing_times(), or NULL.
+#' @param model The model's ratios at smoothing_times(), or NULL.
 #' @noRd
 smoothed_ratios <- function(panel, question, cells, model, count, seed) {
   times <- smoothing_times(question)
@@ -33,7 +33,7 @@ smoothed_ratios <- function(panel, question, cells, model, count, seed) {
   asked <- match(question$times, times)
   linked <- array(NA_real_, c(count, length(cells), length(asked), groups))
   for (k in cli::cli_progress_along(cells, "Smoothing")) {
-    own <- model_prior(if (!is.null(model)) model$ratio[, k, , , drop = FALSE], cells[[k]])
+    own <- model_prior(model[, k, , , drop = FALSE], cells[[k]])
     prior <- curve_prior(times, question$grid, groups, cells[[k]]$unit, own$mean, own$covariance)
     draws <- curve_draws(cells[[k]], prior, shuffled(normals, quantity_seed(seed, question, k)))
     linked[, k, , ] <- draws[, asked, ]

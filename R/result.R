@@ -8,16 +8,8 @@ answer_question <- function(fit, question, request) {
   chains <- max(length(fit$chains), 1L)
   if (designed) check_smoothing_size(question)
 
-  # 1. The model's draws. As a prior mean they are needed on the whole grid, and fewer will do.
-  kept <- kept_draws(fit)
-  step <- if (smoothed) max(min(round(chains * kept / smoothed_draws$model), kept %/% 10), 1) else 1
-  model <- if (has_model(fit)) {
-    times <- if (smoothed) smoothing_times(question) else question$times
-    model_draws(fit, at_times(question, times), request$seed, request$cores,
-      draws = step * seq_len(kept %/% step)
-    )
-  }
-  own <- if (has_model(fit)) model_at(model, question$times)$ratio
+  # 1. The model's draws, if there is a model.
+  model <- guiding_model(fit, question, request)
 
   # 2. The sample's estimates, of the population that is asked for.
   response <- if (designed && request$nonresponse == "adjust") response_weights(panel)
@@ -25,36 +17,61 @@ answer_question <- function(fit, question, request) {
   cells <- if (designed) question_cells(panel, question, response)
 
   # 3. The reported draws.
-  ratio <- own
+  ratio <- model$asked
+  undefined <- unanswerable_rows(panel, question, if (!has_model(fit)) cells)
   if (smoothed) {
-    count <- chains * max(ceiling(smoothed_draws$result / chains), kept)
-    ratio <- smoothed_ratios(panel, question, cells, model, count, request$seed)
+    count <- chains * max(ceiling(smoothed_draws$result / chains), kept_draws(fit))
+    ratio <- smoothed_ratios(panel, question, cells, model$ratio, count, request$seed)
+    ratio[rep(!is.na(undefined), each = count)] <- NA_real_
   } else if (designed) {
-    ratio <- widened_ratios(panel, question, cells, own)
+    ratio <- widened_ratios(panel, question, cells, ratio)
   }
 
   # 4. The table.
-  draws <- list(
+  scale <- replace(question$scale, measure_of(question$measure)$log, "identity")
+  draws <- c(model[c("own", "run", "advice")], list(
     keys = question_keys(panel, question), values = row_draws(question, ratio, chains),
-    own = if (!is.null(own)) row_draws(question, own, chains), normal = smoothed,
-    scale = rep_len(
-      if (measure_of(question$measure)$log) "identity" else question$scale, nrow(direct)
-    ),
+    normal = smoothed, scale = rep_len(scale, nrow(direct)),
     df = if (designed) row_df(question, group_df(panel, question)) else rep(Inf, nrow(direct)),
-    n = direct$n, direct = direct$estimate,
-    undefined = unanswerable_rows(panel, question, if (!has_model(fit)) cells),
+    n = direct$n, direct = direct$estimate, undefined = undefined,
     thin = thin_rows(question, question_sample(panel, at_times(question, question$grid))),
-    sample = sample_record(panel, question, cells, response),
-    run = list(warmup = fit$run$warmup, thin = step * fit$run$thin),
-    advice = if (has_model(fit) && !(smoothed && has_converged(fit))) more_sweeps_advice(fit)
-  )
-  if (smoothed) draws$values[, , !is.na(draws$undefined)] <- NA_real_
+    sample = sample_record(panel, question, cells, response)
+  ))
   about <- c(
     about_question(panel, question), request[c("level", "band", "calibrate", "nonresponse")],
     list(designed = designed, wave_weights = has_wave_weights(panel), method = fit$method)
   )
   kind <- if (length(question$variables) == 2) "associations" else "marginals"
   new_result(draws, about, paste0("mixedsurvey_", kind))
+}
+
+#' What a result takes from the model
+#'
+#' As a prior mean its curves are needed on the whole grid, and fewer draws will do.
+#'
+#' @return The `ratio` from model_draws(), and that at the `asked` times; the latter as the result's
+#'   `own` draws, with their `run`; and any `advice` for when they have not converged.
+#' @noRd
+guiding_model <- function(fit, question, request) {
+  if (!has_model(fit)) {
+    return(list(own = NULL, run = fit$run[c("warmup", "thin")], advice = NULL))
+  }
+  kept <- kept_draws(fit)
+  times <- question$times
+  step <- 1
+  if (request$calibrate) {
+    times <- smoothing_times(question)
+    step <- max(min(round(length(fit$chains) * kept / smoothed_draws$model), kept %/% 10), 1)
+  }
+  model <- model_draws(fit, at_times(question, times), request$seed, request$cores,
+    draws = step * seq_len(kept %/% step)
+  )
+  asked <- model_at(model, question$times)$ratio
+  list(
+    ratio = model$ratio, asked = asked, own = row_draws(question, asked, length(fit$chains)),
+    run = list(warmup = fit$run$warmup, thin = step * fit$run$thin),
+    advice = if (step == 1 || !has_converged(fit)) more_sweeps_advice(fit)
+  )
 }
 
 # Why each row has no estimate, or NA. Given `cells`, that includes a group that has none.

@@ -13,7 +13,7 @@ free_sizes <- c(shared = 1, own = 0.5)
 size_prior <- local({
   multiples <- 2.5^(-2:4)
   list(
-    scales = c(wider = 0.1, hump = 0.05, shared = 0.03, own = 0.04, rough = 0.01),
+    scales = c(wider = 0.1, hump = 0.05, shared = 0.03, own = 0.06, rough = 0.01),
     multiples = multiples, chances = multiples / (1 + multiples^2)
   )
 })
