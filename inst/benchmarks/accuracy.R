@@ -54,14 +54,9 @@ report("Means and shares", rows[rows$question == "marginals", ], function(part) 
   ))
 })
 
-at_risk <- rows$data == "dropout" & rows$quantity %in% c("married children", "children") &
-  rows$time >= 22 | rows$data == "nlsy" & rows$quantity == "log_wage"
-report("Where dropout and skipped questions bear", rows[at_risk, ], also = "quantity", \(part) {
-  bias <- function(estimate) mean(estimate - part$reference, na.rm = TRUE)
-  cbind(
-    bias = bias(part$estimate), model_bias = bias(part$model), direct_bias = bias(part$direct),
-    shown_score(part, c("coverage", "coverage_by_survey", "direct_coverage"))
-  )
+oldest <- rows[rows$data == "household" & rows$time >= 58, ]
+report("Each sex's oldest third", oldest, also = c("question", "group"), function(part) {
+  shown_score(part, c("rows", "coverage"))
 })
 
 report("Means and shares beside svyby()", saved_scores(settings, "svyby"), function(part) {
