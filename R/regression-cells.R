@@ -7,6 +7,8 @@
 regression_pilot <- list(
   # Degrees of freedom in time. The pilot need only be near enough for one step.
   intercept_df = 5L, slope_df = 2L,
+  # Each needs this many answers for each term, or the pilot would fit away its own residuals.
+  answers = 10,
   # Each coefficient's prior is worth this many interviews, which keeps it finite.
   prior = 0.02,
   # The information is pooled over about this many interviews for each term.
@@ -101,6 +103,9 @@ group_regression <- function(frame, rows, grid) {
   data$x <- data$x[, kept, drop = FALSE]
   fit$undefined[kept] <- separated_terms(data)
   df <- ifelse(frame$intercept, regression_pilot$intercept_df, regression_pilot$slope_df)
+  # The answers that carry the information are those away from the commonest.
+  informative <- length(rows) - max(tabulate(match(data$y, data$y)))
+  df <- pmin(df, max(informative %/% (regression_pilot$answers * length(kept)), 1))
   pilot <- pilot_regression(data, (df * !frame$constant)[kept], grid)
   fit$level[kept] <- colMeans(pilot$curves[data$at, , drop = FALSE])
   fit$score[, kept] <- pilot$score

@@ -16,10 +16,12 @@ summarise_rows <- function(draws, level, band = "pointwise") {
     )
   }
   df <- ifelse(draws$df < 1, NA_real_, draws$df)
-  c(
-    list(estimate = colMeans(draws$values, na.rm = TRUE, dims = 2)),
-    lapply(limits, on_scales, draws$scale, "from"),
-    list(positive = stats::pt(points$z, df), p_value = 2 * stats::pt(-abs(points$z), df))
+  limits <- lapply(limits, on_scales, draws$scale, "from")
+  # The mean of very skewed draws can lie beyond their limits.
+  estimate <- colMeans(draws$values, na.rm = TRUE, dims = 2)
+  list(
+    estimate = estimate, lower = pmin(limits$lower, estimate), upper = pmax(limits$upper, estimate),
+    positive = stats::pt(points$z, df), p_value = 2 * stats::pt(-abs(points$z), df)
   )
 }
 

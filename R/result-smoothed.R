@@ -97,7 +97,9 @@ unlinked_draws <- function(question, linked, outcomes) {
   for (k in seq_along(question$scale)) {
     link <- scale_link(question$scale[k])
     own <- matrix(linked[, k, , ], nrow(linked))
-    if (is_mean) own <- shifted_to_mean(own, link$from(c(centre[k, , ])), link)
+    # The move is half the variance, to second order. Where that is large the sample says next to
+    # nothing, and a longer move would only carry the interval to an end of the range.
+    if (is_mean && !link$linear) own <- shifted_to_mean(own, link$from(c(centre[k, , ])), link, 2)
     linked[, k, , ] <- link$from(own)
   }
   linked
@@ -116,15 +118,18 @@ restore_totals <- function(question, logits, outcomes) {
 }
 
 # Adds to each column the constant that gives it the mean `target` once unlinked: Newton's method.
-shifted_to_mean <- function(linked, target, link) {
+shifted_to_mean <- function(linked, target, link, most = Inf) {
+  shift <- numeric(ncol(linked))
   for (iteration in 1:30) {
-    values <- link$from(linked)
+    values <- link$from(linked + rep(shift, each = nrow(linked)))
     step <- (target - colMeans(values, na.rm = TRUE)) / colMeans(link$slope(values), na.rm = TRUE)
     step[!is.finite(step)] <- 0
-    linked <- linked + rep(if (link$linear) step else pmin(pmax(step, -1), 1), each = nrow(linked))
-    if (max(abs(step)) < 1e-6) break
+    before <- shift
+    shift <- if (link$linear) shift + step else shift + pmin(pmax(step, -1), 1)
+    shift <- pmin(pmax(shift, -most), most)
+    if (max(abs(shift - before)) < 1e-6) break
   }
-  linked
+  linked + rep(shift, each = nrow(linked))
 }
 
 # The model's own draws [draw, quantity, time, group], spread about their means as the design asks.

@@ -32,7 +32,8 @@ curve_prior <- function(times, grid, groups, unit, mean, covariance = NULL) {
   gaps <- abs(outer(steps, steps, "-"))
   distance <- sqrt(3) * gaps / (bend_length * max(length(grid) - 1, 1))
   span <- if (length(grid) > 1) diff(range(grid)) else max(diff(range(times)), 1)
-  line <- 2 * (times - mean(range(grid))) / span
+  # A trend goes on for one range beyond each end, and no further.
+  line <- pmin(pmax(2 * (times - mean(range(grid))) / span, -3), 3)
   shapes <- list(
     level = 1 + 0 * gaps, trend = tcrossprod(line), bend = (1 + distance) * exp(-distance),
     hump = tcrossprod(1.5 * pmin(line^2, 1) - 0.5), rough = pmax(1 - gaps, 0)
@@ -47,7 +48,7 @@ curve_prior <- function(times, grid, groups, unit, mean, covariance = NULL) {
 # bend as much from one to the next however far apart they are.
 grid_steps <- function(grid, times) {
   if (length(grid) == 1) {
-    return(sign(times - grid))
+    return(1 + sign(times - grid))
   }
   inside <- pmin(pmax(times, min(grid)), max(grid))
   stats::approx(grid, seq_along(grid), inside)$y + (times - inside) / mean(diff(grid))

@@ -95,6 +95,17 @@ test_that("a full wave that differs is kept, and uneven visits do not overshoot"
   expect_all(found$lower < 0.5 & found$upper > 0.5 & abs(found$estimate - 0.5) < 0.15)
 })
 
+test_that("far beyond the interviews, intervals are wide and rows are marked", {
+  data <- waves_survey(300, 4)
+  data$a <- with_seed(2, yes_no(data, 0))
+  for (held in list(data, data[data$time == 1, ])) {
+    found <- marginals(smooth_survey(held, "a"), times = c(-100, 1, 1e4))
+    expect_identical(found$thin_data, c(TRUE, FALSE, TRUE))
+    expect_all(found$lower < found$estimate & found$estimate < found$upper)
+    expect_all(standard_errors(found)[-2] > 2 * standard_errors(found)[2])
+  }
+})
+
 test_that("an empty corner is marked, and does not look precise", {
   data <- waves_survey(400, 3)
   data$a <- as.integer(data$id %% 20 == 0)
