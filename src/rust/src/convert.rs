@@ -1,6 +1,7 @@
 //! R values to the core's and back.
 
-use std::panic::{catch_unwind, AssertUnwindSafe};
+use std::panic::{catch_unwind, set_hook, AssertUnwindSafe};
+use std::sync::Once;
 
 use extendr_api::prelude::*;
 use mixedsurvey_core::engine::Taken;
@@ -12,6 +13,9 @@ pub type Outcome<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 ///
 /// extendr would hand the text of an error to R as a format string, where a `%` can crash it.
 pub fn guarded(work: impl FnOnce() -> Outcome<Robj>) -> Robj {
+    // A panic's text reaches R as the error, on any thread, so it is not printed as well.
+    static QUIET: Once = Once::new();
+    QUIET.call_once(|| set_hook(Box::new(|_| {})));
     let message = match catch_unwind(AssertUnwindSafe(work)) {
         Ok(Ok(value)) => return list!(value = value).into(),
         Ok(Err(error)) => error.to_string(),
