@@ -129,7 +129,7 @@ resumed_run <- function(fit, saved, open) {
   if (is.null(run$rule)) {
     return(run)
   }
-  if (is_outdated(saved)) {
+  if (is_outdated(saved) && is.null(saved$run$rule)) {
     return(replace(run, c("iter", "rule"), list(max(saved$run$iter, format_1_iter), NULL)))
   }
   reached <- max(done_sweeps(saved)) - saved$run$warmup

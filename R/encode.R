@@ -32,8 +32,6 @@ encode_model <- function(panel, method, options) {
   }
   shares <- if (method == "paper") panel$weights / sum(panel$weights) else weights / sum(weights)
   people <- encode_people(coding, panel, weights, signif(shares * population, kept_digits))$record
-  outcomes <- outcome_record(coding$outcomes)
-  if (method == "extended") outcomes$outcome_variances <- typical_noise(panel$outcomes, people)
   sizes <- c(
     "clusters", "dynamic_factors", "mean_curves", "random_effects", "drifting_factors",
     "interview_factors"
@@ -50,7 +48,7 @@ encode_model <- function(panel, method, options) {
     options[intersect(sizes, names(options))],
     if (method == "extended") options[c("cluster_cost", "cluster_loadings")],
     if (method == "extended") list(curves_on_trait = 1),
-    outcomes,
+    outcome_record(coding$outcomes),
     covariate_record(coding$covariates, people, method),
     people
   )

@@ -29,7 +29,7 @@ memory_needed <- function(model) {
   columns <- 8 * ceiling(latent_column_count(record) / 8)
   interviews <- length(record$time)
   factors <- c("random_effects", "dynamic_factors", "drifting_factors", "interview_factors")
-  per_interview <- 12 * columns + 6 * sum(unlist(record[factors])) + 20
+  per_interview <- 16 * columns + 6 * sum(unlist(record[factors])) + 20
   per_person <- 4 * columns + 3 * length(record$design_centre) + 20
   kernels <- if (record$method != 1) 0 else length(record$kappa_grid) * length(record$times)^2
   list(
@@ -61,7 +61,8 @@ sampler_take <- function(handle) {
     monitor <- if (length(names) > 0) {
       matrix(chain$monitor, ncol = length(names), byrow = TRUE, dimnames = list(NULL, names))
     }
-    list(sweeps = chain$sweeps, state = chain$state, draws = chain$draws, monitor = monitor)
+    state <- if (length(chain$state) > 0) chain$state
+    list(sweeps = chain$sweeps, state = state, draws = chain$draws, monitor = monitor)
   })
 }
 

@@ -1,13 +1,12 @@
 # The saved form of a fit, and the one place where older forms are brought up to date.
 
-fit_format_version <- 2L
+fit_format_version <- 3L
 
 # Format 1 judged gammas alone, and for the default method calibrated ones. Its failures stand,
-# but a pass says nothing of the model's own draws. Its default method also had another sampler.
+# but a pass says nothing of the model's own draws.
 migrate_format_1 <- function(fit) {
   fit$run["rule"] <- list(NULL)
   if (!is.null(fit$panel$design)) fit$panel$design <- migrate_design(fit$panel$design)
-  if (fit$method == "extended") fit$chains <- lapply(fit$chains, c, outdated = TRUE)
   convergence <- fit$convergence
   if (!is.null(convergence)) {
     quantity <- rep(convergence$what, nrow(convergence$rows))
@@ -17,8 +16,26 @@ migrate_format_1 <- function(fit) {
   fit
 }
 
+# Until format 3 the default method had another sampler, and noise that was fresh at each interview.
+# Its draws gain log renewals that say so. Its states are of no more use.
+migrate_format_2 <- function(fit) {
+  if (fit$method != "extended") {
+    return(fit)
+  }
+  lanes <- 8 * ceiling(latent_column_count(fit$model$record) / 8)
+  fresh <- writeBin(rep(100, lanes), raw(), size = 4L, endian = "little")
+  fit$chains <- lapply(fit$chains, function(chain) {
+    count <- NROW(chain$monitor)
+    if (count > 0L) {
+      chain$draws <- c(rbind(matrix(chain$draws, ncol = count), matrix(fresh, 4 * lanes, count)))
+    }
+    replace(chain, c("state", "outdated"), list(NULL, TRUE))
+  })
+  fit
+}
+
 # Element k turns a fit of format k into one of format k + 1.
-fit_migrations <- list(migrate_format_1)
+fit_migrations <- list(migrate_format_1, migrate_format_2)
 
 # What a call without `iter` meant when it wrote a checkpoint of format 1.
 format_1_iter <- 2400L
@@ -27,22 +44,18 @@ is_outdated <- function(fit) {
   any(vapply(fit$chains, function(chain) isTRUE(chain$outdated), NA))
 }
 
-# Another sampler's tuning does not suit this one, and its draws must not be mixed with new ones. So
-# before such chains make another sweep, they go back to the start of the warm-up, from the states
-# that they have reached.
+# Another sampler's draws must not be mixed with this one's. So before such chains make another
+# sweep, they start afresh.
 warm_up_again <- function(fit) {
   if (!is_outdated(fit) || is_finished(fit)) {
     return(fit)
   }
   inform_input(c(
     "This run was begun by an earlier version of {.pkg mixedsurvey}, whose sampler differs.",
-    i = "Its chains warm up again from where they are, and new draws replace the old ones.",
+    i = "Its chains warm up again, and new draws replace the old ones.",
     i = "It keeps that version's model options. For today's defaults, fit the data afresh."
   ), "mixedsurvey_message_format")
-  fit$chains <- lapply(fit$chains, function(chain) {
-    if (!is.null(chain$state)) chain$state$sweeps <- 0
-    replace(empty_chain(), "state", list(chain$state))
-  })
+  fit$chains <- rep(list(empty_chain()), length(fit$chains))
   fit
 }
 

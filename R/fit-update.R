@@ -5,8 +5,8 @@
 #' [recover_fit()], and judges its convergence afresh. A fit that chose its own length keeps doing
 #' so unless you give `iter`, and keeps the thinning that it had reached.
 #'
-#' A fit of the default method that version 0.1.0 saved came from another sampler. Its chains warm
-#' up again from where they stopped, and their new draws replace the old ones. It keeps that
+#' A fit of the default method that an earlier version saved came from another sampler. Its chains
+#' warm up again, and their new draws replace the old ones. It keeps that
 #' version's [model_options()]: for today's defaults, call [fit_mixed_survey()] again.
 #'
 #' @param object A fit.

@@ -14,13 +14,14 @@
 #' | `basis` | | 10 | none |
 #' | `alpha_prior` | | `c(2, 4)` | `c(0.25, 0.25)` |
 #' | `noise_shape` | | 40 | 2 |
-#' | `cluster_cost` | c | 0.12 | 0 |
+#' | `cluster_cost` | c | 0.04 | 0 |
 #' | `cluster_loadings` | Gamma_h | `FALSE` | none |
 #'
 #' Q goes up by one for every 12 latent columns: one for each outcome, and for a nominal
 #' outcome one fewer than its levels. Q_eta is never below Q.
 #'
-#' @param clusters The most clusters that the mixture can use.
+#' @param clusters The most clusters that the mixture can use. With 1, the default method needs no
+#'   pilot.
 #' @param dynamic_factors,mean_curves,random_effects The numbers of dynamic factors, of curves in
 #'   a cluster's mean, and of a person's random effects.
 #' @param drifting_factors The number of factors that drift over a person's interviews.
@@ -40,15 +41,14 @@
 #'   default the sum of the weights, or the sample size if that is more.
 #' @param prior_share For `method = "paper"`: the prior sample size of the survey adjustment, as a
 #'   share of the population.
-#' @param cluster_cost For the default method: the least that each person outside the first,
-#'   largest cluster takes from the log prior density. Another cluster must fit its people better by
-#'   this margin. Zero gives the plain Dirichlet process.
+#' @param cluster_cost For the default method: how much better, in log density, a cluster must fit
+#'   each of its people for the pilot to admit it. The margin is this for 4,000 people with three
+#'   interviews each, and less in larger surveys. Zero admits every cluster that is not tiny.
 #' @param cluster_loadings For the default method: whether each cluster has its own loadings on the
 #'   drifting and interview factors.
 #' @section A richer mixture:
-#' With `cluster_cost = 0, cluster_loadings = TRUE`, clusters also describe heaped
-#' answers and heavy tails. On real panels that takes ten or more of them, changes associations
-#' little, and keeps the chains from converging.
+#' With `cluster_cost = 0, cluster_loadings = TRUE`, clusters describe any departure from the
+#' factor model, however slight. Real panels then get many overlapping ones, and each sweep takes longer.
 #' @return A list of class `mixedsurvey_options`, for the `options` argument of
 #'   [fit_mixed_survey()].
 #' @examples
@@ -131,7 +131,7 @@ resolve_options <- function(options, method, outcomes) {
     list(
       clusters = 20, dynamic_factors = factors, mean_curves = 2, random_effects = max(factors, 3),
       drifting_factors = 4, interview_factors = 2, basis = 10, alpha_prior = c(2, 4),
-      noise_shape = 40, cluster_cost = 0.12, cluster_loadings = FALSE
+      noise_shape = 40, cluster_cost = 0.04, cluster_loadings = FALSE
     )
   } else {
     list(

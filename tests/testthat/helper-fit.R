@@ -29,6 +29,22 @@ run_fit <- function(...) {
   ignoring_convergence(do.call(fit_mixed_survey, run_arguments(...)))
 }
 
+# Two fifths of the people form a hidden group, far from the rest in every answer.
+grouped_fit <- function(...) {
+  data <- with_seed(1, {
+    id <- rep(1:400, each = 3)
+    hidden <- as.integer(id <= 160)
+    answer <- function(shift) shift * hidden + stats::rnorm(1200)
+    trait <- 2 * stats::rnorm(400)[id]
+    data.frame(
+      id, age = rep(20:22, 400), sex = c("f", "m")[id %% 2 + 1], weight = 1,
+      a = answer(8), b = answer(0) + trait, c = answer(0) + trait * (1 - 2 * hidden)
+    )
+  })
+  outcomes <- c(a = "continuous", b = "continuous", c = "continuous")
+  run_fit(data = data, outcomes = outcomes, warmup = 200, ...)
+}
+
 # The code that loads this copy of the package in another process, installed or from source.
 load_package_call <- function() {
   path <- getNamespaceInfo("mixedsurvey", "path")

@@ -72,18 +72,3 @@ test_that("a heaped covariate that bears on nothing earns no clusters", {
   ))
   for (chain in fit$chains) expect_gt(mean(chain$monitor[, "largest_share"]), 0.9)
 })
-
-test_that("the prior noise is lower for a measurement that another or its own past pins down", {
-  data <- with_seed(2, transform(
-    run_survey(),
-    twin = wage + stats::rnorm(240, sd = 0.1), height = stats::rnorm(80)[id],
-    other = stats::rnorm(240), rank = round(3 * wage + 20)
-  ))
-  outcomes <- c(
-    wage = "continuous", twin = "continuous", height = "continuous", other = "continuous",
-    rank = "count"
-  )
-  noise <- run_fit(data = data, outcomes = outcomes)$model$record$outcome_variances
-  expect_true(all(noise[1:2] > 0.02 & noise[1:2] < 0.2))
-  expect_equal(noise[3:5], c(0.02, 1, 1))
-})

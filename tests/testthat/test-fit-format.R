@@ -50,27 +50,30 @@ test_that("a pass in format 1 does not count, and update() judges the same draws
   expect_warning(simulate(old, n = 2, cores = 1), class = "mixedsurvey_warning_convergence")
   judged <- ignoring_convergence(update(old, cores = 1))
   expect_false(judged$convergence$converged)
-  expect_identical(lapply(judged$chains, `[[`, "draws"), lapply(old$chains, `[[`, "draws"))
+  draws <- function(fit) lapply(current_fit(fit)$chains, `[[`, "draws")
+  expect_identical(draws(judged), draws(old))
 })
 
-test_that("chains of format 1 warm up again if their sampler has changed, and otherwise go on", {
+test_that("older chains warm up again if their sampler has changed, and otherwise go on", {
   starts_alike <- function(longer, old) {
-    draws <- old$chains[[1]]$draws
+    draws <- current_fit(old)$chains[[1]]$draws
     identical(longer$chains[[1]]$draws[seq_along(draws)], draws)
   }
-  old <- lapply(saved_fits(1), `[[`, "fit")
-  expect_message(
-    longer <- ignoring_convergence(update(old[[1]], iter = 4, cores = 1)),
-    "warm\\s+up\\s+again", class = "mixedsurvey_message_format"
-  )
-  expect_false(starts_alike(longer, old[[1]]))
-  expect_true(starts_alike(ignoring_convergence(update(longer, iter = 6, cores = 1)), longer))
-  expect_true(starts_alike(ignoring_convergence(update(old[[2]], iter = 4, cores = 1)), old[[2]]))
+  for (version in 1:2) {
+    old <- lapply(saved_fits(version), `[[`, "fit")
+    further <- function(fit, iter) ignoring_convergence(update(fit, iter = iter, cores = 1))
+    expect_message(
+      longer <- further(old[[1]], 4), "warm\\s+up\\s+again", class = "mixedsurvey_message_format"
+    )
+    expect_false(starts_alike(longer, old[[1]]))
+    expect_true(starts_alike(further(longer, 6), longer))
+    expect_true(starts_alike(further(old[[2]], 4), old[[2]]))
+  }
 })
 
-test_that("the call that wrote a checkpoint of format 1 resumes it", {
+test_that("the call that wrote an older checkpoint resumes it", {
   path <- withr::local_tempfile()
-  for (saved in saved_fits(1)[1:2]) {
+  for (saved in c(saved_fits(1)[1:2], saved_fits(2)[1])) {
     old <- saved$fit
     write_checkpoint(old, path)
     panel <- old$panel
@@ -81,7 +84,7 @@ test_that("the call that wrote a checkpoint of format 1 resumes it", {
         thin = 1, checkpoint = path, ...
       )))
     }
-    expect_identical(resume(iter = 2)$chains[[2]]$draws, old$chains[[2]]$draws)
+    expect_identical(resume(iter = 2)$chains[[2]]$draws, current_fit(old)$chains[[2]]$draws)
     expect_identical(kept_draws(resume(iter = 3)), 3L)
   }
 })

@@ -29,8 +29,45 @@ pub struct Batch {
     pub represents: Vec<f64>,
     /// For each pack and interview, the lanes whose outcome was answered.
     pub answered: Table<u8>,
+    pub rounds: Rounds,
     /// Each interview with its person, sorted by time.
     by_time: Vec<(usize, usize)>,
+}
+
+/// The interviews in another order: everybody's first, then everybody's second, and so on. People
+/// with more interviews come earlier in each round, so a person has the same seat in all of theirs.
+#[derive(Debug, Clone)]
+pub struct Rounds {
+    /// The places of each round.
+    pub ranges: Vec<Range<usize>>,
+    /// Each interview's place.
+    pub place: Vec<usize>,
+    /// Each place's interview and person.
+    pub interviews: Vec<(usize, usize)>,
+}
+
+impl Rounds {
+    fn new(starts: &[usize]) -> Self {
+        let length = |person: usize| starts[person + 1] - starts[person];
+        let mut seats: Vec<usize> = (0..starts.len() - 1).collect();
+        seats.sort_by_key(|&person| std::cmp::Reverse(length(person)));
+        let (mut ranges, mut interviews) = (Vec::new(), Vec::new());
+        for round in 0..length(seats[0]) {
+            let start = interviews.len();
+            let present = seats.iter().take_while(|&&person| length(person) > round);
+            interviews.extend(present.map(|&person| (starts[person] + round, person)));
+            ranges.push(start..interviews.len());
+        }
+        let mut place = vec![0; interviews.len()];
+        for (at, &(interview, _)) in interviews.iter().enumerate() {
+            place[interview] = at;
+        }
+        Self {
+            ranges,
+            place,
+            interviews,
+        }
+    }
 }
 
 impl Batch {
@@ -105,11 +142,13 @@ impl Panel {
                 .map(|owner| owner - who.start);
             let mut by_time: Vec<(usize, usize)> = owners.enumerate().collect();
             by_time.sort_by_key(|&(at, _)| time[interviews.start + at]);
+            let starts: Vec<usize> = (who.start..=who.end)
+                .map(|i| start(i) - interviews.start)
+                .collect();
             Arc::new(Batch {
                 by_time,
-                starts: (who.start..=who.end)
-                    .map(|i| start(i) - interviews.start)
-                    .collect(),
+                rounds: Rounds::new(&starts),
+                starts,
                 answered: answered(&answers, interviews.len(), outcomes),
                 time: time[interviews].to_vec(),
                 answers,

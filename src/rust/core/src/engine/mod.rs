@@ -65,6 +65,11 @@ pub trait Family: Send + Sync {
     /// A chain that is still to be started or restored.
     fn chain(&self) -> Box<dyn Chain>;
 
+    /// A search that all chains start from, and its number of sweeps before a warm-up of `warmup`.
+    fn pilot(&self, _warmup: usize) -> Option<(Box<dyn Chain>, usize)> {
+        None
+    }
+
     /// The number of values in a stored draw.
     fn draw_length(&self) -> usize;
 
@@ -77,8 +82,8 @@ pub trait Family: Send + Sync {
 
 /// A Markov chain. All its randomness comes from the keys that it is given.
 pub trait Chain: Send {
-    /// `number` counts the chains of a fit from zero.
-    fn start(&mut self, key: Key, number: usize);
+    /// `found` is what the family's pilot showed to `visit` when it ended, or else empty.
+    fn start(&mut self, key: Key, found: &Record);
 
     /// Takes up a state that `visit` showed, after which sweeps go on as if never interrupted.
     fn restore(&mut self, saved: &Record) -> Result<()>;

@@ -20,7 +20,7 @@ pub struct Schedule {
 #[derive(Debug, Clone, Default)]
 pub struct Taken {
     pub sweeps: usize,
-    /// Includes the number of sweeps.
+    /// Includes the number of sweeps. Empty for a chain that still waits for the pilot.
     pub state: Record,
     pub draws: Vec<f32>,
     /// The monitored summaries, one kept sweep after another.
@@ -30,6 +30,7 @@ pub struct Taken {
 struct Runner {
     chain: Box<dyn Chain>,
     key: Key,
+    started: bool,
     kept: Taken,
     timings: Timings,
 }
@@ -53,7 +54,35 @@ impl Runner {
     }
 }
 
+/// Its random numbers do not depend on the seed, so every chain of every run of one model finds the
+/// same, wherever and whenever it is started.
+struct Pilot {
+    chain: Box<dyn Chain>,
+    done: usize,
+    length: usize,
+}
+
+impl Pilot {
+    /// What it found, if it ends by the deadline.
+    fn advance(&mut self, deadline: Instant, timings: &mut Timings) -> Option<Record> {
+        let key = Key::new(&[]);
+        while let Some(stage) = WarmUp::at(self.done, self.length) {
+            if self.done == 0 {
+                self.chain.start(key.child(0), &Record::default());
+            }
+            self.done += 1;
+            self.chain
+                .sweep(key.child(self.done as u64), Some(stage), timings);
+            if self.done < self.length && Instant::now() >= deadline {
+                return None;
+            }
+        }
+        Some(save(|visit| self.chain.visit(visit)))
+    }
+}
+
 pub struct Run {
+    pilot: Option<Pilot>,
     schedule: Schedule,
     runners: Vec<Runner>,
 }
@@ -68,24 +97,54 @@ impl Run {
         let runner = |(number, saved): (usize, Option<Record>)| {
             let (mut chain, mut kept) = (family.chain(), Taken::default());
             let key = Key::new(&[schedule.seed, number as u64]);
-            match saved {
-                Some(saved) => {
-                    kept.sweeps = saved.count("sweeps")?;
-                    chain.restore(&saved)?;
-                }
-                None => chain.start(key.child(0), number),
+            if let Some(saved) = &saved {
+                kept.sweeps = saved.count("sweeps")?;
+                chain.restore(saved)?;
             }
             Ok(Runner {
+                started: saved.is_some(),
                 chain,
                 key,
                 kept,
                 timings: Timings::new(),
             })
         };
+        let runners: Vec<Runner> = chains.into_iter().map(runner).collect::<Result<_>>()?;
+        let waiting = runners.iter().any(|runner| !runner.started);
+        let pilot = waiting.then(|| family.pilot(schedule.warmup)).flatten();
         Ok(Self {
+            pilot: pilot.map(|(chain, length)| Pilot {
+                chain,
+                done: 0,
+                length,
+            }),
             schedule,
-            runners: chains.into_iter().map(runner).collect::<Result<_>>()?,
+            runners,
         })
+    }
+
+    /// Runs the pilot and then starts the chains that are new. Returns whether that is done.
+    fn start(&mut self, deadline: Instant) -> bool {
+        let found = match (&mut self.pilot, self.runners.first_mut()) {
+            (Some(pilot), Some(first)) => pilot.advance(deadline, &mut first.timings),
+            _ => Some(Record::default()),
+        };
+        let Some(found) = found else {
+            return false;
+        };
+        self.pilot = None;
+        for runner in self.runners.iter_mut().filter(|runner| !runner.started) {
+            runner.chain.start(runner.key.child(0), &found);
+            runner.started = true;
+        }
+        true
+    }
+
+    fn sweeps(&self) -> Vec<usize> {
+        self.runners
+            .iter()
+            .map(|runner| runner.kept.sweeps)
+            .collect()
     }
 
     /// Sweeps until every chain has done `until`, or the time is up. Returns the sweeps of each.
@@ -94,6 +153,9 @@ impl Run {
     /// chains level and a chain's arrays in one cache. Threads to spare help within chains.
     pub fn advance(&mut self, until: usize, time: Duration) -> Result<Vec<usize>> {
         let deadline = Instant::now() + time;
+        if !self.start(deadline) {
+            return Ok(self.sweeps());
+        }
         let workers = rayon::current_num_threads().min(self.runners.len());
         let turn = time / self.runners.len().div_ceil(workers.max(1)).max(1) as u32;
         let idle = Mutex::new(self.runners.iter_mut().collect::<Vec<_>>());
@@ -122,11 +184,7 @@ impl Run {
             Ok(())
         };
         rayon::broadcast(work).into_iter().collect::<Result<()>>()?;
-        Ok(self
-            .runners
-            .iter()
-            .map(|runner| runner.kept.sweeps)
-            .collect())
+        Ok(self.sweeps())
     }
 
     pub fn take(&mut self) -> Vec<Taken> {
@@ -139,8 +197,10 @@ impl Run {
                     ..Taken::default()
                 },
             );
-            taken.state = save(|visit| runner.chain.visit(visit));
-            taken.state.set("sweeps", [sweeps as f64]);
+            if runner.started {
+                taken.state = save(|visit| runner.chain.visit(visit));
+                taken.state.set("sweeps", [sweeps as f64]);
+            }
             taken
         };
         self.runners.iter_mut().map(take).collect()

@@ -1,5 +1,6 @@
 //! Arrays, vector kernels and random draws. Nothing here knows the model.
 
+pub mod autoregression;
 pub mod cholesky;
 pub mod elementary;
 pub mod interval;

@@ -81,37 +81,95 @@ fn scaled_tail(z: f32) -> f32 {
     t * polynomial_single(t, &TAIL)
 }
 
-/// The log probability that a normal variable lies between its bounds, and the derivative of
-/// that in the mean. Whatever the caller ignores is not computed.
+/// The standard normal value above which lies an area of `exp(-t^2 / 2)`, if that is at most a
+/// half. This is the rational function of Odeh and Evans (1974).
 #[inline(always)]
-pub fn likelihood(lower: f32, upper: f32, mean: f32, inverse_sd: f32) -> (f32, f32) {
-    const DENSITY: f32 = DENSITY_AT_ZERO as f32;
-    let (from, to) = ((lower - mean) * inverse_sd, (upper - mean) * inverse_sd);
-    let mirrored = from > -to;
-    let (low, high) = if mirrored { (-to, -from) } else { (from, to) };
-    // Areas and densities are in units of the kernel at the interval's nearest point to the mean.
-    let outside = high < 0.0;
-    let nearest = if outside { 0.5 * high * high } else { 0.0 };
-    let at_high = exp_negative(nearest - 0.5 * high * high);
-    let at_low = exp_negative(nearest - 0.5 * low * low);
-    let tail = at_high * scaled_tail(high.abs());
-    let below = if outside { tail } else { 1.0 - tail };
-    let area = at_least(below - at_low * scaled_tail(-low), 1e-30);
-    let score = (at_low - at_high) * DENSITY / area;
+fn tail_quantile(t: f32) -> f32 {
+    const ABOVE: [f32; 5] = [4.536422e-5, 0.020423122, 0.3422421, 1.0, 0.32223243];
+    const BELOW: [f32; 5] = [0.00385607, 0.10353775, 0.5311035, 0.58858156, 0.09934846];
+    t - polynomial_single(t, &ABOVE) / polynomial_single(t, &BELOW)
+}
 
-    let (width, centre) = (
-        at_least(upper - lower, LEAST_WIDTH) * inverse_sd,
-        0.5 * (low + high),
-    );
-    let bend = at_least(width, 1e-6).powi(2) / 24.0;
-    let (area, exponent, score) = if width < NARROW {
-        let area = width * DENSITY * (1.0 + bend * (centre * centre - 1.0));
-        (area, 0.5 * centre * centre, centre * (1.0 - 2.0 * bend))
-    } else {
-        (area, nearest, score)
-    };
-    let slope = if mirrored { -inverse_sd } else { inverse_sd };
-    (ln(area) - exponent, score * slope)
+/// A normal variable that was seen between two bounds, and that has a given rank there.
+pub struct Ranked {
+    /// The log probability of the bounds, and its derivative in the mean.
+    pub log_likelihood: f32,
+    pub score: f32,
+    /// The variable less its mean.
+    pub deviation: f32,
+    /// The variable's derivative in the mean, from zero to one.
+    pub follow: f32,
+}
+
+impl Ranked {
+    /// `rank` is the share of the interval's probability that lies below the variable or, to keep
+    /// its digits, minus the share above. Whatever the caller ignores is not computed.
+    #[inline(always)]
+    pub fn new(lower: f32, upper: f32, mean: f32, inverse_sd: f32, rank: f32) -> Self {
+        const DENSITY: f32 = DENSITY_AT_ZERO as f32;
+        let (from, to) = ((lower - mean) * inverse_sd, (upper - mean) * inverse_sd);
+        let mirrored = from > -to;
+        let (low, high) = if mirrored { (-to, -from) } else { (from, to) };
+        // Areas and densities are in units of the kernel at the nearest point to the mean.
+        let outside = high < 0.0;
+        let nearest = if outside { 0.5 * high * high } else { 0.0 };
+        let at_high = exp_negative(nearest - 0.5 * high * high);
+        let at_low = exp_negative(nearest - 0.5 * low * low);
+        let tail = at_high * scaled_tail(high.abs());
+        let below_high = if outside { tail } else { 1.0 - tail };
+        let below_low = at_low * scaled_tail(-low);
+        let area = at_least(below_high - below_low, 1e-30);
+        let score = (at_low - at_high) * DENSITY / area;
+
+        let (near, far) = (rank.abs(), 1.0 - rank.abs());
+        let (before, after) = if mirrored == (rank < 0.0) {
+            (near, far)
+        } else {
+            (far, near)
+        };
+        let below = after * below_low + before * below_high;
+        let above = after * (1.0 - below_low) + before * tail;
+        let positive = !outside & (above < below);
+        let beyond = at_least(if positive { above } else { below }, 1e-30);
+        let size = tail_quantile((2.0 * (nearest - ln(beyond))).sqrt());
+        let standard = -at_least(-at_least(if positive { size } else { -size }, low), -high);
+        let held = (after * at_low + before * at_high) * scaled_tail(size) / beyond;
+
+        let (width, centre) = (
+            at_least(upper - lower, LEAST_WIDTH) * inverse_sd,
+            0.5 * (low + high),
+        );
+        let bend = at_least(width, 1e-6).powi(2) / 24.0;
+        let (area, exponent, score) = if width < NARROW {
+            let area = width * DENSITY * (1.0 + bend * (centre * centre - 1.0));
+            (area, 0.5 * centre * centre, centre * (1.0 - 2.0 * bend))
+        } else {
+            (area, nearest, score)
+        };
+        let slope = if mirrored { -inverse_sd } else { inverse_sd };
+        Self {
+            log_likelihood: ln(area) - exponent,
+            score: score * slope,
+            deviation: standard / slope,
+            follow: at_least(1.0 - held, 0.0),
+        }
+    }
+}
+
+/// The log probability that a normal variable lies between its bounds, and the derivative of
+/// that in the mean.
+#[inline(always)]
+fn likelihood(lower: f32, upper: f32, mean: f32, inverse_sd: f32) -> (f32, f32) {
+    let ranked = Ranked::new(lower, upper, mean, inverse_sd, 0.5);
+    (ranked.log_likelihood, ranked.score)
+}
+
+/// The rank of a standard normal `value` between its bounds, as [`Ranked`] takes it.
+#[inline(always)]
+pub fn rank(lower: f32, value: f32, upper: f32) -> f32 {
+    let log_odds = likelihood(lower, value, 0.0, 1.0).0 - likelihood(value, upper, 0.0, 1.0).0;
+    let odds = exp_negative(at_least(-log_odds.abs(), -20.0));
+    (odds / (1.0 + odds)).copysign(-log_odds)
 }
 
 #[cfg(test)]
@@ -158,6 +216,32 @@ mod tests {
         let (value, slope) = likelihood(1.0, 1.0, 4.0, 0.5);
         assert!((value - base - (0.5_f32.ln() - 1.125)).abs() < 1e-4);
         assert!((slope + 0.75).abs() < 1e-6);
+    }
+
+    #[test]
+    fn a_rank_gives_back_its_value_and_how_that_follows_the_mean() {
+        let infinity = f32::INFINITY;
+        for (lower, upper) in [
+            (-infinity, infinity),
+            (0.0, infinity),
+            (-infinity, 0.9),
+            (0.1, 1.0),
+        ] {
+            for (value, mean) in [
+                (0.2, -6.0),
+                (0.8, -1.0),
+                (0.11, 0.4),
+                (0.5, 3.0),
+                (0.89, 8.0),
+            ] {
+                let [from, z, to] = [lower, value, upper].map(|at| (at - mean) / 2.0);
+                let at = |mean| Ranked::new(lower, upper, mean, 0.5, rank(from, z, to));
+                let case = format!("{value} in {lower}..{upper} about {mean}");
+                assert!((at(mean).deviation + mean - value).abs() < 1e-4, "{case}");
+                let slope = 1.0 + (at(mean + 0.02).deviation - at(mean - 0.02).deviation) / 0.04;
+                assert!((at(mean).follow - slope).abs() < 1e-3, "{case}");
+            }
+        }
     }
 
     #[test]

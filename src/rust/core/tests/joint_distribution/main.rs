@@ -4,10 +4,10 @@
 //! sampler keeps them so. Each replicate is independent, so the change in any statistic has mean
 //! zero and a known standard error, however slowly the sampler mixes.
 
+mod pilot;
 mod prior;
 mod statistics;
 mod tiny;
-mod warm_up;
 
 use mixedsurvey_core::engine::Timings;
 use mixedsurvey_core::models::mixture::priors::EFFECT_SD;
@@ -74,8 +74,20 @@ fn worst(method: Method, shape: Shape, steps: &[Step], replicates: u64) -> (Stri
         .unwrap()
 }
 
+/// A method's sweep. The default one gains the move between clusters that its pilot and its
+/// predictions make.
+fn with_cluster_moves(method: Method) -> Vec<Step> {
+    let moving = |&step: &Step| -> Step {
+        match step.0 {
+            "people" => (step.0, default::people::update_with_clusters),
+            _ => step,
+        }
+    };
+    steps(method).iter().map(moving).collect()
+}
+
 fn assert_correct(method: Method, shape: Shape, replicates: u64) {
-    let (name, z) = worst(method, shape, steps(method), replicates);
+    let (name, z) = worst(method, shape, &with_cluster_moves(method), replicates);
     println!("{method:?}, {shape:?}: the largest change is {z:.2} standard errors, in {name}");
     assert!(z < LIMIT, "{name} moved by {z:.1} standard errors");
 }
@@ -127,14 +139,13 @@ macro_rules! with_wrong_noise {
     };
 }
 
-/// An update as under the plain Dirichlet process.
-macro_rules! without_the_cost {
+/// An update that takes the noise to last longer than it does.
+macro_rules! with_wrong_renewal {
     ($update:path) => {
         |state: &mut State, sweep: &Sweep| {
-            let mut model = sweep.model.clone();
-            model.priors.cluster_cost = 0.0;
-            let model = &model;
-            $update(state, &Sweep { model, ..*sweep });
+            tiny::slow_renewal(state, sweep, 1.5);
+            $update(state, sweep);
+            tiny::slow_renewal(state, sweep, -1.5);
         }
     };
 }
@@ -254,10 +265,10 @@ fn a_broken_update_of_the_default_is_caught() {
 }
 
 #[test]
-fn a_missing_cost_or_jacobian_is_caught() {
+fn a_wrong_persistence_or_a_missing_jacobian_is_caught() {
     let broken: [Step; 3] = [
-        ("people", without_the_cost!(default::people::update)),
-        ("noise", without_the_cost!(shared::noise::update)),
+        ("latent", with_wrong_renewal!(default::histories::update)),
+        ("renewal", overcounting!(default::renewal::update, 4.0)),
         ("effects", stretch_effects::<false>),
     ];
     for wrong in broken {

@@ -3,53 +3,21 @@
 use mixedsurvey_core::data::outcomes::locate;
 use mixedsurvey_core::data::Link;
 use mixedsurvey_core::models::mixture::parameters::has_free_noise;
+use mixedsurvey_core::models::mixture::persistence::RENEWAL_PRIOR;
 use mixedsurvey_core::models::mixture::priors::*;
 use mixedsurvey_core::models::mixture::sampler::start::start_people;
 use mixedsurvey_core::models::mixture::sampler::{State, Sweep};
 use mixedsurvey_core::models::mixture::{CurvePrior, Method, Model, Parameters};
 use mixedsurvey_core::numerics::cholesky::Symmetric;
 use mixedsurvey_core::numerics::lanes::flat_mut;
-use mixedsurvey_core::numerics::random::{accept, gamma, inverse_gamma, normal, normal_lanes};
+use mixedsurvey_core::numerics::random::{gamma, inverse_gamma, normal, normal_lanes};
 use mixedsurvey_core::numerics::{Lanes, Random};
 use rand::seq::SliceRandom;
 use rand::Rng;
 
 use crate::tiny::{self, Shape};
 
-/// The cost of people outside the first cluster multiplies the plain process's density by at most
-/// one, so it can serve as the chance of keeping a plain draw.
 pub fn draw_state(sweep: &Sweep, shape: Shape) -> State {
-    let (cost, random) = (sweep.model.priors.cluster_cost, &mut sweep.random());
-    let is_kept = |state: &State| {
-        let outside = state.blocks[0].cluster.iter().filter(|&&at| at > 0);
-        let logs = &state.parameters.log_weights;
-        let share = |at: usize| {
-            1.0 / logs[1..]
-                .iter()
-                .map(|log| (log - logs[at]).exp())
-                .sum::<f64>()
-        };
-        let unlike = |at: usize| {
-            let packs = state.parameters.packs.iter();
-            let ratios = packs.map(|pack| pack.noise_variance[at] / pack.noise_variance[0]);
-            ratios
-                .map(|ratio| {
-                    ratio
-                        .map(|r| (r.max(1.0 / r) / FREE_NOISE_RATIO).max(1.0).ln())
-                        .sum()
-                })
-                .sum::<f64>()
-        };
-        let paid: f64 = outside
-            .map(|&at| cost * (1.0 - share(at).ln() + NOISE_COST * unlike(at)))
-            .sum();
-        accept(-paid, random)
-    };
-    let mut plain = (2000..).map(|attempt| draw_plain(&sweep.part(attempt), shape));
-    plain.find(is_kept).unwrap()
-}
-
-fn draw_plain(sweep: &Sweep, shape: Shape) -> State {
     let (model, random) = (sweep.model, &mut sweep.random());
     let mut state = State::new(model, &tiny::empty_panel(model, shape));
     let parameters = &mut state.parameters;
@@ -78,8 +46,10 @@ fn draw_plain(sweep: &Sweep, shape: Shape) -> State {
     start_people(&mut state, &sweep.part(1000));
     // Any tuning is valid. These values fit the answers badly, so that moves are often refused.
     state.step_sizes.fill(Lanes::splat(0.3));
+    state.renewal_steps.fill(Lanes::splat(1.5));
     if model.method == Method::Extended {
         for columns in &mut state.blocks[0].packs {
+            flat_mut(&mut columns.follow).fill_with(|| random.random());
             flat_mut(&mut columns.information).fill_with(|| {
                 if random.random_bool(0.15) {
                     0.01
@@ -95,16 +65,19 @@ fn draw_plain(sweep: &Sweep, shape: Shape) -> State {
 fn mixture(model: &Model, parameters: &mut Parameters, random: &mut Random) {
     let (shape, rate) = model.priors.concentration;
     parameters.concentration = gamma(shape, rate, random);
+    // The default method leaves its last cluster unused.
+    let mut used = model.sizes.clusters;
     if model.method == Method::Extended {
-        parameters.stick_order[1..].shuffle(random);
+        used -= 1;
+        parameters.stick_order[1..used].shuffle(random);
     }
     let mut log_left = 0.0;
     for (place, &cluster) in parameters.stick_order.iter().enumerate() {
-        let last = place + 1 == model.sizes.clusters;
+        let last = place + 1 == used;
         let log_rest = random.random::<f64>().ln() / parameters.concentration;
         parameters.log_weights[cluster] =
             log_left + if last { 0.0 } else { (-log_rest.exp_m1()).ln() };
-        log_left += log_rest;
+        log_left += if last { f64::NEG_INFINITY } else { log_rest };
         covariate_model(model, &mut parameters.covariate_models[cluster], random);
     }
 }
@@ -161,6 +134,12 @@ fn default_scales(model: &Model, parameters: &mut Parameters, random: &mut Rando
         }
     }
 
+    for (index, pack) in parameters.packs.iter_mut().enumerate() {
+        pack.log_renewal = model.renewals.least(index).map(|least| {
+            let draws = std::iter::repeat_with(|| gamma(RENEWAL_PRIOR.0, RENEWAL_PRIOR.1, random));
+            draws.map(f64::ln).find(|&log| log >= least).unwrap()
+        });
+    }
     for (factor, scale) in scales.factor_mean.iter_mut().enumerate() {
         *scale = FACTOR_MEAN_SCALE.0 + FACTOR_MEAN_SCALE.1 * normal(random);
         for cluster in 1..model.sizes.clusters {
@@ -170,26 +149,17 @@ fn default_scales(model: &Model, parameters: &mut Parameters, random: &mut Rando
 }
 
 fn curves(model: &Model, parameters: &mut Parameters, random: &mut Random) {
-    if let CurvePrior::SquaredExponential(kernels) = &model.curve_prior {
-        parameters
-            .kappa
-            .fill_with(|| random.random_range(0..kernels.len()));
-    }
+    let CurvePrior::SquaredExponential(kernels) = &model.curve_prior else {
+        return;
+    };
+    parameters
+        .kappa
+        .fill_with(|| random.random_range(0..kernels.len()));
     for curve in 0..model.sizes.curves() {
+        let precision = &kernels[parameters.kappa[model.sizes.curve_kind(curve)]].precision;
         let values = &mut parameters.curves[curve];
-        match &model.curve_prior {
-            CurvePrior::SquaredExponential(kernels) => {
-                let precision = &kernels[parameters.kappa[model.sizes.curve_kind(curve)]].precision;
-                Symmetric::from_fn(values.len(), |row, column| precision[(row, column)])
-                    .draw(values, || normal(random));
-            }
-            CurvePrior::Spline { sd, .. } => {
-                values
-                    .iter_mut()
-                    .zip(sd)
-                    .for_each(|(value, sd)| *value += sd * normal(random));
-            }
-        }
+        Symmetric::from_fn(values.len(), |row, column| precision[(row, column)])
+            .draw(values, || normal(random));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use mixedsurvey_core::data::outcomes::locate;
 use mixedsurvey_core::models::mixture::sampler::{State, Sweep};
-use mixedsurvey_core::models::mixture::Method;
+use mixedsurvey_core::models::mixture::{Method, Predictor};
 use mixedsurvey_core::numerics::lanes::flat;
 
 use crate::tiny::PEOPLE;
@@ -40,7 +40,7 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
             "the first stick",
             &[parameters.log_weights[parameters.stick_order[0]]],
         ),
-        ("the weights", &parameters.log_weights),
+        ("the weights", &parameters.log_weights[..3]),
         ("kappa", &parameters.kappa.map(|at| at as f64)),
         ("the covariate models", &parameters.covariate_models.values),
         ("V", &parameters.trait_factors.values),
@@ -145,6 +145,7 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
             places.iter().flat_map(|at| standardised(at).0),
         );
     }
+    let inverse_sd = Predictor::new(model, sweep.timeline, parameters).inverse_sd;
     for (column, (pack, lane)) in columns().enumerate() {
         let (own, values) = (&parameters.packs[pack], &block.packs[pack]);
         let interviews = || {
@@ -172,6 +173,16 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
         all.add(
             &format!("the noise of column {column}"),
             own.noise_variance.iter().map(|v| v[lane].ln()),
+        );
+        all.add(
+            &format!("the renewal of column {column}"),
+            [own.log_renewal[lane] / 2.0],
+        );
+        let (means, inverse_sds) = block.given_earlier(pack, &inverse_sd[pack]);
+        let answered = interviews().filter(|&(_, at)| values.used[at] >> lane & 1 == 1);
+        all.add(
+            &format!("the innovations of column {column}"),
+            answered.map(|(_, at)| ((values.latent[at] - means[at]) * inverse_sds[at])[lane]),
         );
         all.add(
             &format!("the scales of column {column}"),

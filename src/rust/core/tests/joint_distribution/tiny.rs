@@ -24,7 +24,7 @@ const COVARIATES: usize = 2;
 pub enum Shape {
     /// The default numbers of factors, which have code of their own, and the default mixture.
     Usual,
-    /// Other numbers, and clusters with their own loadings under the plain process.
+    /// Other numbers, and clusters with their own loadings.
     Rich,
     /// The same with more than eight latent columns.
     Wide,
@@ -64,14 +64,14 @@ fn record(method: Method, shape: Shape) -> Record {
     .map(|count| count as f64);
     for (name, value) in [
         ("levels.5", if shape == Shape::Wide { 6. } else { 3. }),
-        ("clusters", 3.),
+        ("clusters", if paper { 3. } else { 4. }),
         ("dynamic_factors", dynamic),
         ("mean_curves", curves),
         ("random_effects", effects),
         ("drifting_factors", drifting),
         ("interview_factors", fresh),
         ("cluster_loadings", if usual { 0. } else { 1. }),
-        ("cluster_cost", if usual && !paper { 0.15 } else { 0. }),
+        ("cluster_cost", 0.1),
         ("curves_on_trait", if usual && !paper { 1. } else { 0. }),
         ("basis", 3.),
         ("prior_population", 1.),
@@ -138,18 +138,21 @@ pub fn crowd(model: &Model, people: usize) -> Panel {
 pub fn draw_data(state: &mut State, sweep: &Sweep, shape: Shape) -> bool {
     state.refresh(sweep);
     let (model, block, random) = (sweep.model, &mut state.blocks[0], &mut sweep.random());
-    let mut answers = Vec::new();
+    let (mut answers, mut noise) = (Vec::new(), vec![0.0; model.outcomes.columns]);
     for (interview, &person) in PERSON.iter().enumerate() {
         for (at, outcome) in model.outcomes.list.iter().enumerate() {
-            let draw = |(pack, lane): (usize, usize)| {
-                let variance = state.parameters.packs[pack].noise_variance
-                    [block.cluster[person as usize]][lane];
+            let draw = |column: usize| {
+                let (pack, lane) = locate(column);
+                let own = &state.parameters.packs[pack];
+                let variance = own.noise_variance[block.cluster[person as usize]][lane];
+                let kept = (-own.log_renewal[lane].exp() * block.gaps[interview]).exp();
+                noise[column] =
+                    kept * noise[column] + (variance * (1.0 - kept * kept)).sqrt() * normal(random);
                 let columns = &mut block.packs[pack];
-                columns.latent[interview][lane] =
-                    columns.mean[interview][lane] + variance.sqrt() * normal(random);
+                columns.latent[interview][lane] = columns.mean[interview][lane] + noise[column];
                 columns.latent[interview][lane]
             };
-            let latent: Vec<f64> = outcome.columns.clone().map(locate).map(draw).collect();
+            let latent: Vec<f64> = outcome.columns.clone().map(draw).collect();
             let answer = outcome.link.answer(&latent, &state.parameters.knots[at]);
             let hidden = (interview + 2 * at) % 5 == 0;
             answers.push(if hidden {
@@ -192,4 +195,12 @@ pub fn scale_noise(state: &mut State, factor: f64) {
     {
         *variance *= factor;
     }
+}
+
+/// Makes the noise seem renewed more slowly, by this log of a factor, or faster.
+pub fn slow_renewal(state: &mut State, sweep: &Sweep, log: f64) {
+    for pack in &mut state.parameters.packs {
+        pack.log_renewal -= log;
+    }
+    state.derive(sweep);
 }

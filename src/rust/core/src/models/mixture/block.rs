@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::priors::drift_correlation;
 use super::rows::Rows;
+use super::series::{Series, Tie};
 use super::{Method, Model, Parameters};
 use crate::data::outcomes::locate;
 use crate::data::{Batch, Link};
@@ -21,6 +21,8 @@ pub struct Columns {
     pub effect: Vec<Lanes>,
     /// How much each answer says about its mean, from 0 to 1, averaged over warm-up.
     pub information: Vec<Lanes>,
+    /// How far each latent value follows its mean at a fixed rank, averaged likewise.
+    pub follow: Vec<Lanes>,
     /// The linear predictor.
     pub mean: Vec<Lanes>,
     /// The bounds that the answers put on `y*`. A nominal answer's winner is bounded by its value.
@@ -31,12 +33,16 @@ pub struct Columns {
 }
 
 impl Columns {
+    /// The answers' bounds, for latent values with these means and inverse SDs.
     #[inline(always)]
-    pub fn intervals<'a>(&'a self, inverse_sd: &'a [Lanes]) -> Intervals<'a> {
+    pub fn intervals<'a>(
+        &'a self,
+        (mean, inverse_sd): &'a (Vec<Lanes>, Vec<Lanes>),
+    ) -> Intervals<'a> {
         Intervals {
             lower: &self.lower,
             upper: &self.upper,
-            mean: &self.mean,
+            mean,
             inverse_sd,
         }
     }
@@ -76,9 +82,13 @@ pub struct Block {
     pub person_factors: Table<f64>,
     /// `e`, per interview.
     pub interview_factors: Table<f64>,
-    /// Each interview's [`drift_correlation`] with the one before; zero for a person's first.
-    pub persistence: Vec<f64>,
+    /// Each interview's [`super::Spacing::gap`] from the one before; infinite for a person's first.
+    pub gaps: Vec<f64>,
+    /// The drifting factors' correlation over that gap.
+    pub drift: Vec<f64>,
     pub packs: Vec<Columns>,
+    /// By pack.
+    pub series: Vec<Series>,
     pub patterns: Vec<Pattern>,
     /// Each interview's place in its pattern's `times`.
     pub slot: Vec<usize>,
@@ -93,15 +103,18 @@ pub struct Block {
 impl Block {
     /// Everyone in the first cluster with no effects. Missing covariates are still to be filled.
     pub fn new(model: &Model, times: &[f64], index: usize, batch: Arc<Batch>) -> Self {
-        let mut persistence = vec![0.0; batch.interviews()];
+        let mut gaps = vec![f64::INFINITY; batch.interviews()];
         for at in (0..batch.people()).flat_map(|person| batch.interviews_of(person).skip(1)) {
-            persistence[at] = drift_correlation(times[batch.time[at]] - times[batch.time[at - 1]]);
+            gaps[at] = model
+                .spacing
+                .gap(times[batch.time[at - 1]], times[batch.time[at]]);
         }
         let (people, interviews) = (batch.people(), batch.interviews());
         let columns = |pack| Columns {
             latent: vec![Lanes::ONE; interviews],
             effect: vec![Lanes::ZERO; people],
             information: vec![Lanes::ONE; interviews],
+            follow: vec![Lanes::ZERO; interviews],
             mean: vec![Lanes::ZERO; interviews],
             lower: vec![Lanes::splat(f64::NEG_INFINITY); interviews],
             upper: vec![Lanes::splat(f64::INFINITY); interviews],
@@ -112,7 +125,12 @@ impl Block {
         };
         Self {
             index,
-            persistence,
+            drift: gaps
+                .iter()
+                .map(|&gap| model.spacing.drift_correlation(gap))
+                .collect(),
+            gaps,
+            series: vec![Series::new(interviews); model.outcomes.packs()],
             cluster: vec![0; people],
             covariates: batch.covariates.clone(),
             person_factors: Table::zeros(people, model.sizes.person_factors()),
@@ -141,6 +159,7 @@ impl Block {
             if method == Method::Extended {
                 visit("effects", flat_mut(&mut columns.effect));
                 visit("information", flat_mut(&mut columns.information));
+                visit("follow", flat_mut(&mut columns.follow));
             }
         }
     }
@@ -209,6 +228,45 @@ impl Block {
         for (outcome, knots) in parameters.knots.iter().enumerate() {
             self.set_bounds(model, outcome, knots);
         }
+    }
+
+    pub fn set_renewal(&mut self, pack: usize, log_renewal: Lanes) {
+        let (rounds, used) = (&self.batch.rounds, &self.packs[pack].used);
+        self.series[pack].set_renewal(rounds, &self.gaps, used, log_renewal);
+    }
+
+    /// Gives the series the bounds, in units of the noise SD of each person's cluster. `inverse_sd`
+    /// is by pack and cluster.
+    #[inline(always)]
+    pub fn standardise_bounds(&mut self, inverse_sd: &Table<Lanes>) {
+        for (pack, (series, columns)) in self.series.iter_mut().zip(&self.packs).enumerate() {
+            for (place, &(at, person)) in self.batch.rounds.interviews.iter().enumerate() {
+                let scale = inverse_sd[pack][self.cluster[person]];
+                series.lower[place] = (columns.lower[at] * scale).single();
+                series.upper[place] = (columns.upper[at] * scale).single();
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn tie(&self, pack: usize, interview: usize) -> Tie {
+        let place = self.batch.rounds.place[interview];
+        self.series[pack].tie(place, self.packs[pack].used[interview])
+    }
+
+    /// The mean and inverse SD of each latent value, given the person's earlier ones.
+    /// `inverse_sd` is the noise's, by cluster.
+    #[inline(always)]
+    pub fn given_earlier(&self, pack: usize, inverse_sd: &[Lanes]) -> (Vec<Lanes>, Vec<Lanes>) {
+        let (columns, mut last) = (&self.packs[pack], Lanes::ZERO);
+        let (mut means, mut inverse_sds) = (columns.mean.clone(), self.spread(inverse_sd));
+        for (at, (mean, inverse_sd)) in means.iter_mut().zip(&mut inverse_sds).enumerate() {
+            let tie = self.tie(pack, at);
+            mean.add_product(tie.carried, last);
+            *inverse_sd *= tie.inverse_sd + (Lanes::ONE - tie.used);
+            tie.pass(columns.residual(at), &mut last);
+        }
+        (means, inverse_sds)
     }
 
     #[inline(always)]

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::query::people::PeopleQuery;
 use super::query::population::PopulationQuery;
-use super::sampler::start::start_chain;
-use super::sampler::{steps, State, Sweep};
+use super::sampler::start::{adopt_partition, start_chain};
+use super::sampler::{pilot, steps, State, Sweep};
 use crate::data::Panel;
 use crate::engine::{Chain, Family, PeopleKind, PopulationKind, Query, Timings, WarmUp};
 use crate::error::Result;
 use crate::models::mixture::{Method, Model, Parameters};
 use crate::numerics::random::Key;
-use crate::record::{restore, Record, Visitor};
+use crate::record::{restore, visit_indices, Record, Visitor};
 
 pub struct MixtureFamily {
     model: Arc<Model>,
@@ -27,14 +27,24 @@ impl MixtureFamily {
             panel,
         })
     }
+
+    fn new_chain(&self, is_pilot: bool) -> Box<dyn Chain> {
+        Box::new(MixtureChain {
+            state: State::new(&self.model, &self.panel),
+            model: self.model.clone(),
+            is_pilot,
+        })
+    }
 }
 
 impl Family for MixtureFamily {
     fn chain(&self) -> Box<dyn Chain> {
-        Box::new(MixtureChain {
-            state: State::new(&self.model, &self.panel),
-            model: self.model.clone(),
-        })
+        self.new_chain(false)
+    }
+
+    fn pilot(&self, warmup: usize) -> Option<(Box<dyn Chain>, usize)> {
+        let has_choice = self.model.method == Method::Extended && self.model.sizes.clusters > 1;
+        (has_choice && warmup > 0).then(|| (self.new_chain(true), pilot::length(warmup)))
     }
 
     fn draw_length(&self) -> usize {
@@ -61,6 +71,7 @@ impl Family for MixtureFamily {
 struct MixtureChain {
     model: Arc<Model>,
     state: State,
+    is_pilot: bool,
 }
 
 fn sweep_of(model: &Model, key: Key, adapting: Option<WarmUp>) -> Sweep<'_> {
@@ -73,8 +84,14 @@ fn sweep_of(model: &Model, key: Key, adapting: Option<WarmUp>) -> Sweep<'_> {
 }
 
 impl Chain for MixtureChain {
-    fn start(&mut self, key: Key, number: usize) {
-        start_chain(&mut self.state, &sweep_of(&self.model, key, None), number);
+    fn start(&mut self, key: Key, found: &Record) {
+        let sweep = sweep_of(&self.model, key, None);
+        start_chain(&mut self.state, &sweep);
+        if self.model.method == Method::Extended && !self.is_pilot {
+            let partition = found.indices("partition", self.model.sizes.clusters);
+            adopt_partition(&mut self.state, &partition.unwrap_or_default());
+            self.state.refresh(&sweep);
+        }
     }
 
     fn restore(&mut self, saved: &Record) -> Result<()> {
@@ -86,19 +103,24 @@ impl Chain for MixtureChain {
     }
 
     fn sweep(&mut self, key: Key, adapting: Option<WarmUp>, timings: &mut Timings) {
-        sweep_of(&self.model, key, adapting).run(
-            steps(self.model.method),
-            &mut self.state,
-            timings,
-        );
+        let sweep = sweep_of(&self.model, key, adapting);
+        if self.is_pilot {
+            sweep.run(&pilot::pilot_steps(), &mut self.state, timings);
+        } else {
+            sweep.run(steps(self.model.method), &mut self.state, timings);
+        }
     }
 
     fn visit(&mut self, visit: Visitor) {
-        self.state.visit(&self.model, visit);
+        if self.is_pilot {
+            visit_indices(visit, "partition", &mut pilot::partition(&self.state));
+        } else {
+            self.state.visit(&self.model, visit);
+        }
     }
 
     fn visit_draw(&mut self, visit: Visitor) {
-        self.state.parameters.visit_draw(visit);
+        self.state.parameters.visit_draw(self.model.method, visit);
     }
 
     fn monitor(&mut self) -> Vec<(&'static str, f64)> {

@@ -9,17 +9,20 @@
 //!
 //! where `e` is drawn afresh at each interview, `b` is a person's own effect on each column, and
 //! the surface `S` is shared by all clusters. The default method frees the product
-//! `Lambda_h V_h` into one matrix, `W_h`. It has `Gamma_h` only on request.
+//! `Lambda_h V_h` into one matrix, `W_h`. It has `Gamma_h` only on request. Its noise
+//! is correlated over a person's interviews, as [`persistence`] defines.
 
 pub mod block;
 pub mod family;
 pub mod layout;
 pub mod parameters;
+pub mod persistence;
 pub mod predictor;
 pub mod priors;
 pub mod query;
 pub mod rows;
 pub mod sampler;
+pub mod series;
 pub mod surface;
 pub mod time;
 
@@ -30,6 +33,7 @@ use crate::record::Record;
 pub use block::Block;
 pub use layout::{Layout, Sizes};
 pub use parameters::Parameters;
+pub use persistence::{Renewals, Spacing};
 pub use predictor::Predictor;
 pub use priors::Priors;
 pub use time::{CurvePrior, Timeline};
@@ -52,6 +56,8 @@ pub struct Model {
     pub curve_prior: CurvePrior,
     /// The distinct times of the fitted panel.
     pub timeline: Timeline,
+    pub spacing: Spacing,
+    pub renewals: Renewals,
 }
 
 impl Model {
@@ -74,6 +80,8 @@ impl Model {
                 }
             },
             timeline: Timeline::new(times, sizes.basis),
+            renewals: Renewals::from_record(record, &outcomes)?,
+            spacing: Spacing::from_record(record)?,
             method,
             outcomes,
             covariates,

@@ -1,5 +1,6 @@
 //! Everything that is sampled and does not belong to one person.
 
+use super::persistence::FRESH;
 use super::priors::FACTOR_MEAN_SCALE;
 use super::{CurvePrior, Method, Model};
 use crate::data::outcomes::locate;
@@ -17,6 +18,8 @@ pub struct Pack {
     pub noise_variance: Vec<Lanes>,
     /// The scale of the inverse gamma prior on those.
     pub noise_scale: Lanes,
+    /// The log of how fast each column's noise is renewed; see [`super::persistence`].
+    pub log_renewal: Lanes,
     /// What the logs of the coefficients' prior SDs are made of.
     pub log_scales: Vec<Lanes>,
 }
@@ -33,7 +36,7 @@ pub struct SharedScales {
 #[derive(Debug, Clone)]
 pub struct Parameters {
     pub packs: Vec<Pack>,
-    /// The log mixture weights.
+    /// The log mixture weights; minus infinity for a cluster that the model does not use.
     pub log_weights: Vec<f64>,
     /// The mixture weights of the population, which predictions use.
     pub population_weights: Vec<f64>,
@@ -68,6 +71,7 @@ impl Parameters {
             coefficients: vec![Lanes::ZERO; model.layout.length],
             noise_variance: vec![Lanes::ONE; sizes.clusters],
             noise_scale: Lanes::splat(priors.noise_shape),
+            log_renewal: Lanes::splat(FRESH),
             log_scales: (0..priors.groups).map(log_scale).collect(),
         };
         let mut packs = vec![pack; model.outcomes.packs()];
@@ -99,7 +103,7 @@ impl Parameters {
             trait_factors: Table::zeros(sizes.clusters, traits),
             trait_variances: vec![1.0; traits],
             curves: match &model.curve_prior {
-                CurvePrior::Spline { centre, .. } => centre.clone(),
+                CurvePrior::Spline(centre) => centre.clone(),
                 CurvePrior::SquaredExponential(_) => {
                     Table::zeros(sizes.curves(), model.timeline.times.len())
                 }
@@ -118,6 +122,14 @@ impl Parameters {
         }
     }
 
+    /// The number of clusters that the model uses.
+    pub fn clusters_in_use(&self) -> usize {
+        self.log_weights
+            .iter()
+            .filter(|log| log.is_finite())
+            .count()
+    }
+
     /// The prior precision of each of a pack's coefficients.
     pub fn prior_precisions(&self, model: &Model, pack: usize) -> Vec<Lanes> {
         model.priors.precisions(&self.packs[pack].log_scales)
@@ -126,12 +138,12 @@ impl Parameters {
     /// The number of values in a stored draw.
     pub fn draw_length(model: &Model) -> usize {
         let mut length = 0;
-        Self::new(model).visit_draw(&mut |_, values| length += values.len());
+        Self::new(model).visit_draw(model.method, &mut |_, values| length += values.len());
         length
     }
 
     /// Shows what predictions need, which is what a stored draw holds.
-    pub fn visit_draw(&mut self, visit: Visitor) {
+    pub fn visit_draw(&mut self, method: Method, visit: Visitor) {
         for pack in &mut self.packs {
             visit("coefficients", flat_mut(&mut pack.coefficients));
             visit("noise_variance", flat_mut(&mut pack.noise_variance));
@@ -145,10 +157,13 @@ impl Parameters {
         for knots in &mut self.knots {
             visit("knots", knots);
         }
+        for pack in self.packs.iter_mut().filter(|_| method == Method::Extended) {
+            visit("log_renewal", &mut pack.log_renewal.0);
+        }
     }
 
-    pub fn visit(&mut self, visit: Visitor) {
-        self.visit_draw(visit);
+    pub fn visit(&mut self, method: Method, visit: Visitor) {
+        self.visit_draw(method, visit);
         for pack in &mut self.packs {
             visit("noise_scale", &mut pack.noise_scale.0);
             visit("log_scales", flat_mut(&mut pack.log_scales));

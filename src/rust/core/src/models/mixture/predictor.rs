@@ -319,7 +319,7 @@ fn curve_values(model: &Model, timeline: &Timeline, parameters: &Parameters) -> 
         &parameters.curves,
     );
     match &model.curve_prior {
-        CurvePrior::Spline { .. } => vectorized!(Table::from_fn(
+        CurvePrior::Spline(_) => vectorized!(Table::from_fn(
             times,
             count,
             #[inline(always)]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Block, Predictor, Sizes};
+use super::{Block, Sizes};
 use crate::numerics::{Singles, Table};
 
 /// Consecutive rows that share a pattern and a cluster, and so all coefficients but the surface's.
@@ -12,14 +12,13 @@ pub struct Segment {
     pub rows: Range<usize>,
 }
 
-/// One pack's values in each row. The bounds are in units of the noise SD.
+/// One pack's values in each row.
 #[derive(Debug, Clone, Default)]
 pub struct RowColumns {
-    pub lower: Vec<Singles>,
-    pub upper: Vec<Singles>,
     pub effect: Vec<Singles>,
     /// Zero for a missing answer.
     pub information: Vec<Singles>,
+    pub follow: Vec<Singles>,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -28,6 +27,8 @@ pub struct Rows {
     pub segments: Vec<Vec<Segment>>,
     /// Each row's place in its pattern's `times`, and its weight in the likelihood.
     pub slots: Vec<(u32, f32)>,
+    /// Each row's place in the batch's rounds.
+    pub places: Vec<u32>,
     /// The surface's regressors `(1, eta*, eta~, e)`, then the cluster's `(1, eta*, mu, eta, e)`.
     pub regressors: Table<f32>,
     pub packs: Vec<RowColumns>,
@@ -36,13 +37,12 @@ pub struct Rows {
 impl Rows {
     /// Copies a block whose regressors are up to date, keeping the allocations.
     #[inline(always)]
-    pub fn fill(&mut self, predictor: &Predictor, sizes: Sizes, block: &Block) {
+    pub fn fill(&mut self, sizes: Sizes, block: &Block) {
         let count = block.batch.interviews();
         if self.packs.is_empty() {
             let zeros = || vec![Singles::ZERO; count];
             let columns = |_| RowColumns {
-                lower: zeros(),
-                upper: zeros(),
+                follow: zeros(),
                 effect: zeros(),
                 information: zeros(),
             };
@@ -64,16 +64,12 @@ impl Rows {
                 }
             }
         }
-        for (pack, (out, columns)) in self.packs.iter_mut().zip(&block.packs).enumerate() {
-            let inverse_sds = &predictor.inverse_sd[pack];
-            let bounds = out.lower.iter_mut().zip(&mut out.upper);
+        for (out, columns) in self.packs.iter_mut().zip(&block.packs) {
             let others = out.effect.iter_mut().zip(&mut out.information);
-            for (((lower, upper), (effect, information)), &(person, at)) in
-                bounds.zip(others).zip(&order)
+            for ((follow, (effect, information)), &(person, at)) in
+                out.follow.iter_mut().zip(others).zip(&order)
             {
-                let inverse_sd = inverse_sds[block.cluster[person]];
-                *lower = (columns.lower[at] * inverse_sd).single();
-                *upper = (columns.upper[at] * inverse_sd).single();
+                *follow = columns.follow[at].single();
                 *effect = columns.effect[person].single();
                 *information = columns.masked(at, columns.information[at]).single();
             }
@@ -110,6 +106,11 @@ impl Rows {
         };
         self.slots.clear();
         self.slots.extend(order.iter().map(slot));
+        self.places.clear();
+        let places = order
+            .iter()
+            .map(|&(_, at)| block.batch.rounds.place[at] as u32);
+        self.places.extend(places);
         order
     }
 

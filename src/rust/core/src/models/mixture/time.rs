@@ -12,9 +12,6 @@ use crate::numerics::Table;
 /// Added to the diagonal of the squared-exponential matrix, which is singular without it.
 const NUGGET: f64 = 1e-6;
 
-/// The prior SD of a curve's constant and linear terms about their centre, by default.
-const CURVE_SD: f64 = 0.25;
-
 /// Distinct times, and the basis functions at each.
 #[derive(Debug, Clone)]
 pub struct Timeline {
@@ -108,8 +105,8 @@ fn covariance(kappa: f64, first: f64, second: f64) -> f64 {
 pub enum CurvePrior {
     /// The paper's, one kernel per point of the grid. A curve is its values at the panel's times.
     SquaredExponential(Vec<Kernel>),
-    /// A curve is its coefficients on the basis, which are independent normals.
-    Spline { centre: Table<f64>, sd: Vec<f64> },
+    /// A curve is its coefficients on the basis, which are constants.
+    Spline(Table<f64>),
 }
 
 impl CurvePrior {
@@ -122,8 +119,7 @@ impl CurvePrior {
         Ok(Self::SquaredExponential(kernels.collect::<Result<_>>()?))
     }
 
-    /// Centres `mu` on the first waves and `xi` on the identity, which leaves neither free to
-    /// trade its sign, scale or rotation with the coefficients that multiply it.
+    /// Makes `mu` the first waves, and `xi` the identity but for a line in time on `eta*`.
     pub fn spline(sizes: &Sizes) -> Self {
         let centre = Table::from_fn(sizes.curves(), sizes.basis, |curve, order| {
             let on = match curve.checked_sub(sizes.mean_curves) {
@@ -136,11 +132,7 @@ impl CurvePrior {
             };
             f64::from(u8::from(on))
         });
-        let sd = (0..sizes.basis).map(|order| CURVE_SD * (order.max(1) as f64).powf(-1.5));
-        Self::Spline {
-            centre,
-            sd: sd.collect(),
-        }
+        Self::Spline(centre)
     }
 }
 

@@ -1,5 +1,7 @@
 //! The expected answers of given people, over an interview's noise and its fresh factors.
+//! The noise is that which the person's other answers leave open.
 
+use super::histories::each_noise;
 use crate::data::outcomes::locate;
 use crate::error::Result;
 use crate::models::mixture::surface::Surface;
@@ -59,6 +61,13 @@ impl Expected {
         // A row per pack: the mean, then the loadings on the fresh factors.
         let mut normal: Table<Lanes> = Table::zeros(block.packs.len(), 1 + fresh);
         let mut features = Table::zeros(self.items.features, TILES_PER_INTERVIEW);
+        let mut noise = Table::zeros(block.packs.len(), block.batch.interviews());
+        for pack in 0..block.packs.len() {
+            each_noise(predictor, block, pack, |at, mean, inverse_sd| {
+                noise[pack][at] = (mean, inverse_sd);
+                None
+            });
+        }
         out.resize(start + count * block.batch.interviews(), 0.0);
         for pattern in &block.patterns {
             for (pack, surface) in surfaces.iter_mut().enumerate() {
@@ -82,12 +91,12 @@ impl Expected {
                         }
                         let factors =
                             &block.interview_factors[interview][model.sizes.drifting_factors..];
-                        row[0] =
-                            block.packs[pack].mean[interview] - Lanes::combine(&row[1..], factors);
+                        row[0] = block.packs[pack].mean[interview] + noise[pack][interview].0
+                            - Lanes::combine(&row[1..], factors);
                     }
                     for (at, &(column, _)) in self.items.columns.iter().enumerate() {
                         let (pack, lane) = locate(column);
-                        let inverse_sd = predictor.inverse_sd[pack][cluster][lane];
+                        let inverse_sd = noise[pack][interview].1[lane];
                         let scaled = |value: &Lanes| (value[lane] * inverse_sd) as f32;
                         for (tile, points) in points.tiles.iter().enumerate() {
                             let mut mean = Wide::splat(scaled(&normal[pack][0]));

@@ -4,9 +4,10 @@
 //! would slow the drifting factors down. So it is left out, and drawn afterwards.
 
 use crate::error::Result;
-use crate::models::mixture::{Block, Model};
-use crate::numerics::random::normal;
-use crate::numerics::Random;
+use crate::models::mixture::persistence::noise_correlation;
+use crate::models::mixture::{Block, Model, Predictor};
+use crate::numerics::random::{normal, normal_lanes};
+use crate::numerics::{Lanes, Random};
 use crate::record::Record;
 
 /// The same panel without the interviews that have no answer.
@@ -49,27 +50,43 @@ pub fn extend(model: &Model, answered: &[Block], all: &mut [Block], random: &mut
                     block.interview_factors[at].copy_from_slice(&source.interview_factors[from]);
                 }
             }
-            for at in interviews {
+            // The gap from each interview to the next answered one.
+            let mut ahead = vec![f64::INFINITY; interviews.len()];
+            for at in interviews.clone().skip(1).rev() {
+                let further = if has_answer(&at) {
+                    0.0
+                } else {
+                    ahead[at - interviews.start]
+                };
+                ahead[at - 1 - interviews.start] = block.gaps[at] + further;
+            }
+            for (at, ahead) in interviews.zip(ahead) {
                 if let Err(next) = known.binary_search(&at) {
-                    bridge(model, block, at, known.get(next).copied(), random);
+                    let next = known.get(next).copied().unwrap_or(at);
+                    bridge(model, block, at, (next, ahead), random);
                 }
             }
         }
     }
 }
 
-/// Draws an interview's factors given the interview before it and the `next` answered one.
-fn bridge(model: &Model, block: &mut Block, at: usize, next: Option<usize>, random: &mut Random) {
-    let behind = block.persistence[at];
-    let ahead: f64 = next.map_or(0.0, |next| {
-        block.persistence[at + 1..=next].iter().product()
-    });
+/// Draws an interview's factors given the interview before it and the `next` answered one, which is
+/// `gap` ahead.
+fn bridge(
+    model: &Model,
+    block: &mut Block,
+    at: usize,
+    (next, gap): (usize, f64),
+    random: &mut Random,
+) {
+    let neighbours = [
+        (block.drift[at], at.saturating_sub(1)),
+        (model.spacing.drift_correlation(gap), next),
+    ];
     for factor in 0..model.sizes.interview_factors {
         let (mut precision, mut pull) = (1.0, 0.0);
         if factor < model.sizes.drifting_factors {
-            for (correlation, other) in
-                [(behind, at.saturating_sub(1)), (ahead, next.unwrap_or(at))]
-            {
+            for (correlation, other) in neighbours {
                 let link = correlation / (1.0 - correlation * correlation);
                 precision += link * correlation;
                 pull += link * block.interview_factors[other][factor];
@@ -77,5 +94,66 @@ fn bridge(model: &Model, block: &mut Block, at: usize, next: Option<usize>, rand
         }
         block.interview_factors[at][factor] =
             (pull + precision.sqrt() * normal(random)) / precision;
+    }
+}
+
+/// Shows each interview of a pack in turn, with the mean and inverse SD of its noise given that of
+/// the person's other answers. `show` may return a value for the noise, which the later interviews
+/// are then given too.
+pub fn each_noise(
+    predictor: &Predictor,
+    block: &Block,
+    pack: usize,
+    mut show: impl FnMut(usize, Lanes, Lanes) -> Option<Lanes>,
+) {
+    let columns = &block.packs[pack];
+    let renewal = predictor.parameters.packs[pack].log_renewal.map(f64::exp);
+    let step = |at: usize| noise_correlation(renewal, block.gaps[at]);
+    // A neighbour is its correlation with the interview in hand, and its noise.
+    let meet = |neighbour: (Lanes, Lanes), at: usize| {
+        let (used, missing) = (
+            Lanes::mask(columns.used[at]),
+            Lanes::mask(!columns.used[at]),
+        );
+        (
+            used + missing * neighbour.0,
+            used * columns.residual(at) + missing * neighbour.1,
+        )
+    };
+    let mut ahead = vec![(Lanes::ZERO, Lanes::ZERO); block.batch.interviews()];
+    for at in (1..ahead.len()).rev() {
+        let (correlation, noise) = meet(ahead[at], at);
+        ahead[at - 1] = (correlation * step(at), noise);
+    }
+    let mut behind = (Lanes::ZERO, Lanes::ZERO);
+    for (at, inverse_sd) in block
+        .spread(&predictor.inverse_sd[pack])
+        .into_iter()
+        .enumerate()
+    {
+        behind.0 *= step(at);
+        let (mut precision, mut pull) = (Lanes::ONE, Lanes::ZERO);
+        for (correlation, noise) in [behind, ahead[at]] {
+            let link = correlation / (Lanes::ONE - correlation * correlation);
+            precision += link * correlation;
+            pull += link * noise;
+        }
+        behind = match show(at, pull / precision, inverse_sd * precision.map(f64::sqrt)) {
+            Some(noise) => (Lanes::ONE, noise),
+            None => meet(behind, at),
+        };
+    }
+}
+
+/// Draws the latent values of the missing answers.
+pub fn complete(predictor: &Predictor, block: &mut Block, random: &mut Random) {
+    for pack in 0..block.packs.len() {
+        let (columns, mut latent) = (&block.packs[pack], block.packs[pack].latent.clone());
+        each_noise(predictor, block, pack, |at, mean, inverse_sd| {
+            let drawn = columns.mean[at] + mean + normal_lanes(random) / inverse_sd;
+            latent[at] += Lanes::mask(!columns.used[at]) * (drawn - columns.latent[at]);
+            Some(latent[at] - columns.mean[at])
+        });
+        block.packs[pack].latent = latent;
     }
 }

@@ -4,12 +4,12 @@
 //! again, by a short run of the updates that concern people alone.
 
 use super::expected::Expected;
-use super::histories::{answered_only, extend};
+use super::histories::{answered_only, complete, extend};
 use crate::data::Panel;
 use crate::engine::{PeopleKind, Query, Timings, WarmUp};
 use crate::error::Result;
 use crate::models::mixture::sampler::start::start_people;
-use crate::models::mixture::sampler::{shared::latent, State, Sweep, PEOPLE};
+use crate::models::mixture::sampler::{State, Sweep, PEOPLE};
 use crate::models::mixture::{Model, Predictor, Timeline};
 use crate::numerics::random::Key;
 use crate::record::{unpack_draw, Record};
@@ -43,6 +43,17 @@ impl PeopleQuery {
         })
     }
 
+    /// Under either method, missing answers are left out of the updates.
+    fn state_of(&self, panel: &Panel) -> State {
+        let mut state = State::new(&self.model, panel);
+        for block in &mut state.blocks {
+            for (pack, columns) in block.packs.iter_mut().enumerate() {
+                columns.used = block.batch.answered[pack].to_vec();
+            }
+        }
+        state
+    }
+
     /// Every answer of each interview, drawn if missing; then every covariate of each person.
     fn completed(&self, state: &State) -> Vec<f64> {
         let (mut out, mut values) = (Vec::new(), Vec::new());
@@ -74,19 +85,16 @@ impl PeopleQuery {
 
 impl Query for PeopleQuery {
     fn answer(&self, draw: &[f32], index: u64) -> Vec<f64> {
-        let mut state = State::new(&self.model, &self.answered);
-        unpack_draw(draw, |visit| state.parameters.visit_draw(visit));
+        let mut state = self.state_of(&self.answered);
+        unpack_draw(draw, |visit| {
+            state.parameters.visit_draw(self.model.method, visit)
+        });
         let parameters = &mut state.parameters;
         parameters.log_weights = parameters
             .population_weights
             .iter()
             .map(|weight| weight.ln())
             .collect();
-        for block in &mut state.blocks {
-            for (pack, columns) in block.packs.iter_mut().enumerate() {
-                columns.used = block.batch.answered[pack].to_vec();
-            }
-        }
         let key = Key::new(&[self.seed, index]);
         let sweep = Sweep {
             model: &self.model,
@@ -103,10 +111,7 @@ impl Query for PeopleQuery {
             }
             .run(PEOPLE, &mut state, &mut Timings::new());
         }
-        let answered = std::mem::replace(
-            &mut state.blocks,
-            State::new(&self.model, &self.panel).blocks,
-        );
+        let answered = std::mem::replace(&mut state.blocks, self.state_of(&self.panel).blocks);
         extend(
             &self.model,
             &answered,
@@ -115,7 +120,7 @@ impl Query for PeopleQuery {
         );
         state.derive(&sweep);
         let Some(expected) = &self.expected else {
-            latent::update(&mut state, &sweep.part(1));
+            state.pool(&sweep.part(1), complete);
             return self.completed(&state);
         };
         let predictor = Predictor::new(&self.model, &self.timeline, &state.parameters);

@@ -3,7 +3,7 @@
 use crate::data::outcomes::locate;
 use crate::engine::{PopulationKind, Query};
 use crate::error::Result;
-use crate::models::mixture::priors::drift_correlation;
+use crate::models::mixture::persistence::noise_correlation;
 use crate::models::mixture::surface::Surface;
 use crate::models::mixture::{Model, Parameters, Predictor, Timeline};
 use crate::numerics::{Lanes, Table};
@@ -24,7 +24,8 @@ pub struct PopulationQuery {
     /// The packs that hold a column of the question, at each occasion.
     packs: Vec<(usize, Occasion)>,
     /// The coordinates are `(eta*, eta~, e)`; with a lag, what else makes `e` at the earlier
-    /// time, and each column's own effect. Without one, that effect is part of the noise.
+    /// time, and what each column's own effect and noise have in common at the two times. Without
+    /// one, that is part of the noise.
     dimensions: usize,
     points: Points,
 }
@@ -58,7 +59,7 @@ impl Query for PopulationQuery {
     fn answer(&self, draw: &[f32], _: u64) -> Vec<f64> {
         let (model, question) = (&self.model, &self.question);
         let mut parameters = Parameters::new(model);
-        unpack_draw(draw, |visit| parameters.visit_draw(visit));
+        unpack_draw(draw, |visit| parameters.visit_draw(model.method, visit));
         let mixture = Mixture {
             covariates: &model.covariates,
             weights: &parameters.population_weights,
@@ -157,8 +158,12 @@ impl FactorModel for Latent<'_> {
     fn write(&mut self, cluster: usize, time: usize, out: &mut Linear) {
         let (query, sizes) = (self.query, self.query.model.sizes);
         let (factors, first) = (sizes.factors(), 1 + sizes.person_factors());
-        let kept =
-            drift_correlation(query.question.times[time] - query.question.earlier_times[time]);
+        let spacing = &query.model.spacing;
+        let gap = spacing.gap(
+            query.question.earlier_times[time],
+            query.question.times[time],
+        );
+        let kept = spacing.drift_correlation(gap);
         let renewed = (1.0 - kept * kept).sqrt();
         for (at, &(pack, occasion)) in query.packs.iter().enumerate() {
             self.evaluate(at, cluster, time);
@@ -180,10 +185,15 @@ impl FactorModel for Latent<'_> {
                         }
                     }
                 }
+                let parameters = &self.predictor.parameters.packs[pack];
                 let effect = self.predictor.effect_scale(pack)[lane];
-                let mut noise = self.predictor.parameters.packs[pack].noise_variance[cluster][lane];
+                let mut noise = parameters.noise_variance[cluster][lane];
                 if query.question.items.has_lag() {
-                    out.set(column, 0, factors + sizes.interview_factors + own, effect);
+                    let renewal = parameters.log_renewal.map(f64::exp);
+                    let lasting = noise * noise_correlation(renewal, gap)[lane];
+                    let common = (effect * effect + lasting).sqrt();
+                    out.set(column, 0, factors + sizes.interview_factors + own, common);
+                    noise -= lasting;
                 } else {
                     noise += effect * effect;
                 }

@@ -2,6 +2,7 @@
 
 pub mod default;
 pub mod paper;
+pub mod pilot;
 pub mod shared;
 pub mod start;
 pub mod state;
@@ -10,12 +11,13 @@ pub mod warm_up;
 
 use crate::models::mixture::Method;
 use default::{
-    coefficients, cut_points, effects, factor_axes, factor_means, latent_scales, people, scales,
+    coefficients, cut_points, effects, factor_axes, factor_means, histories, latent_scales, people,
+    ranks, renewal, scales,
 };
-use paper::{cluster_coefficients, clusters_gibbs, factors, shrinkage, trait_factors};
-use shared::{covariate_models, curves, latent, missing_covariates, mixture_weights, noise};
+use paper::{cluster_coefficients, clusters_gibbs, curves, factors, shrinkage, trait_factors};
+use shared::{covariate_models, latent, missing_covariates, mixture_weights, noise};
 pub use state::{State, Sweep};
-use warm_up::{information, origin, tails};
+use warm_up::information;
 
 /// An update and the name that its time is reported under.
 pub type Step = (&'static str, fn(&mut State, &Sweep));
@@ -41,36 +43,39 @@ const PAPER: &[Step] = &[
     ("mixture_weights", mixture_weights::adjust_to_survey), // 19
 ];
 
-/// The default sampler. From `people` on, the latent values are integrated out, which is why
-/// each sweep begins by drawing them afresh.
+/// The default sampler. Between the two steps named `ranks`, the latent values keep their ranks
+/// within their answers' bounds and not their values.
 const EXTENDED: &[Step] = &[
-    ("warm_up", origin::adapt),
-    ("predictor", State::refresh_means),
-    ("warm_up", information::adapt),
-    ("latent", latent::update),
+    ("latent", histories::update),
     ("noise", noise::update),
     ("latent_scales", latent_scales::update),
     ("cut_points", cut_points::update),
-    ("curves", curves::update_sometimes),
     ("missing_covariates", missing_covariates::update),
     ("factor_axes", factor_axes::update),
+    ("predictor", State::refresh),
+    ("ranks", ranks::from_latent),
+    ("warm_up", information::adapt),
     ("people", people::update),
-    ("warm_up", tails::adapt),
     ("covariate_models", covariate_models::update),
     ("factor_means", factor_means::update),
     ("mixture_weights", mixture_weights::update_extended),
     ("coefficients", coefficients::update),
     ("effects", effects::update),
     ("scales", scales::update),
+    ("predictor", State::refresh_means),
+    ("renewal", renewal::update),
+    ("ranks", ranks::to_latent),
 ];
 
 /// The updates of people alone, for people whose answers are to be predicted.
 pub const PEOPLE: &[Step] = &[
-    ("warm_up", information::adapt),
-    ("latent", latent::update),
+    ("latent", histories::update),
     ("missing_covariates", missing_covariates::update),
+    ("ranks", ranks::from_latent),
+    ("warm_up", information::adapt),
     ("people", people::update_newcomers),
     ("predictor", State::refresh_means),
+    ("ranks", ranks::to_latent),
 ];
 
 pub fn steps(method: Method) -> &'static [Step] {

@@ -2,9 +2,11 @@
 
 use rand::Rng;
 
-use super::shared::curves::draw_process;
+use super::default::histories;
+use super::paper::curves::draw_process;
+use super::pilot::STARTING_CLUSTERS;
 use super::shared::{covariate_models, latent};
-use super::tuning::{STARTING_CLUSTERS, STARTING_LOADING_SD};
+use super::tuning::STARTING_LOADING_SD;
 use super::{State, Sweep};
 use crate::models::mixture::{Block, CurvePrior, Method, Model, Parameters};
 use crate::numerics::lanes::flat_mut;
@@ -15,10 +17,10 @@ use crate::numerics::Random;
 const PAPER_CLUSTERS: usize = 10;
 
 /// Starts a chain from random clusters, factors and loadings.
-pub fn start_chain(state: &mut State, sweep: &Sweep, chain: usize) {
+pub fn start_chain(state: &mut State, sweep: &Sweep) {
     let model = sweep.model;
     let clusters = model.sizes.clusters.min(match model.method {
-        Method::Extended => STARTING_CLUSTERS[chain % STARTING_CLUSTERS.len()],
+        Method::Extended => STARTING_CLUSTERS,
         Method::Paper => PAPER_CLUSTERS,
     });
     let (parameters, random) = (&mut state.parameters, &mut sweep.random());
@@ -30,7 +32,7 @@ pub fn start_chain(state: &mut State, sweep: &Sweep, chain: usize) {
         parameters.log_weights[0] = (clusters as f64).ln();
     }
     match &model.curve_prior {
-        CurvePrior::Spline { .. } => {
+        CurvePrior::Spline(_) => {
             let loadings = (1..model.sizes.factors()).map(|at| model.layout.terms[0].index(at, 0));
             for at in loadings.chain([model.layout.effect]) {
                 for pack in &mut parameters.packs {
@@ -54,7 +56,35 @@ pub fn start_chain(state: &mut State, sweep: &Sweep, chain: usize) {
             .fill_with(|| random.random_range(0..model.sizes.clusters));
     });
     covariate_models::update(state, &sweep.part(0));
+    if model.method == Method::Extended {
+        start_renewal(state, model);
+    }
     start_people(state, &sweep.part(1));
+}
+
+/// Puts the people of a chain that has been started into the given clusters, and drops the others.
+pub fn adopt_partition(state: &mut State, partition: &[usize]) {
+    let clusters = state.blocks.iter_mut().flat_map(|block| &mut block.cluster);
+    for (at, cluster) in clusters.enumerate() {
+        *cluster = partition.get(at).copied().unwrap_or(0);
+    }
+    let used = 1 + partition.iter().copied().max().unwrap_or(0);
+    state.parameters.log_weights.fill(f64::NEG_INFINITY);
+    state.parameters.log_weights[..used].fill(-(used as f64).ln());
+}
+
+/// Starts each column at the renewal that its answers show, and shrinks its loadings on `e` with what
+/// is new at each interview. A chain would take long to get there from fresh noise.
+fn start_renewal(state: &mut State, model: &Model) {
+    for (index, pack) in state.parameters.packs.iter_mut().enumerate() {
+        pack.log_renewal = model.renewals.start(index);
+        let renewed = pack
+            .log_renewal
+            .map(|log| (-(-2.0 * log.exp()).exp_m1()).sqrt());
+        for factor in 1 + model.sizes.person_factors()..model.sizes.factors() {
+            pack.coefficients[model.layout.terms[0].index(factor, 0)] *= renewed;
+        }
+    }
 }
 
 /// Draws each person's cluster, missing covariates and factors from the model, given only the
@@ -64,7 +94,10 @@ pub fn start_people(state: &mut State, sweep: &Sweep) {
         draw_from_prior(sweep.model, predictor.parameters, block, random);
     });
     state.derive(sweep);
-    latent::update(state, &sweep.part(0));
+    match sweep.model.method {
+        Method::Extended => histories::start(state, &sweep.part(0)),
+        Method::Paper => latent::update(state, &sweep.part(0)),
+    }
 }
 
 fn draw_from_prior(model: &Model, parameters: &Parameters, block: &mut Block, random: &mut Random) {
@@ -98,7 +131,7 @@ fn draw_from_prior(model: &Model, parameters: &Parameters, block: &mut Block, ra
         }
     }
     block.interview_factors.values.fill_with(|| normal(random));
-    for (at, &carried) in block.persistence.iter().enumerate().skip(1) {
+    for (at, &carried) in block.drift.iter().enumerate().skip(1) {
         for factor in 0..model.sizes.drifting_factors {
             let (before, fresh) = (
                 block.interview_factors[at - 1][factor],

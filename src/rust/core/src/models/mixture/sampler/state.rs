@@ -6,7 +6,7 @@ use super::Step;
 use crate::data::Panel;
 use crate::engine::{Timings, WarmUp};
 use crate::error::{ensure, Result};
-use crate::models::mixture::{Block, Model, Parameters, Predictor, Timeline};
+use crate::models::mixture::{Block, Method, Model, Parameters, Predictor, Timeline};
 use crate::numerics::lanes::flat_mut;
 use crate::numerics::parallel::{map_merge, Merge};
 use crate::numerics::random::Key;
@@ -54,6 +54,8 @@ pub struct State {
     pub blocks: Vec<Block>,
     /// The leapfrog step of each latent column.
     pub step_sizes: Vec<Lanes>,
+    /// The SD of a proposed change in each column's log renewal.
+    pub renewal_steps: Vec<Lanes>,
     /// The number of people who changed cluster in the last sweep.
     pub moved: f64,
 }
@@ -76,6 +78,7 @@ impl State {
                 .map(|(index, batch)| Block::new(model, &panel.times, index, batch))
                 .collect(),
             step_sizes: vec![Lanes::splat(0.1); model.outcomes.packs()],
+            renewal_steps: vec![Lanes::splat(0.2); model.outcomes.packs()],
             moved: 0.0,
         }
     }
@@ -109,6 +112,9 @@ impl State {
         self.pool(sweep, |predictor, block, _| {
             block.find_patterns(sweep.model, sweep.timeline.times.len());
             block.set_all_bounds(sweep.model, predictor.parameters);
+            for (pack, own) in predictor.parameters.packs.iter().enumerate() {
+                block.set_renewal(pack, own.log_renewal);
+            }
             predictor.refresh(block);
         });
     }
@@ -128,7 +134,8 @@ impl State {
         }
     }
 
-    /// The weighted log-likelihood of the answers given clusters, factors and winning utilities.
+    /// The weighted log-likelihood of the answers given clusters, factors, winning utilities and
+    /// each person's earlier latent values.
     pub fn log_likelihood(&mut self, sweep: &Sweep) -> f64 {
         self.log_likelihoods(sweep).iter().sum()
     }
@@ -140,8 +147,8 @@ impl State {
             let mut terms = vec![Lanes::ZERO; block.batch.interviews()];
             let mut totals = vec![Lanes::ZERO; sweep.model.sizes.clusters];
             for (pack, columns) in block.packs.iter().enumerate() {
-                let inverse_sd = block.spread(&predictor.inverse_sd[pack]);
-                columns.intervals(&inverse_sd).log_likelihood(&mut terms);
+                let given = block.given_earlier(pack, &predictor.inverse_sd[pack]);
+                columns.intervals(&given).log_likelihood(&mut terms);
                 for (person, &weight) in block.batch.weight.iter().enumerate() {
                     for &term in &terms[block.batch.interviews_of(person)] {
                         totals[block.cluster[person]] += term * weight;
@@ -153,8 +160,11 @@ impl State {
     }
 
     pub fn visit(&mut self, model: &Model, visit: Visitor) {
-        self.parameters.visit(visit);
+        self.parameters.visit(model.method, visit);
         visit("step_sizes", flat_mut(&mut self.step_sizes));
+        if model.method == Method::Extended {
+            visit("renewal_steps", flat_mut(&mut self.renewal_steps));
+        }
         for block in &mut self.blocks {
             block.visit(model.method, visit);
         }

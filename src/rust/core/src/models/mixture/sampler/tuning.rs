@@ -1,7 +1,5 @@
 //! The constants that tune the default sampler. None of them changes the posterior.
 
-use std::ops::Range;
-
 /// How hard the move of people works.
 #[derive(Debug, Clone, Copy)]
 pub struct PeopleTuning {
@@ -41,14 +39,11 @@ pub fn person_leaps(interviews: usize) -> usize {
     ((1.7 * (interviews as f64).powf(0.25)).round() as usize).max(2)
 }
 
+/// A longer history's path stops short, so that its cost stays in proportion to its length.
+pub const MOST_PERSON_LEAPS: usize = 4;
+
 /// No cluster is proposed less often than this, relative to the likeliest.
 pub const RAREST_PROPOSAL: f64 = 1e-6;
-
-/// The share of sweeps that propose clusters, given the weight outside the largest cluster. Where
-/// one holds nearly everybody, proposals serve only to give birth.
-pub fn cluster_move_share(outside_largest: f64) -> f64 {
-    (0.2 + 20.0 * outside_largest).min(1.0)
-}
 
 /// The angle of the coefficients' path. It overrelaxes, which needs refusals to be rare.
 pub const COEFFICIENT_ANGLE: f64 = 2.8;
@@ -60,8 +55,9 @@ pub const COEFFICIENT_LEAPS: (f64, f64) = (4.0, 8.0);
 /// The most SD that an anchor has about its log scale. A wider one would spoil the mass matrix.
 pub const WIDEST_ANCHOR: f64 = 0.28;
 
-/// The share of sweeps that move the curves, which matter little beside the surface.
-pub const CURVE_SHARE: f64 = 0.2;
+/// The share of proposed renewals to accept, and the least and the greatest SD of a proposal.
+pub const RENEWAL_ACCEPTANCE: f64 = 0.44;
+pub const RENEWAL_STEPS: (f64, f64) = (1e-3, 2.0);
 
 /// The width, in radians, from which the slice of a rotation of two factors is sought.
 pub const ROTATION_WIDTH: f64 = 0.4;
@@ -69,30 +65,5 @@ pub const ROTATION_WIDTH: f64 = 0.4;
 /// Passes over an outcome's gaps in a sweep. They cost nothing beside the sums.
 pub const GAP_ROUNDS: usize = 4;
 
-/// The number of clusters that chains start with, in turn, and the SD of their random loadings.
-pub const STARTING_CLUSTERS: [usize; 4] = [10, 4, 13, 7];
+/// The SD of the random loadings that chains start with.
 pub const STARTING_LOADING_SD: f64 = 0.2;
-
-/// By these shares of warm-up the factors have found the main traits, and their tails get clusters.
-pub const TAIL_TIMES: [f64; 2] = [0.12, 0.26];
-
-/// The share of the people in such a tail.
-pub const TAIL_SHARE: f64 = 0.02;
-
-/// Over this part of warm-up the cost of other clusters rises from zero. Before it, they have
-/// time to find people whom they suit.
-pub const COST_RISE: Range<f64> = 0.3..0.6;
-
-/// It rises to this multiple of the prior's, and stays there until this share of warm-up. That kills
-/// the clusters which would otherwise linger in some chains and not in others.
-pub const COST_PEAK: f64 = 3.0;
-pub const COST_HELD: f64 = 0.8;
-
-/// Over this part of warm-up each cluster's count is lowered by a toll of so many people.
-pub const PRUNING: Range<f64> = 0.3..0.88;
-pub const PRUNING_TOLL: f64 = 5.0;
-
-/// Warm-up chooses the first cluster every so many sweeps, among those that the largest exceeds by
-/// no more than this factor.
-pub const ORIGIN_EVERY: usize = 5;
-pub const ORIGIN_MARGIN: f64 = 1.4;

@@ -7,13 +7,14 @@
 
 use crate::data::outcomes::{locate, Cuts};
 use crate::data::Link;
+use crate::models::mixture::predictor::dot;
 use crate::models::mixture::priors::GAP_SPREAD;
 use crate::models::mixture::sampler::tuning::GAP_ROUNDS;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::{Block, Predictor};
 use crate::numerics::parallel::Merge;
 use crate::numerics::random::{accept, normal};
-use crate::numerics::Random;
+use crate::numerics::{Random, Table};
 
 /// An outcome with knots to estimate.
 #[derive(Clone, Copy)]
@@ -35,7 +36,7 @@ pub fn update(state: &mut State, sweep: &Sweep) {
             _ => None,
         })
         .collect();
-    let sums: Vec<Vec<KnotSums>> = state.pool(sweep, |predictor, block, _| {
+    let sums: Vec<KnotSums> = state.pool(sweep, |predictor, block, _| {
         free.iter()
             .map(|&outcome| knot_sums(predictor, block, outcome))
             .collect()
@@ -61,66 +62,77 @@ pub fn update(state: &mut State, sweep: &Sweep) {
     });
 }
 
-/// One knot's terms in the log density, which is quadratic in the knots' movements.
-#[derive(Debug, Clone, Default)]
+/// The log density of the latent values, which is quadratic in the knots' movements.
 struct KnotSums {
-    score: f64,
-    precision: f64,
-    /// The precision shared with the next knot.
-    coupling: f64,
-    /// The weight of the answers between it and the next.
-    weight: f64,
+    scores: Vec<f64>,
+    /// Minus the second derivatives are this plus its transpose.
+    products: Table<f64>,
+    /// The weight of the answers between each knot and the next.
+    weights: Vec<f64>,
 }
 
 impl Merge for KnotSums {
     fn merge(&mut self, other: Self) {
-        self.score += other.score;
-        self.precision += other.precision;
-        self.coupling += other.coupling;
-        self.weight += other.weight;
+        self.scores.merge(other.scores);
+        self.products.merge(other.products);
+        self.weights.merge(other.weights);
     }
 }
 
-fn knot_sums(predictor: &Predictor, block: &Block, outcome: Free) -> Vec<KnotSums> {
+fn knot_sums(predictor: &Predictor, block: &Block, outcome: Free) -> KnotSums {
     let knots = &predictor.parameters.knots[outcome.index];
-    let (pack, lane) = locate(outcome.column);
-    let (columns, mut sums) = (&block.packs[pack], vec![KnotSums::default(); knots.len()]);
+    let ((pack, lane), count) = (locate(outcome.column), knots.len());
+    let (columns, series) = (&block.packs[pack], &block.series[pack]);
+    let mut sums = KnotSums {
+        scores: vec![0.0; count],
+        products: Table::zeros(count, count),
+        weights: vec![0.0; count],
+    };
+    // The last answer's residual, and how it moves with two of the knots.
+    let (mut last, mut last_moves) = (0.0, [(0, 0.0); 2]);
     for (person, (&cluster, &weight)) in block.cluster.iter().zip(&block.batch.weight).enumerate() {
         let precision = weight * predictor.precision[pack][cluster][lane];
-        for interview in block.batch.interviews_of(person) {
+        for at in block.batch.interviews_of(person) {
             let (answer, latent) = (
-                block.batch.answers[interview][outcome.index],
-                columns.latent[interview][lane],
+                block.batch.answers[at][outcome.index],
+                columns.latent[at][lane],
             );
             if answer.is_nan() {
                 continue;
             }
+            let place = block.batch.rounds.place[at];
+            let carried = f64::from(series.carried[place][lane]);
+            let precision = precision * f64::from(series.inverse_sd[place][lane]).powi(2);
             let (low, high, share) = outcome.cuts.place(knots, answer, latent);
-            let score = precision * (columns.mean[interview][lane] - latent);
-            sums[low].score += score * (1.0 - share);
-            sums[low].precision += precision * (1.0 - share) * (1.0 - share);
-            if high > low {
-                sums[low].coupling += precision * share * (1.0 - share);
-                sums[low].weight += weight;
-                sums[high].score += score * share;
-                sums[high].precision += precision * share * share;
+            let residual = latent - columns.mean[at][lane];
+            let [first, second] = last_moves.map(|(knot, amount)| (knot, -carried * amount));
+            let moves = [(low, 1.0 - share), (high, share), first, second];
+            for (done, &(knot, amount)) in moves.iter().enumerate() {
+                let (weighted, products) = (precision * amount, &mut sums.products[knot]);
+                sums.scores[knot] -= weighted * (residual - carried * last);
+                products[knot] += 0.5 * weighted * amount;
+                for &(other, by) in &moves[..done] {
+                    products[other] += weighted * by;
+                }
             }
+            sums.weights[low] += if high > low { weight } else { 0.0 };
+            (last, last_moves) = (residual, [moves[0], moves[1]]);
         }
     }
     sums
 }
 
 /// Stretches each gap in turn, moving the knots on its far side from the anchor.
-fn move_gaps(knots: &mut [f64], cuts: &Cuts, sums: &[KnotSums], random: &mut Random) {
+fn move_gaps(knots: &mut [f64], cuts: &Cuts, sums: &KnotSums, random: &mut Random) {
     let start = knots.to_vec();
     let log_normal = |knots: &[f64]| {
-        let (mut total, mut next) = (0.0, 0.0);
-        for (at, sums) in sums.iter().enumerate().rev() {
-            let moved = knots[at] - start[at];
-            total += moved * (sums.score - 0.5 * sums.precision * moved - sums.coupling * next);
-            next = moved;
-        }
-        total
+        let moved: Vec<f64> = knots
+            .iter()
+            .zip(&start)
+            .map(|(new, old)| new - old)
+            .collect();
+        let term = |at: usize| moved[at] * (sums.scores[at] - dot(&sums.products[at], &moved));
+        (0..moved.len()).map(term).sum::<f64>()
     };
     let (mut current, mut proposal) = (0.0, start.clone());
     for gap in (0..GAP_ROUNDS).flat_map(|_| 0..start.len() - 1) {
@@ -128,7 +140,7 @@ fn move_gaps(knots: &mut [f64], cuts: &Cuts, sums: &[KnotSums], random: &mut Ran
             knots[gap + 1] - knots[gap],
             cuts.initial[gap + 1] - cuts.initial[gap],
         );
-        let stretch = 2.0 * normal(random) / (sums[gap].weight * 2.0 + GAP_SPREAD.powi(-2)).sqrt();
+        let stretch = 2.0 * normal(random) / (sums.weights[gap] * 2.0 + GAP_SPREAD.powi(-2)).sqrt();
         let (moved, sign) = if gap < cuts.anchor {
             (0..gap + 1, -1.0)
         } else {
@@ -141,7 +153,7 @@ fn move_gaps(knots: &mut [f64], cuts: &Cuts, sums: &[KnotSums], random: &mut Ran
         let log_prior = -stretch * ((width / initial).ln() + 0.5 * stretch) / GAP_SPREAD.powi(2);
         let proposed = log_normal(&proposal);
         if accept(
-            proposed - current + sums[gap].weight * stretch + log_prior,
+            proposed - current + sums.weights[gap] * stretch + log_prior,
             random,
         ) {
             knots.copy_from_slice(&proposal);

@@ -2,12 +2,14 @@
 
 use rand::Rng;
 
+use super::ranks;
 use crate::data::Panel;
 use crate::engine::Timings;
 use crate::models::mixture::sampler::start::start_chain;
 use crate::models::mixture::sampler::{steps, State, Sweep};
 use crate::models::mixture::{Method, Model};
 use crate::numerics::random::{stream, Key};
+use crate::numerics::Lanes;
 use crate::Record;
 
 const PEOPLE: u32 = 12;
@@ -61,6 +63,13 @@ fn record(cluster_loadings: f64) -> Record {
     record
 }
 
+/// The log-likelihood at the latent values that the ranks stand for.
+pub fn plain_likelihood(state: &mut State, sweep: &Sweep) -> f64 {
+    state.refresh(sweep);
+    ranks::to_latent(state, sweep);
+    state.log_likelihood(sweep)
+}
+
 /// Shows a state with several clusters, without and with their own loadings on `e`.
 pub fn each_state(check: impl Fn(&mut State, &Sweep)) {
     for cluster_loadings in [0., 1.] {
@@ -74,7 +83,9 @@ pub fn each_state(check: impl Fn(&mut State, &Sweep)) {
             adapting: None,
         };
         let mut state = State::new(&model, &panel);
-        start_chain(&mut state, &sweep, 0);
+        start_chain(&mut state, &sweep);
+        state.parameters.packs[0].log_renewal = Lanes::from_fn(|lane| lane as f64 - 2.5);
+        state.derive(&sweep);
         for done in 10..15 {
             sweep
                 .part(done)
@@ -84,6 +95,7 @@ pub fn each_state(check: impl Fn(&mut State, &Sweep)) {
             *cluster = person % 4;
         }
         state.refresh(&sweep);
+        ranks::from_latent(&mut state, &sweep);
         check(&mut state, &sweep);
     }
 }

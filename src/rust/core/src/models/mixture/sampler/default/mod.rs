@@ -7,6 +7,9 @@ pub mod factor_axes;
 pub mod factor_means;
 #[cfg(test)]
 mod fixture;
+pub mod histories;
 pub mod latent_scales;
 pub mod people;
+pub mod ranks;
+pub mod renewal;
 pub mod scales;

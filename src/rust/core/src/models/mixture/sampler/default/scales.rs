@@ -1,5 +1,5 @@
 //! The default method's typical scales, from their normal conditionals given the columns' own.
-//! Then the empty clusters are drawn from the prior, as candidates for birth.
+//! Then the empty clusters are drawn from the prior.
 
 use crate::data::outcomes::locate;
 use crate::models::mixture::sampler::{State, Sweep};

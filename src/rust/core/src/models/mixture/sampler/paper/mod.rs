@@ -2,6 +2,7 @@
 
 pub mod cluster_coefficients;
 pub mod clusters_gibbs;
+pub mod curves;
 pub mod factors;
 pub mod shrinkage;
 pub mod trait_factors;

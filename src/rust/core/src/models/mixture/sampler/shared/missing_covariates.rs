@@ -47,6 +47,7 @@ fn impute(
     // The change in each row's mean: per unit of a continuous value, or on moving to each level.
     let mut changes: Table<Lanes> = Table::zeros(rows.len(), covariate.levels.max(1));
     let (mut scores, mut precisions) = (vec![0.0; changes.width()], vec![0.0; changes.width()]);
+    let (mut last, mut last_changes) = (Lanes::ZERO, vec![Lanes::ZERO; changes.width()]);
     for (row, &(pack, interview)) in rows.iter().enumerate() {
         let (time, factors, changes) = (
             block.batch.time[interview],
@@ -65,11 +66,16 @@ fn impute(
         } else {
             changes[old as usize]
         };
-        let precision = block.packs[pack].masked(interview, predictor.precision[pack][cluster]);
+        let (tie, precision) = (
+            block.tie(pack, interview),
+            predictor.precision[pack][cluster],
+        );
+        let residual = tie.whiten(block.packs[pack].residual(interview), &mut last);
         for (level, change) in changes.iter_mut().enumerate() {
             *change -= current;
-            scores[level] += (*change * precision * block.packs[pack].residual(interview)).sum();
-            precisions[level] += (*change * precision * *change).sum();
+            let change = tie.whiten(*change, &mut last_changes[level]);
+            scores[level] += (change * precision * residual).sum();
+            precisions[level] += (change * precision * change).sum();
         }
     }
     let (model, values) = (

@@ -2,12 +2,10 @@
 //!
 //! Given the clusters, `v_h` is `Beta(1 + n_h, alpha + the weight of the later clusters)`
 //! (Ishwaran and James 2001). In the default method the first cluster breaks the first stick, and
-//! the order of the others moves (Papaspiliopoulos and Roberts 2008). The cost of being among them
-//! raises the counts of their sticks.
+//! the order of the others moves (Papaspiliopoulos and Roberts 2008).
 
 use rand::Rng;
 
-use crate::models::mixture::sampler::warm_up::pruning;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::Parameters;
 use crate::numerics::random::{accept, gamma, log_dirichlet, log_gamma, log_sum_exp};
@@ -17,27 +15,21 @@ use crate::numerics::Random;
 /// The sticks, then `alpha` from its gamma conditional given them.
 pub fn update_paper(state: &mut State, sweep: &Sweep) {
     let (counts, random) = (state.occupancy().weight, &mut sweep.random());
-    let log_left = break_stick(&mut state.parameters, &counts, 0.0, random);
+    let log_left = break_stick(&mut state.parameters, &counts, random);
     let (shape, rate) = sweep.model.priors.concentration;
     state.parameters.concentration =
         gamma(shape + (counts.len() - 1) as f64, rate - log_left, random);
 }
 
 /// With the sticks integrated out, swaps of the clusters' order and a slice move of `alpha`;
-/// then the sticks. The population is the occupied clusters, since the counts are weighted.
+/// then the sticks. The process is truncated at the clusters in use, which are the first ones. The
+/// population is the occupied clusters, since the counts are weighted.
 pub fn update_extended(state: &mut State, sweep: &Sweep) {
     let (occupancy, random) = (state.occupancy(), &mut sweep.random());
-    let counts: &Vec<f64> = &occupancy
-        .weight
-        .iter()
-        .map(|&weight| pruning::count(sweep, weight))
-        .collect();
-    let (parameters, cost) = (&mut state.parameters, pruning::cluster_cost(sweep));
-    // Warm-up may have given another cluster the first's place.
-    parameters.stick_order.sort_by_key(|&cluster| cluster != 0);
-    let log_probability = |order: &[usize], concentration| {
-        log_probability(sticks(order, counts, cost), concentration)
-    };
+    let parameters = &mut state.parameters;
+    let counts = &occupancy.weight[..parameters.clusters_in_use()];
+    let log_probability =
+        |order: &[usize], concentration| log_probability(sticks(order, counts), concentration);
     let mut current = log_probability(&parameters.stick_order, parameters.concentration);
     for first in 1..counts.len() - 1 {
         let second = if random.random() {
@@ -61,7 +53,7 @@ pub fn update_extended(state: &mut State, sweep: &Sweep) {
         shape * log - rate * log.exp() + log_probability(&parameters.stick_order, log.exp())
     };
     parameters.concentration = slice(parameters.concentration.ln(), 1.0, random, log_density).exp();
-    break_stick(parameters, counts, cost, random);
+    break_stick(parameters, counts, random);
     let occupied: Vec<f64> = occupancy
         .occupied
         .iter()
@@ -91,20 +83,12 @@ pub fn adjust_to_survey(state: &mut State, sweep: &Sweep) {
 }
 
 /// Each stick's count, and the total count of those after it; from the last but one backwards.
-fn sticks<'a>(
-    order: &'a [usize],
-    counts: &'a [f64],
-    cost: f64,
-) -> impl Iterator<Item = (f64, f64)> + 'a {
-    let with_later = order
-        .iter()
-        .enumerate()
-        .rev()
-        .scan(0.0, move |later, (place, &cluster)| {
-            let before = std::mem::replace(later, *later + counts[cluster]);
-            let power = if place == 0 { 1.0 } else { 1.0 + cost };
-            Some((power * counts[cluster], power * before))
-        });
+fn sticks<'a>(order: &'a [usize], counts: &'a [f64]) -> impl Iterator<Item = (f64, f64)> + 'a {
+    let backwards = order[..counts.len()].iter().rev();
+    let with_later = backwards.scan(0.0, move |later, &cluster| {
+        let before = std::mem::replace(later, *later + counts[cluster]);
+        Some((counts[cluster], before))
+    });
     with_later.skip(1)
 }
 
@@ -124,10 +108,10 @@ fn log_probability(sticks: impl Iterator<Item = (f64, f64)>, concentration: f64)
 
 /// Draws the log weights, and returns the sum of `log(1 - v_h)`, which would underflow if it
 /// were not kept on the log scale.
-fn break_stick(parameters: &mut Parameters, counts: &[f64], cost: f64, random: &mut Random) -> f64 {
-    let mut remaining: Vec<(f64, f64)> = sticks(&parameters.stick_order, counts, cost).collect();
+fn break_stick(parameters: &mut Parameters, counts: &[f64], random: &mut Random) -> f64 {
+    let mut remaining: Vec<(f64, f64)> = sticks(&parameters.stick_order, counts).collect();
     let mut log_left = 0.0;
-    for &cluster in &parameters.stick_order {
+    for &cluster in &parameters.stick_order[..counts.len()] {
         parameters.log_weights[cluster] = log_left;
         if let Some((own, later)) = remaining.pop() {
             let parts =

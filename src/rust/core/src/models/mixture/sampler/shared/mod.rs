@@ -1,7 +1,6 @@
 //! The updates that both samplers make.
 
 pub mod covariate_models;
-pub mod curves;
 pub mod latent;
 pub mod missing_covariates;
 pub mod mixture_weights;

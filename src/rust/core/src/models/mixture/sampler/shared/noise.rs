@@ -1,9 +1,8 @@
 //! The noise variances: `IG(shape + n / 2, scale + RSS / 2)` in each cluster and column.
 //!
 //! The default method first draws each column's prior scale, from its gamma conditional given
-//! the occupied clusters' variances, so that new clusters are born with a plausible variance. Its
-//! people pay for a variance unlike the first cluster's, so an occupied cluster's is slice sampled.
-//! That cost ties them together, and a last move rescales them all.
+//! the occupied clusters' variances, so that new clusters are born with a plausible variance. A last
+//! move rescales them all.
 
 use crate::data::outcomes::locate;
 use crate::models::mixture::parameters::has_free_noise;
@@ -47,13 +46,14 @@ pub fn update(state: &mut State, sweep: &Sweep) {
             counts: in_lane(&counts[pack]),
             squares: in_lane(&squares[pack]),
         };
-        if model.method == Method::Paper {
-            for cluster in 0..model.sizes.clusters {
-                let (shape, scale) = column.conditional(&model.priors, cluster);
-                column.variances[cluster] = inverse_gamma(shape, scale, random);
-            }
-        } else {
-            column.draw_default(&model.priors, &occupancy, random);
+        if model.method == Method::Extended {
+            column.draw_scale(&model.priors, &occupancy, random);
+        }
+        for cluster in 0..model.sizes.clusters {
+            let (shape, scale) = column.conditional(&model.priors, cluster);
+            column.variances[cluster] = inverse_gamma(shape, scale, random);
+        }
+        if model.method == Method::Extended {
             column.rescale(&model.priors, random);
         }
         own.noise_scale[lane] = column.scale;
@@ -71,36 +71,14 @@ impl Column {
         )
     }
 
-    fn draw_default(&mut self, priors: &Priors, occupancy: &Occupancy, random: &mut Random) {
-        // The first cluster is everybody's standard, even when it is empty.
-        let is_held = |&cluster: &usize| cluster == 0 || occupancy.weight[cluster] > 0.0;
-        let (held, empty): (Vec<usize>, Vec<usize>) = (0..self.counts.len()).partition(is_held);
+    fn draw_scale(&mut self, priors: &Priors, occupancy: &Occupancy, random: &mut Random) {
+        let held = &occupancy.occupied;
         let precisions: f64 = held.iter().map(|&at| 1.0 / self.variances[at]).sum();
         self.scale = gamma(
             self.typical.0 + priors.noise_shape * held.len() as f64,
             self.typical.1 / priors.noise_shape + precisions,
             random,
         );
-        for &cluster in &held {
-            let (shape, scale) = self.conditional(priors, cluster);
-            let log_density = |log: f64| {
-                let variance = log.exp();
-                let of = |at: usize| {
-                    if at == cluster {
-                        variance
-                    } else {
-                        self.variances[at]
-                    }
-                };
-                let cost = |&at: &usize| occupancy.weight[at] * priors.noise_cost(of(at), of(0));
-                -shape * log - scale / variance - held.iter().map(cost).sum::<f64>()
-            };
-            let (start, width) = (self.variances[cluster].ln(), 3.0 / shape.sqrt());
-            self.variances[cluster] = slice(start, width, random, log_density).exp();
-        }
-        for cluster in empty {
-            self.variances[cluster] = inverse_gamma(priors.noise_shape, self.scale, random);
-        }
     }
 
     /// Multiplies the scale and every variance by one factor.
@@ -121,15 +99,18 @@ impl Column {
     }
 }
 
-/// Weighted counts and sums of squared residuals, by pack and cluster.
+/// Weighted counts and sums of squared innovations, by pack and cluster.
 fn sums(block: &Block, clusters: usize) -> (Table<Lanes>, Table<Lanes>) {
     let mut counts: Table<Lanes> = Table::zeros(block.packs.len(), clusters);
     let mut squares = counts.clone();
     vectorized!(for (pack, columns) in block.packs.iter().enumerate() {
+        let mut last = Lanes::ZERO;
         for (person, &cluster) in block.cluster.iter().enumerate() {
             for interview in block.batch.interviews_of(person) {
                 let weight = columns.masked(interview, block.batch.weight[person].into());
-                let residual = columns.residual(interview);
+                let residual = block
+                    .tie(pack, interview)
+                    .whiten(columns.residual(interview), &mut last);
                 counts[pack][cluster] += weight;
                 squares[pack][cluster].add_product(weight * residual, residual);
             }

@@ -3,10 +3,12 @@
 //! A move may not depend on what it changes, so this is an average over warm-up, fixed after it.
 
 use crate::models::mixture::sampler::{State, Sweep};
+use crate::models::mixture::series::Walk;
 use crate::numerics::Lanes;
 use crate::vectorized;
 
-/// During warm-up, moves each answer's average towards its present value. Needs the means.
+/// During warm-up, moves each answer's average towards its present value. Needs the means, the
+/// latent values and their ranks.
 pub fn adapt(state: &mut State, sweep: &Sweep) {
     let done = sweep.adapting.map(|warm_up| warm_up.done);
     let Some(done) = done.filter(|done| done < &40 || done % 4 == 0) else {
@@ -15,15 +17,19 @@ pub fn adapt(state: &mut State, sweep: &Sweep) {
     let rate = (12.0 / (done as f64 + 13.0)).max(0.03);
     state.pool(sweep, |predictor, block, _| {
         let mut present = vec![Lanes::ZERO; block.batch.interviews()];
+        let mut walk = Walk::default();
         for pack in 0..block.packs.len() {
-            let inverse_sd = block.spread(&predictor.inverse_sd[pack]);
+            let (inverse_sd, rounds) = (&predictor.inverse_sd[pack], &block.batch.rounds);
+            let given = vectorized!(block.given_earlier(pack, inverse_sd));
+            walk.set_means(rounds, &block.packs[pack].mean, &block.spread(inverse_sd));
+            block.series[pack].residuals(rounds, &mut walk);
             let columns = &mut block.packs[pack];
-            columns.intervals(&inverse_sd).information(&mut present);
-            vectorized!(
-                for (average, &present) in columns.information.iter_mut().zip(&present) {
-                    average.add_product(present - *average, rate);
-                }
-            );
+            columns.intervals(&given).information(&mut present);
+            vectorized!(for (at, &place) in rounds.place.iter().enumerate() {
+                let (information, follow) = (&mut columns.information[at], &mut columns.follow[at]);
+                information.add_product(present[at] - *information, rate);
+                follow.add_product(walk.follows[place].double() - *follow, rate);
+            });
         }
     });
 }

@@ -1,14 +1,12 @@
 //! A block's weighted log-likelihood and its gradient in the coefficients, in single precision.
 
-use bytemuck::{cast_slice, cast_slice_mut};
-
 use crate::models::mixture::block::Pattern;
 use crate::models::mixture::rows::{Rows, Segment};
+use crate::models::mixture::series::Walk;
 use crate::models::mixture::surface::Surface;
 use crate::models::mixture::{Block, Predictor, Sizes};
-use crate::numerics::single::likelihood;
 use crate::numerics::{Lanes, Singles, Table};
-use crate::{specialised, vectorized};
+use crate::specialised;
 
 /// Both are by pack. The log-likelihood lacks a constant, and is left at zero unless asked for.
 pub fn gradient(
@@ -25,8 +23,9 @@ pub fn gradient(
         pack: 0,
         surface: Surface::new(model),
         own: vec![Singles::ZERO; model.sizes.own()],
-        values: vec![Singles::ZERO; rows.slots.len()],
+        walk: Walk::default(),
     };
+    pass.walk.values.resize(rows.slots.len(), Singles::ZERO);
     for (pack, total) in likelihoods.iter_mut().enumerate() {
         pass.pack = pack;
         let (sizes, patterns) = (model.sizes, || block.patterns.iter().zip(&rows.segments));
@@ -37,7 +36,7 @@ pub fn gradient(
                 pass.means(sizes, pattern, segments);
             }
         );
-        *total = pass.scores(with_likelihood);
+        *total = pass.scores(block, with_likelihood);
         specialised!(
             sizes,
             [USUAL_EXTENDED],
@@ -57,8 +56,7 @@ struct Pass<'a> {
     /// The surface at a pattern's times and a cluster's coefficients, or the gradient in them.
     surface: Surface<Singles>,
     own: Vec<Singles>,
-    /// Each row's mean in units of the noise SD, and later the derivative in that.
-    values: Vec<Singles>,
+    walk: Walk,
 }
 
 impl Pass<'_> {
@@ -87,10 +85,8 @@ impl Pass<'_> {
             let given = rows.slots[range.clone()]
                 .iter()
                 .zip(&rows.packs[pack].effect[range.clone()]);
-            for ((row, out), (&(slot, _), &effect)) in range
-                .clone()
-                .zip(&mut self.values[range.clone()])
-                .zip(given)
+            for ((row, &place), (&(slot, _), &effect)) in
+                range.clone().zip(&rows.places[range.clone()]).zip(given)
             {
                 let (factors, regressors) = rows.regressors(sizes, row);
                 let shared = &self.surface.values.values[slot as usize * sizes.factors()..]
@@ -100,39 +96,21 @@ impl Pass<'_> {
                     mean += Singles::combine(own, regressors);
                 }
                 mean.add_product(scale, effect);
-                *out = mean * inverse_sd;
+                self.walk.values[place as usize] = mean * inverse_sd;
             }
         }
     }
 
-    /// Replaces the means by the derivatives in them, and returns the log-likelihood if asked.
-    fn scores(&mut self, with_likelihood: bool) -> Lanes {
-        let columns = &self.rows.packs[self.pack];
-        let (lower, upper): (&[f32], &[f32]) =
-            (cast_slice(&columns.lower), cast_slice(&columns.upper));
-        let values: &mut [f32] = cast_slice_mut(&mut self.values);
-        if !with_likelihood {
-            vectorized!(for (value, (&lower, &upper)) in
-                values.iter_mut().zip(lower.iter().zip(upper))
-            {
-                *value = likelihood(lower, upper, *value, 1.0).1;
-            });
-            return Lanes::ZERO;
+    /// Works out the derivatives in the means, and returns the log-likelihood if asked.
+    fn scores(&mut self, block: &Block, with_likelihood: bool) -> Lanes {
+        let (series, rounds) = (&block.series[self.pack], &block.batch.rounds);
+        if with_likelihood {
+            series.likelihood::<true, true>(rounds, &mut self.walk);
+            self.walk.total(&block.batch)
+        } else {
+            series.likelihood::<false, true>(rounds, &mut self.walk);
+            Lanes::ZERO
         }
-        let mut terms = vec![Singles::ZERO; self.rows.slots.len()];
-        vectorized!({
-            let outputs = cast_slice_mut::<Singles, f32>(&mut terms)
-                .iter_mut()
-                .zip(values);
-            for ((term, value), (&lower, &upper)) in outputs.zip(lower.iter().zip(upper)) {
-                (*term, *value) = likelihood(lower, upper, *value, 1.0);
-            }
-            let mut total = Lanes::ZERO;
-            for (term, &(_, weight)) in terms.iter().zip(&self.rows.slots) {
-                total.add_product(term.double(), f64::from(weight));
-            }
-            total
-        })
     }
 
     /// The transpose of [`Self::means`].
@@ -158,9 +136,10 @@ impl Pass<'_> {
             let given = rows.slots[range.clone()]
                 .iter()
                 .zip(&rows.packs[pack].effect[range.clone()]);
-            for ((row, &score), (&(slot, weight), &effect)) in
-                range.clone().zip(&self.values[range.clone()]).zip(given)
+            for ((row, &place), (&(slot, weight), &effect)) in
+                range.clone().zip(&rows.places[range.clone()]).zip(given)
             {
+                let score = self.walk.scores[place as usize];
                 let (score, (factors, regressors)) =
                     (score * inverse_sd * weight, rows.regressors(sizes, row));
                 let shared = &mut self.surface.values.values[slot as usize * sizes.factors()..]

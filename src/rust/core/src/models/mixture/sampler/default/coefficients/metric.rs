@@ -29,7 +29,7 @@ impl Metric {
         prior: &[Lanes],
     ) -> (Self, Vec<Lanes>) {
         let layout = &model.layout;
-        let total = sums.factors.get(0, 0) + TINY;
+        let total = sums.total + TINY;
         let rescale = sums.information / total;
         let mut basis = Symmetric::zeros(model.sizes.basis);
         vectorized!(for (time, &weight) in sums.times.iter().enumerate() {
@@ -50,7 +50,14 @@ impl Metric {
                     ),
                     None => {
                         let term = &layout.terms[at];
-                        let product = sums.factors.kronecker(&basis, term.basis);
+                        let mut product = sums.factors.kronecker(&basis, term.basis);
+                        for row in 0..term.range.len() {
+                            let order = row % term.basis;
+                            let entries = &mut product.row_mut(row)[row - order..];
+                            for (other, entry) in entries.iter_mut().enumerate() {
+                                *entry += sums.changes.get(order, other);
+                            }
+                        }
                         (
                             term.range.clone(),
                             product,

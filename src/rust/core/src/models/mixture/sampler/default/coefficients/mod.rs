@@ -1,5 +1,5 @@
 //! The surface, `omega`, the occupied clusters' coefficients and each column's prior scales, by
-//! Hamiltonian Monte Carlo with the latent values and the empty clusters integrated out.
+//! Hamiltonian Monte Carlo at fixed ranks of the latent values, with the empty clusters integrated out.
 //!
 //! Given the factors the latent columns are independent, so each lane runs its own trajectory,
 //! with its own step size, and is accepted or refused alone (Neal 2011). A step is an angle, as in
@@ -15,6 +15,7 @@ use rand::Rng;
 use crate::models::mixture::sampler::tuning::{
     COEFFICIENT_ANGLE, COEFFICIENT_LEAPS, TARGET_ACCEPTANCE,
 };
+use crate::models::mixture::sampler::warm_up::adapt_step;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::numerics::lanes::flat;
 use crate::numerics::random::accept;
@@ -24,7 +25,7 @@ use gradient::gradient;
 use moments::Sums;
 use path::Path;
 
-/// Needs the regressors to be up to date, and leaves the means stale. [`super::scales::update`]
+/// Needs the regressors and ranks to be up to date, and leaves the means stale. [`super::scales::update`]
 /// must follow, to draw the empty clusters again.
 pub fn update(state: &mut State, sweep: &Sweep) {
     let (start, random) = (state.parameters.packs.clone(), &mut sweep.random());
@@ -72,13 +73,9 @@ pub fn update(state: &mut State, sweep: &Sweep) {
                     value[lane] = old[lane];
                 }
             }
-            if let Some(warm_up) = sweep.adapting {
-                adapt(
-                    &mut state.step_sizes[index][lane],
-                    log_ratio[lane],
-                    warm_up.done,
-                );
-            }
+            let steps = (0.0, COEFFICIENT_ANGLE / COEFFICIENT_LEAPS.0);
+            let step = &mut state.step_sizes[index][lane];
+            adapt_step(sweep, step, (log_ratio[lane], TARGET_ACCEPTANCE), steps);
         }
     }
 }
@@ -97,7 +94,7 @@ fn plan_path(step_sizes: &[Lanes]) -> (usize, Vec<Lanes>) {
 fn prepare(state: &mut State, sweep: &Sweep) -> Vec<Sums> {
     state.pool(sweep, |predictor, block, _| {
         let (sizes, mut rows) = (sweep.model.sizes, std::mem::take(&mut block.rows));
-        specialised!(sizes, [USUAL_EXTENDED], rows.fill(predictor, sizes, block));
+        specialised!(sizes, [USUAL_EXTENDED], rows.fill(sizes, block));
         block.rows = rows;
         let sums = |pack| {
             specialised!(
@@ -110,21 +107,9 @@ fn prepare(state: &mut State, sweep: &Sweep) -> Vec<Sums> {
     })
 }
 
-/// Robbins-Monro on the log of the step size.
-fn adapt(step: &mut f64, log_ratio: f64, done: usize) {
-    let acceptance = if log_ratio.is_nan() {
-        0.0
-    } else {
-        log_ratio.exp().min(1.0)
-    };
-    let rate = 0.4 * (1.0 + done as f64 / 10.0).powf(-0.5);
-    *step = (*step * (rate * (acceptance - TARGET_ACCEPTANCE)).exp())
-        .min(COEFFICIENT_ANGLE / COEFFICIENT_LEAPS.0);
-}
-
 #[cfg(test)]
 mod tests {
-    use super::super::fixture::each_state;
+    use super::super::fixture::{each_state, plain_likelihood};
     use super::*;
 
     #[test]
@@ -137,13 +122,16 @@ mod tests {
             for at in sweep.model.layout.free() {
                 let slopes = slopes[0][at];
                 let lane = at % sweep.model.outcomes.columns;
-                let [below, above] = [-1e-4, 1e-4].map(|step| {
+                let [below, above] = [-5e-3, 5e-3].map(|step| {
                     let mut moved = state.clone();
                     moved.parameters.packs[0].coefficients[at][lane] += step;
-                    moved.log_likelihood(sweep)
+                    plain_likelihood(&mut moved, sweep)
                 });
-                let plain = (above - below) / 2e-4;
-                assert!((slopes[lane] - plain).abs() < 2e-3, "{at}: {plain}");
+                let plain = (above - below) / 1e-2;
+                assert!(
+                    (slopes[lane] - plain).abs() < 5e-3 * (1.0 + plain.abs()),
+                    "{at}: {plain}"
+                );
             }
         });
     }

@@ -2,11 +2,16 @@
 //!
 //! Each answer is weighted by its usual information, squared and later rescaled: a rare outcome's
 //! information then sits with its few events, whatever the factors of the other people do.
+//!
+//! Where noise persists, an answer tells of what is new in a regressor. For a factor times a curve
+//! in time, that is the curve times what is new in the factor, plus the factor times the change in
+//! the curve. The two parts are summed apart.
 
 use crate::models::mixture::block::Pattern;
 use crate::models::mixture::{Block, Model, Predictor, Sizes};
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::parallel::Merge;
+use crate::numerics::vector::add_scaled;
 use crate::numerics::{Lanes, Singles};
 
 /// One pack's sums of the answers' weights.
@@ -14,8 +19,11 @@ use crate::numerics::{Lanes, Singles};
 pub struct Sums {
     /// Of the information itself, not its square.
     pub information: Lanes,
-    /// Times the outer product of `(1, eta*, eta~, e)`.
+    pub total: Lanes,
+    /// Times the outer product of what is new in `(1, eta*, eta~, e)`.
     pub factors: Symmetric<Lanes>,
+    /// Times the outer product of the changes in the basis of time.
+    pub changes: Symmetric<Lanes>,
     /// Times `b^2`.
     pub effects: Lanes,
     /// Times the square of each centred design column.
@@ -29,6 +37,8 @@ impl Merge for Sums {
     fn merge(&mut self, other: Self) {
         self.information += other.information;
         self.factors.merge(other.factors);
+        self.total += other.total;
+        self.changes.merge(other.changes);
         self.effects += other.effects;
         self.design.merge(other.design);
         self.times.merge(other.times);
@@ -43,6 +53,8 @@ impl Sums {
         let mut sums = Self {
             information: Lanes::ZERO,
             factors: Symmetric::zeros(sizes.factors()),
+            total: Lanes::ZERO,
+            changes: Symmetric::zeros(sizes.basis),
             effects: Lanes::ZERO,
             design: vec![Lanes::ZERO; model.covariates.width()],
             times: vec![Lanes::ZERO; model.timeline.times.len()],
@@ -52,6 +64,16 @@ impl Sums {
             Symmetric::zeros(sizes.factors()),
             Symmetric::zeros(sizes.own()),
         );
+        let mut changes = Symmetric::zeros(sizes.basis);
+        let [mut new_factors, mut new_own, mut new_basis] =
+            [sizes.factors(), sizes.own(), sizes.basis].map(Innovations::new);
+        let basis: Vec<f32> = model
+            .timeline
+            .basis
+            .values
+            .iter()
+            .map(|&at| at as f32)
+            .collect();
         let (mut plain, mut effects) = (Singles::ZERO, Singles::ZERO);
         for (pattern, segments) in block.patterns.iter().zip(&rows.segments) {
             let mut total = Singles::ZERO;
@@ -62,16 +84,28 @@ impl Sums {
                     let ((slot, weight), columns) = (rows.slots[row], &rows.packs[pack]);
                     // The floor keeps the products out of the slow subnormal range.
                     let information = columns.information[row] + 1e-8;
-                    let weighted = information * precision * weight;
+                    let (series, place) = (&block.series[pack], rows.places[row] as usize);
+                    let (inverse_sd, time) =
+                        (series.inverse_sd[place], pattern.times[slot as usize]);
+                    let weighted = information * precision * inverse_sd * inverse_sd * weight;
                     let square = weighted * information;
-                    plain += weighted;
-                    effects.add_product(square * columns.effect[row], columns.effect[row]);
-                    sums.times[pattern.times[slot as usize]] += square.double();
+                    let tie = (series.carried[place], columns.follow[row]);
                     let (factors, regressors) = rows.regressors(sizes, row);
-                    add_outer(&mut shared, factors, square);
+                    let new = new_factors.next(factors, tie);
+                    add_outer(&mut shared, new, square);
+                    let (unit, effect) = (new[0], new[0] * columns.effect[row]);
+                    let curves = &basis[time * sizes.basis..][..sizes.basis];
+                    let new = new_basis.next(curves, tie);
+                    if tie.0 != Singles::ZERO {
+                        (-unit).scatter(new, curves);
+                        add_outer(&mut changes, new, square);
+                    }
+                    plain += weighted;
                     total += square;
+                    effects.add_product(square * effect, effect);
+                    sums.times[time] += square.double();
                     if segment.cluster > 0 {
-                        add_outer(&mut own, regressors, square);
+                        add_outer(&mut own, new_own.next(regressors, tie), square);
                     }
                 }
                 if segment.cluster == 0 {
@@ -81,26 +115,55 @@ impl Sums {
                     .get_or_insert_with(|| Symmetric::zeros(model.layout.regressors()));
                 expand(model, sizes, pattern, &own, gram);
             }
+            sums.total += total.double();
             let centred = pattern.design.iter().zip(&model.covariates.centre);
             for (sum, (value, centre)) in sums.design.iter_mut().zip(centred) {
                 sum.add_product(total.double(), (value - centre).powi(2));
             }
         }
-        for (sum, value) in sums.factors.values.iter_mut().zip(&shared.values) {
-            *sum = value.double();
+        for (sums, singles) in [(&mut sums.factors, &shared), (&mut sums.changes, &changes)] {
+            for (sum, value) in sums.values.iter_mut().zip(&singles.values) {
+                *sum = value.double();
+            }
         }
         (sums.information, sums.effects) = (plain.double(), effects.double());
         sums
     }
 }
 
+/// How some regressors move the mean of each latent value given the last, whose rank is fixed.
+struct Innovations {
+    new: Vec<Singles>,
+    /// How they move the last residual.
+    last: Vec<Singles>,
+}
+
+impl Innovations {
+    fn new(size: usize) -> Self {
+        Self {
+            new: vec![Singles::ZERO; size],
+            last: vec![Singles::ZERO; size],
+        }
+    }
+
+    #[inline(always)]
+    fn next(&mut self, values: &[f32], (carried, follow): (Singles, Singles)) -> &mut [Singles] {
+        let new = &mut self.new[..values.len()];
+        for ((new, last), &value) in new.iter_mut().zip(&mut self.last).zip(values) {
+            *new = carried * *last + value;
+            *last = follow * *new - value;
+        }
+        new
+    }
+}
+
 #[inline(always)]
-fn add_outer(gram: &mut Symmetric<Singles>, regressors: &[f32], weight: Singles) {
+fn add_outer(gram: &mut Symmetric<Singles>, regressors: &[Singles], weight: Singles) {
     let size = regressors.len();
     let mut rest = &mut gram.values[..size * (size + 1) / 2];
     for (row, &value) in regressors.iter().enumerate() {
         let (entries, later) = rest.split_at_mut(row + 1);
-        (weight * value).scatter(entries, regressors);
+        add_scaled(entries, regressors, weight * value);
         rest = later;
     }
 }

@@ -11,7 +11,7 @@ use crate::numerics::vector::add_scaled;
 use crate::numerics::{Lanes, Table};
 
 pub struct Departures {
-    /// How many of `(1, eta*, eta~, e)` the clusters have coefficients on.
+    /// The length of `(1, eta*, eta~)`.
     size: usize,
     /// The gradient in `D`.
     scores: Table<f64>,
@@ -36,11 +36,12 @@ impl Departures {
     /// Needs the regressors, means and latent values to be up to date.
     #[inline(always)]
     pub fn new(predictor: &Predictor, sizes: Sizes, block: &Block) -> Self {
-        let size = 1 + sizes.person_factors() + sizes.cluster_loadings;
+        let size = 1 + sizes.person_factors();
         let mut scores = Table::zeros(size, size);
         let mut products = Table::zeros(pair(size, 0), size * size);
         let (mut loadings, mut outer) =
             (vec![Lanes::ZERO; sizes.factors()], vec![0.0; size * size]);
+        let mut last = vec![Lanes::ZERO; size];
         for (pack, columns) in block.packs.iter().enumerate() {
             for pattern in &block.patterns {
                 for &person in pattern.people.iter().filter(|&&at| block.cluster[at] > 0) {
@@ -56,9 +57,14 @@ impl Departures {
                                 .zip(factors)
                                 .for_each(|(out, right)| *out = left * right);
                         }
+                        let tie = block.tie(pack, at);
+                        loadings[0] = columns.residual(at);
+                        for (value, last) in loadings.iter_mut().zip(&mut last) {
+                            *value = tie.whiten(*value, last);
+                        }
                         for row in 1..size {
-                            let weighted = columns.masked(at, precision) * loadings[row];
-                            let score = (weighted * columns.residual(at)).sum();
+                            let weighted = precision * loadings[row];
+                            let score = (weighted * loadings[0]).sum();
                             add_scaled(&mut scores[row], factors, score);
                             for other in 1..=row {
                                 let product = (weighted * loadings[other]).sum();

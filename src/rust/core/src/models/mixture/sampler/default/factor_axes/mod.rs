@@ -100,7 +100,9 @@ impl<'a> Axes<'a> {
     #[inline(always)]
     fn draw(mut self, random: &mut Random) -> Table<f64> {
         let mut changes = Vec::new();
-        for factor in 1..self.model.sizes.factors() {
+        // Clusters' own loadings on `e` do not follow, and `departures` does not account for them.
+        let sizes = self.model.sizes;
+        for factor in 1..sizes.factors() - sizes.cluster_loadings {
             changes.push((Change::Stretch, [factor, 0]));
             for source in self.moments.sources(factor).filter(|&at| at != factor) {
                 changes.push((Change::Shear, [factor, source]));

@@ -60,7 +60,7 @@ impl FactorMoments {
                     &block.factors[at][..size],
                     &block.factors[at.saturating_sub(1)][..size],
                 );
-                let carried = block.persistence[at];
+                let carried = block.drift[at];
                 for ((out, now), before) in innovations[..size].iter_mut().zip(now).zip(before) {
                     *out = now - carried * before;
                 }

@@ -1,14 +1,14 @@
-//! Metropolis-Hastings moves of each person's cluster. Empty clusters are proposed too.
+//! Metropolis-Hastings moves of each person's cluster.
 //!
 //! Factors that suit one cluster would keep a person from any other. So the position shifts by the
 //! difference between the places where the two clusters would put it, under a normal approximation
 //! that is always the first cluster's. The move back undoes that shift, and it keeps volume.
 //! The person's own cluster is never proposed (Liu 1996).
 
-use super::curvature::{product, Curvature};
-use super::density::Density;
+use super::curvature::{innovation, product, Curvature};
+use super::density::{carry_back, Density};
 use super::shared::{PatternTables, Shared};
-use super::side_by_side::{keep_chosen, refill, ByColumn, People};
+use super::side_by_side::{keep_chosen, refill, ByColumn, People, BLANK};
 use crate::models::mixture::Model;
 use crate::numerics::random::{accept, choose};
 use crate::numerics::vector::add_scaled;
@@ -125,16 +125,14 @@ impl ClusterMove {
     fn shift(&mut self, people: &People, target: &Density) {
         target.typical_means(&mut self.proposed);
         self.scores.clear();
-        for ((&present, proposed), precisions) in self
-            .present
-            .iter()
-            .zip(&self.proposed)
-            .zip(&self.curvature.precisions)
-        {
-            let mut change = present;
-            add_scaled(&mut change, proposed, -1.0);
-            self.scores.push(product(change, precisions));
+        let mut last = BLANK;
+        for (line, precisions) in self.curvature.precisions.iter().enumerate() {
+            let mut change = self.present[line];
+            add_scaled(&mut change, &self.proposed[line], -1.0);
+            let new = innovation(people, line, &change, &mut last);
+            self.scores.push(product(new, precisions));
         }
+        carry_back(people, &people.follow, &mut self.scores);
         refill(&mut self.position, people.position.len(), Wide::ZERO);
         self.first
             .pull_back(people, &self.scores, &mut self.position);

@@ -3,10 +3,11 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
+use super::curvature::product;
 use super::shared::Shared;
 use super::side_by_side::{put, put_columns, ByColumn, People, BLANK};
 use crate::models::mixture::Model;
-use crate::numerics::single::likelihood;
+use crate::numerics::autoregression::{backward, Step};
 use crate::numerics::vector::{add_scaled, inner};
 use crate::numerics::{Singles, Table, Wide, LANES, WIDE};
 use crate::vectorized;
@@ -20,6 +21,8 @@ pub struct Density {
     /// By line: the means and then the log-likelihoods, and the derivatives of those.
     values: Vec<ByColumn>,
     scores: Vec<ByColumn>,
+    /// By line, the derivative of each latent value in its mean given the last.
+    follows: Vec<ByColumn>,
 }
 
 /// Adds `terms[i] * weights[i]`, over the shorter of the two.
@@ -44,6 +47,7 @@ impl Density {
             loadings: Table::zeros(0, model.sizes.factors()),
             values: Vec::new(),
             scores: Vec::new(),
+            follows: Vec::new(),
         }
     }
 
@@ -86,6 +90,7 @@ impl Density {
         self.loadings.resize(lines);
         self.values.resize(lines, BLANK);
         self.scores.resize(lines, BLANK);
+        self.follows.resize(lines, BLANK);
         for pack in 0..people.packs() {
             let (lasting, rest) = self.own[pack].split_at(2);
             let (on_means, rest) = rest.split_at(sizes.mean_curves);
@@ -200,33 +205,57 @@ impl Density {
         position: &[Wide],
         gradient: &mut [Wide],
     ) -> Wide {
-        vectorized!({
-            let mut total = self.log_prior(people, position, gradient);
+        let mut total = vectorized!({
             self.means(people, position);
-            for pack in 0..people.packs() {
-                let (used, inverse_sd) = (
-                    people.effects(pack).len(),
-                    &self.own[pack][people.sizes.own()],
-                );
-                for line in people.line(pack, 0)..people.line(pack + 1, 0) {
-                    let values = &mut self.values[line][..used];
-                    answers::<VALUE, SLOPE>(
-                        [
-                            cast_slice(&people.lower[line]),
-                            cast_slice(&people.upper[line]),
-                            cast_slice(inverse_sd),
-                        ],
-                        cast_slice_mut(values),
-                        cast_slice_mut(&mut self.scores[line]),
-                    );
-                    self.scores[line][used..].fill(Wide::ZERO);
-                    for &term in values.iter().filter(|_| VALUE) {
-                        total += term;
-                    }
-                }
+            self.log_prior(people, position, gradient)
+        });
+        for pack in 0..people.packs() {
+            let mut residuals = BLANK;
+            for row in 1..people.rows {
+                total +=
+                    self.answers::<VALUE, SLOPE, true>(people, (pack, row - 1), &mut residuals);
             }
-            if SLOPE {
+            if let Some(row) = people.rows.checked_sub(1) {
+                total += self.answers::<VALUE, SLOPE, false>(people, (pack, row), &mut residuals);
+            }
+        }
+        if SLOPE {
+            vectorized!({
+                carry_back(people, &self.follows, &mut self.scores);
                 self.pull_back(people, &self.scores, gradient);
+            });
+        }
+        total
+    }
+
+    /// One line's step of the autoregressions. Returns its log-likelihood, if that is asked for.
+    fn answers<const VALUE: bool, const SLOPE: bool, const ONWARD: bool>(
+        &mut self,
+        people: &People,
+        (pack, row): (usize, usize),
+        residuals: &mut ByColumn,
+    ) -> Wide {
+        let (line, used) = (people.line(pack, row), people.effects(pack).len());
+        vectorized!({
+            let inverse_sd = product(people.inverse_sd[line], self.inverse_sd(pack));
+            let step = Step {
+                lower: cast_slice(&people.lower[line]),
+                upper: cast_slice(&people.upper[line]),
+                carried: cast_slice(&people.carried[line]),
+                inverse_sd: cast_slice(&inverse_sd),
+                rank: cast_slice(&people.rank[line]),
+            };
+            let values = &mut self.values[line][..used];
+            step.forward::<VALUE, SLOPE, ONWARD>(
+                cast_slice_mut(values),
+                cast_slice_mut(residuals),
+                cast_slice_mut(&mut self.scores[line]),
+                cast_slice_mut(&mut self.follows[line]),
+            );
+            self.scores[line][used..].fill(Wide::ZERO);
+            let mut total = Wide::ZERO;
+            for &term in values.iter().filter(|_| VALUE) {
+                total += term;
             }
             total
         })
@@ -253,23 +282,19 @@ impl Density {
     }
 }
 
-/// Replaces each mean by its answer's log-likelihood, and writes the derivatives, as asked.
+/// Turns each line's derivatives in its own mean given the last latent value into those of the whole
+/// history in the linear predictor.
 #[inline(always)]
-fn answers<const VALUE: bool, const SLOPE: bool>(
-    [lower, upper, inverse_sd]: [&[f32]; 3],
-    values: &mut [f32],
-    scores: &mut [f32],
-) {
-    let count = values.len();
-    let (lower, upper) = (&lower[..count], &upper[..count]);
-    let (inverse_sd, scores) = (&inverse_sd[..count], &mut scores[..count]);
-    for at in 0..count {
-        let (value, score) = likelihood(lower[at], upper[at], values[at], inverse_sd[at]);
-        if VALUE {
-            values[at] = value;
-        }
-        if SLOPE {
-            scores[at] = score;
+pub fn carry_back(people: &People, follows: &[ByColumn], scores: &mut [ByColumn]) {
+    for pack in 0..people.packs() {
+        let mut later = BLANK;
+        for line in (people.line(pack, 0)..people.line(pack + 1, 0)).rev() {
+            backward(
+                cast_slice(&people.carried[line]),
+                cast_slice(&follows[line]),
+                cast_slice_mut(&mut scores[line]),
+                cast_slice_mut(&mut later),
+            );
         }
     }
 }

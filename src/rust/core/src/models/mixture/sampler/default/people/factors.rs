@@ -9,7 +9,7 @@ use super::curvature::Curvature;
 use super::density::Density;
 use super::side_by_side::{keep_chosen, People};
 use super::Plan;
-use crate::models::mixture::sampler::tuning::person_leaps;
+use crate::models::mixture::sampler::tuning::{person_leaps, MOST_PERSON_LEAPS};
 use crate::numerics::random::{accept, normal};
 use crate::numerics::vector::{add_scaled, inner};
 use crate::numerics::{turn, Random, Wide};
@@ -34,7 +34,8 @@ impl FactorMove {
         plan: &Plan,
         random: &mut Random,
     ) -> Wide {
-        let leaps = person_leaps(people.rows);
+        let needed = person_leaps(people.rows);
+        let leaps = needed.min(MOST_PERSON_LEAPS);
         self.mass.set(people, target);
         self.position.clone_from(&people.position);
         self.work.resize(self.position.len(), Wide::ZERO);
@@ -42,7 +43,7 @@ impl FactorMove {
         for value in bytemuck::cast_slice_mut::<Wide, f32>(&mut self.momentum) {
             *value = normal(random) as f32;
         }
-        let longest = turn(plan.tuning.angle / leaps as f64).0 as f32;
+        let longest = turn(plan.tuning.angle / needed as f64).0 as f32;
         let kick = Wide::from_fn(|_| {
             longest * (1.0 - random.random::<f32>().powi(plan.tuning.shortening))
         });

@@ -1,4 +1,4 @@
-//! Each person's cluster, factors and own effects, with the latent values integrated out.
+//! Each person's cluster, factors and own effects, at fixed ranks of their latent values.
 //!
 //! Given the parameters people are independent. So they move sixteen at a time, a person in each
 //! lane, and each is accepted or refused alone.
@@ -10,17 +10,11 @@ mod factors;
 mod shared;
 mod side_by_side;
 
-use rand::Rng;
-
-use crate::data::outcomes::locate;
-use crate::models::mixture::sampler::tuning::{
-    cluster_move_share, PeopleTuning, FITTED_PEOPLE, NEWCOMERS,
-};
-use crate::models::mixture::sampler::warm_up::pruning::cluster_cost;
+use crate::models::mixture::sampler::tuning::{PeopleTuning, FITTED_PEOPLE, NEWCOMERS};
 use crate::models::mixture::sampler::{State, Sweep};
-use crate::models::mixture::{Block, Parameters, Predictor};
-use crate::numerics::random::log_sum_exp;
+use crate::models::mixture::{Block, Predictor};
 use crate::numerics::{Random, WIDE};
+use crate::vectorized;
 use clusters::ClusterMove;
 use density::Density;
 use factors::FactorMove;
@@ -30,27 +24,27 @@ use side_by_side::People;
 /// What one sweep does with people.
 struct Plan {
     tuning: PeopleTuning,
-    /// What a person pays in log prior density for being in each cluster, if anything.
-    costs: Vec<f64>,
     moves_clusters: bool,
     /// Whether every path that ends at a higher density is accepted, which is not exact.
     climbing: bool,
 }
 
-/// Leaves the regressors up to date, and the means and latent values stale.
+/// Everybody stays in their cluster. Needs the ranks. Leaves the regressors up to date, and the means
+/// and latent values stale.
 pub fn update(state: &mut State, sweep: &Sweep) {
-    // The choice may depend on the weights, since this update leaves them alone.
-    let log_weights = state.parameters.log_weights.iter().copied();
-    let outside_largest = -log_weights.fold(f64::MIN, f64::max).min(0.0).exp_m1();
-    let share = if sweep.adapting.is_some() {
-        1.0
-    } else {
-        cluster_move_share(outside_largest)
-    };
     let plan = Plan {
         tuning: FITTED_PEOPLE,
-        costs: costs(&state.parameters, sweep),
-        moves_clusters: sweep.random().random_bool(share),
+        moves_clusters: false,
+        climbing: false,
+    };
+    run(state, sweep, &plan);
+}
+
+/// The same, and then a move between clusters.
+pub fn update_with_clusters(state: &mut State, sweep: &Sweep) {
+    let plan = Plan {
+        tuning: FITTED_PEOPLE,
+        moves_clusters: state.parameters.clusters_in_use() > 1,
         climbing: false,
     };
     run(state, sweep, &plan);
@@ -60,34 +54,12 @@ pub fn update(state: &mut State, sweep: &Sweep) {
 /// put them, the energy of a path is kept so badly that they could stay there. So they climb during
 /// warm-up.
 pub fn update_newcomers(state: &mut State, sweep: &Sweep) {
-    let weights = state.parameters.log_weights.iter();
     let plan = Plan {
         tuning: NEWCOMERS,
-        costs: Vec::new(),
-        moves_clusters: weights.filter(|weight| weight.is_finite()).count() > 1,
+        moves_clusters: state.parameters.clusters_in_use() > 1,
         climbing: sweep.adapting.is_some(),
     };
     run(state, sweep, &plan);
-}
-
-fn costs(parameters: &Parameters, sweep: &Sweep) -> Vec<f64> {
-    let (cost, log_weights) = (cluster_cost(sweep), &parameters.log_weights);
-    let outside = log_sum_exp(&log_weights[1..]);
-    let of_other = |cluster: usize| {
-        let of_noise = |(pack, lane): (usize, usize)| {
-            let variances = &parameters.packs[pack].noise_variance;
-            sweep
-                .model
-                .priors
-                .noise_cost(variances[cluster][lane], variances[0][lane])
-        };
-        let columns = (0..sweep.model.outcomes.columns).map(locate);
-        cost * (1.0 + outside - log_weights[cluster]) + columns.map(of_noise).sum::<f64>()
-    };
-    [0.0]
-        .into_iter()
-        .chain((1..log_weights.len()).map(of_other))
-        .collect()
 }
 
 fn run(state: &mut State, sweep: &Sweep, plan: &Plan) {
@@ -96,6 +68,9 @@ fn run(state: &mut State, sweep: &Sweep, plan: &Plan) {
     state.moved = state.pool(sweep, |predictor, block, random| {
         let moved = update_block(predictor, &clusters, plan, block, random);
         predictor.refresh_regressors(block);
+        if moved > 0.0 {
+            vectorized!(block.standardise_bounds(&predictor.inverse_sd));
+        }
         moved
     });
 }
@@ -121,7 +96,7 @@ fn update_block(
         people.gather(predictor, &shared, block, persons);
         target.take(&people, &shared, &people.cluster);
         let density = factor_move.run(&mut people, &mut target, plan, random);
-        if predictor.model.sizes.clusters > 1 && plan.moves_clusters {
+        if plan.moves_clusters {
             cluster_move.run(
                 &mut people,
                 &shared,
@@ -138,7 +113,7 @@ fn update_block(
 
 #[cfg(test)]
 mod tests {
-    use super::super::fixture::each_state;
+    use super::super::fixture::{each_state, plain_likelihood};
     use super::*;
     use crate::numerics::Wide;
 
@@ -146,7 +121,6 @@ mod tests {
     fn fast_likelihood(predictor: &Predictor, block: &Block) -> f64 {
         let plan = Plan {
             tuning: FITTED_PEOPLE,
-            costs: Vec::new(),
             moves_clusters: false,
             climbing: false,
         };
@@ -178,7 +152,7 @@ mod tests {
                 let fast = state.pool(sweep, |predictor, block, _| {
                     fast_likelihood(predictor, block)
                 });
-                let plain = state.log_likelihood(sweep);
+                let plain = plain_likelihood(state, sweep);
                 for value in &mut state.parameters.packs[0].coefficients {
                     *value *= 0.5;
                 }

@@ -71,15 +71,15 @@ impl<'a> Shared<'a> {
                 predictor.fill_surface(pack, pattern, &mut surface);
                 values.values.clone_from(&surface.values.values);
             }
-            let mut log_priors = predictor.cluster_log_priors(block, pattern);
-            for (log_prior, cost) in log_priors.iter_mut().zip(&plan.costs) {
-                *log_prior -= cost;
-            }
+            let log_priors = predictor.cluster_log_priors(block, pattern);
             let largest = log_priors.iter().copied().fold(f64::MIN, f64::max);
             let chance = |prior: &f64| {
-                (plan.tuning.proposal_power * (prior - largest))
-                    .exp()
-                    .max(RAREST_PROPOSAL)
+                let chance = (plan.tuning.proposal_power * (prior - largest)).exp();
+                if prior.is_finite() {
+                    chance.max(RAREST_PROPOSAL)
+                } else {
+                    0.0
+                }
             };
             let chances: Vec<f64> = log_priors.iter().map(chance).collect();
             patterns.push(PatternTables {

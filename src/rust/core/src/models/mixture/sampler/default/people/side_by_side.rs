@@ -31,10 +31,15 @@ pub struct People {
     pub lower: Vec<ByColumn>,
     pub upper: Vec<ByColumn>,
     pub information: Vec<ByColumn>,
+    pub follow: Vec<ByColumn>,
+    /// By line, as in a [`crate::models::mixture::series::Series`].
+    pub carried: Vec<ByColumn>,
+    pub inverse_sd: Vec<ByColumn>,
+    pub rank: Vec<ByColumn>,
     /// `mu` then `xi`, by row.
     pub curves: Table<Wide>,
-    /// Each row's correlation with the one before.
-    pub persistence: Vec<Wide>,
+    /// The drifting factors' correlation in each row with the one before.
+    pub drift: Vec<Wide>,
     /// `omega`, by pack.
     pub effect_scale: Vec<ByColumn>,
 }
@@ -55,8 +60,12 @@ impl People {
             lower: Vec::new(),
             upper: Vec::new(),
             information: Vec::new(),
+            follow: Vec::new(),
+            carried: Vec::new(),
+            inverse_sd: Vec::new(),
+            rank: Vec::new(),
             curves: Table::zeros(0, model.sizes.curves()),
-            persistence: Vec::new(),
+            drift: Vec::new(),
             effect_scale: (0..model.outcomes.packs()).map(scale).collect(),
         }
     }
@@ -98,7 +107,7 @@ impl People {
         for row in 1..self.rows {
             let (before, now) = (self.interview(row - 1).start, self.interview(row).start);
             for factor in 0..self.sizes.drifting_factors {
-                show(self.persistence[row], before + factor, now + factor);
+                show(self.drift[row], before + factor, now + factor);
             }
         }
     }
@@ -133,7 +142,7 @@ impl People {
                         &block.interview_factors[interview],
                     );
                     put(&mut self.curves[row], lane, &predictor.curves[time]);
-                    self.persistence[row][lane] = block.persistence[interview] as f32;
+                    self.drift[row][lane] = block.drift[interview] as f32;
                 }
                 let surfaces = &shared.patterns[self.pattern[lane]].surfaces;
                 for (pack, (columns, surface)) in block.packs.iter().zip(surfaces).enumerate() {
@@ -142,6 +151,11 @@ impl People {
                     for (line, at) in (self.line(pack, 0)..).zip(interviews.clone()) {
                         let information = columns.masked(at, columns.information[at]);
                         put_columns(&mut self.information[line], lane, &information.single());
+                        put_columns(&mut self.follow[line], lane, &columns.follow[at].single());
+                        let (series, place) = (&block.series[pack], block.batch.rounds.place[at]);
+                        put_columns(&mut self.carried[line], lane, &series.carried[place]);
+                        put_columns(&mut self.inverse_sd[line], lane, &series.inverse_sd[place]);
+                        put_columns(&mut self.rank[line], lane, &series.rank[place]);
                         put_columns(&mut self.lower[line], lane, &columns.lower[at].single());
                         put_columns(&mut self.upper[line], lane, &columns.upper[at].single());
                         for (by_column, values) in
@@ -160,8 +174,12 @@ impl People {
     fn clear(&mut self) {
         let (lines, length) = (self.rows * self.packs(), self.lasting().end);
         refill(&mut self.position, length, Wide::ZERO);
-        refill(&mut self.persistence, self.rows, Wide::ZERO);
+        refill(&mut self.drift, self.rows, Wide::ZERO);
         refill(&mut self.information, lines, BLANK);
+        refill(&mut self.follow, lines, BLANK);
+        refill(&mut self.carried, lines, BLANK);
+        refill(&mut self.inverse_sd, lines, [Wide::ONE; LANES]);
+        refill(&mut self.rank, lines, [Wide::splat(0.5); LANES]);
         refill(&mut self.lower, lines, [f32::NEG_INFINITY.into(); LANES]);
         refill(&mut self.upper, lines, [f32::INFINITY.into(); LANES]);
         self.surface.resize(lines);

@@ -1,8 +1,7 @@
-//! The changes that are made during warm-up alone, and so need not keep the distribution.
+//! The steps of the pilot, which need not keep the distribution.
 
 use mixedsurvey_core::engine::WarmUp;
-use mixedsurvey_core::models::mixture::sampler::shared::mixture_weights;
-use mixedsurvey_core::models::mixture::sampler::warm_up::{origin, pruning, tails};
+use mixedsurvey_core::models::mixture::sampler::pilot::{admission, origin, partition, tails};
 use mixedsurvey_core::models::mixture::sampler::{State, Sweep};
 use mixedsurvey_core::models::mixture::{Method, Model};
 use mixedsurvey_core::numerics::lanes::flat;
@@ -57,6 +56,7 @@ fn the_tails_of_a_factor_get_the_empty_clusters() {
     let mut state = State::new(&model, &tiny::crowd(&model, 200));
     for person in 0..200 {
         state.blocks[0].person_factors[person][0] = person as f64;
+        state.blocks[0].person_factors[person][1] = -f64::from(u8::from(person / 4 != 10));
     }
     for adapting in [None, WarmUp::at(5, 50), WarmUp::at(6, 300)] {
         tails::adapt(&mut state, &sweep_at(&model, adapting));
@@ -65,47 +65,36 @@ fn the_tails_of_a_factor_get_the_empty_clusters() {
     tails::adapt(&mut state, &sweep_at(&model, WarmUp::at(6, 50)));
     assert_eq!(
         state.blocks[0].cluster,
-        [&[2; 4][..], &[0; 192], &[1; 4]].concat()
+        [&[2; 4][..], &[0; 36], &[3; 4], &[0; 152], &[1; 4]].concat()
     );
 }
 
-#[test]
-fn the_cost_overshoots_and_returns_to_the_priors_within_a_warm_up_of_any_length() {
-    let model = tiny::model(Method::Extended, Shape::Usual);
-    for length in [5, 40, 3000] {
-        let cost = |done| pruning::cluster_cost(&sweep_at(&model, WarmUp::at(done, length)));
-        let costs: Vec<f64> = (0..=length).map(cost).collect();
-        assert!(costs.iter().any(|&cost| cost > 0.3));
-        assert_eq!(
-            [costs[0], costs[length - 1], costs[length]],
-            [0.0, 0.15, 0.15]
-        );
+/// A crowd whose first people are in the second and third clusters.
+fn divided(model: &Model, people: usize, [second, third]: [usize; 2]) -> State {
+    let mut state = State::new(model, &tiny::crowd(model, people));
+    let clusters = state.blocks.iter_mut().flat_map(|block| &mut block.cluster);
+    for (at, cluster) in clusters.enumerate().take(second + third) {
+        *cluster = 1 + usize::from(at >= second);
     }
+    state
 }
 
 #[test]
-fn pruning_lowers_a_small_clusters_weight_and_ends_with_warm_up() {
+fn the_margin_starts_at_zero_and_is_less_in_a_larger_survey() {
     let model = tiny::model(Method::Extended, Shape::Rich);
-    let mut state = State::new(&model, &tiny::crowd(&model, 200));
-    state.blocks[0].cluster[..12].fill(1);
-    let mut mean_count = |adapting| {
-        let count = |draw| {
-            mixture_weights::update_extended(&mut state, &sweep_at(&model, adapting).part(draw));
-            200.0 * state.parameters.log_weights[1].exp()
-        };
-        (0..400).map(count).sum::<f64>() / 400.0
+    let margin = |people: usize, done| {
+        let mut state = divided(&model, people, [people / 2, 0]);
+        admission::set_weights(&mut state, &sweep_at(&model, WarmUp::at(done, 100)));
+        state.parameters.log_weights[0] - state.parameters.log_weights[1]
     };
-    // A draw's SD is at most 3.5 people, and the prior adds up to one.
-    for (done, length, people) in [
-        (2, 20, 12.0),
-        (10, 20, 7.0),
-        (500, 1000, 7.0),
-        (20, 20, 12.0),
-    ] {
-        let found = mean_count(WarmUp::at(done, length));
-        assert!(
-            (found - people - 0.5).abs() < 1.3,
-            "{found} at sweep {done}"
-        );
-    }
+    assert_eq!(margin(400, 10), 0.0);
+    assert!(margin(400, 80) > 0.1);
+    assert!((margin(400, 80) / margin(1600, 80) - 2.0).abs() < 1e-3);
+}
+
+#[test]
+fn the_partition_is_numbered_by_size_and_has_no_cluster_of_a_few_outliers() {
+    let model = tiny::model(Method::Extended, Shape::Rich);
+    let found = partition(&divided(&model, 500, [8, 400]));
+    assert_eq!(found, [&[0; 408][..], &[1; 92]].concat());
 }

@@ -1,11 +1,16 @@
-//! Early in warm-up, gives each tail of each person factor a cluster of its own.
+//! Early in the pilot, gives each tail of each person factor a cluster of its own.
 //!
 //! A small class far out on a factor lies beyond the reach of clusters that are born from the
 //! prior, and a chain that lacks it stretches the loadings instead. Tails that need no cluster
 //! soon lose theirs.
 
-use crate::models::mixture::sampler::tuning::{TAIL_SHARE, TAIL_TIMES};
 use crate::models::mixture::sampler::{State, Sweep};
+
+/// By these shares of the pilot the factors have found the main traits.
+const TAIL_TIMES: [f64; 2] = [0.12, 0.26];
+
+/// The share of the people in a tail.
+const TAIL_SHARE: f64 = 0.02;
 
 /// The covariate models, factor means and weights must be drawn next.
 pub fn adapt(state: &mut State, sweep: &Sweep) {

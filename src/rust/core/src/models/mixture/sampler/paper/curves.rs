@@ -1,18 +1,16 @@
-//! The curves `mu` and `xi`, one at a time from their normal conditionals, and their length scales.
+//! The paper's curves `mu` and `xi`, one at a time from their normal conditionals, and their length scales.
 
 use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_upper_triangular_in_place,
 };
 use faer::{Mat, Par, Side};
-use rand::Rng;
 use rayon::prelude::*;
 
 use crate::models::mixture::predictor::dot;
 use crate::models::mixture::sampler::shared::moments::Moments;
-use crate::models::mixture::sampler::tuning::CURVE_SHARE;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::time::Kernel;
-use crate::models::mixture::{Block, CurvePrior, Method, Predictor, Sizes};
+use crate::models::mixture::{Block, CurvePrior, Predictor, Sizes};
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::random::{choose_by_log, normal};
 use crate::numerics::{Random, Table};
@@ -47,21 +45,16 @@ pub fn update_length_scales(state: &mut State, sweep: &Sweep) {
     }
 }
 
-/// In a random share of the sweeps. Leaves the regressors and means up to date.
-pub fn update_sometimes(state: &mut State, sweep: &Sweep) {
-    if sweep.part(0).random().random_bool(CURVE_SHARE) {
-        update(state, sweep);
-        state.refresh(sweep);
-    }
-}
-
 pub fn update(state: &mut State, sweep: &Sweep) {
+    let CurvePrior::SquaredExponential(kernels) = &sweep.model.curve_prior else {
+        return;
+    };
     let (model, times) = (sweep.model, sweep.timeline.times.len());
     let predictor = Predictor::new(model, sweep.timeline, &state.parameters);
     let sizes = model.sizes;
     let at_time = |time| specialised!(sizes, Equations::at(&predictor, sizes, &state.blocks, time));
     let mut equations: Vec<Equations> = (0..times).into_par_iter().map(at_time).collect();
-    let (basis, random) = (&sweep.timeline.basis, &mut sweep.random());
+    let random = &mut sweep.random();
     vectorized!(for curve in 0..model.sizes.curves() {
         let stored = &mut state.parameters.curves[curve];
         let precision: Vec<f64> = equations
@@ -71,28 +64,9 @@ pub fn update(state: &mut State, sweep: &Sweep) {
         let linear =
             |(at, precision): (&Equations, &f64)| at.score[curve] + precision * at.values[curve];
         let linear: Vec<f64> = equations.iter().zip(&precision).map(linear).collect();
-        let values = match &model.curve_prior {
-            CurvePrior::SquaredExponential(kernels) => {
-                let kernel = &kernels[state.parameters.kappa[model.sizes.curve_kind(curve)]];
-                stored.copy_from_slice(&draw_process(kernel, &precision, &linear, random));
-                stored.to_vec()
-            }
-            CurvePrior::Spline { centre, sd } => {
-                let mut system = Symmetric::zeros(sd.len());
-                for (order, sd) in sd.iter().enumerate() {
-                    system.add_to_diagonal(order, sd.powi(-2));
-                    stored[order] = centre[curve][order] * sd.powi(-2);
-                }
-                for time in 0..times {
-                    system.add_outer(&basis[time], precision[time]);
-                    for (total, function) in stored.iter_mut().zip(&basis[time]) {
-                        *total += linear[time] * function;
-                    }
-                }
-                system.draw(stored, || normal(random));
-                (0..times).map(|time| dot(stored, &basis[time])).collect()
-            }
-        };
+        let kernel = &kernels[state.parameters.kappa[model.sizes.curve_kind(curve)]];
+        let values = draw_process(kernel, &precision, &linear, random);
+        stored.copy_from_slice(&values);
         for (at, value) in equations.iter_mut().zip(values) {
             for (other, score) in at.score.iter_mut().enumerate() {
                 *score -= at.precision.get(curve, other) * (value - at.values[curve]);
@@ -168,8 +142,7 @@ impl Equations {
     }
 }
 
-/// The moments of `(1, eta~)` over the interviews at one time, by pack and cluster. The default
-/// method's first cluster has no coefficients on the curves.
+/// The moments of `(1, eta~)` over the interviews at one time, by pack and cluster.
 #[inline(always)]
 fn effect_moments(
     predictor: &Predictor,
@@ -184,9 +157,6 @@ fn effect_moments(
     for block in blocks {
         for &(interview, person) in block.batch.interviews_at(time) {
             let cluster = block.cluster[person];
-            if cluster == 0 && model.method == Method::Extended {
-                continue;
-            }
             regressors[1..].copy_from_slice(
                 &block.person_factors[person][sizes.first_effect..][..sizes.random_effects],
             );

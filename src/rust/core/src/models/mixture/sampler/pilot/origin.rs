@@ -1,18 +1,20 @@
-//! During warm-up, keeps the largest cluster first, where its factor means are zero.
+//! Keeps the largest cluster first, where its factor means are zero.
 //!
 //! Any cluster could serve as the origin of the person factors. But the surface's priors are meant
 //! for typical people, and chains with different origins would shrink towards different places.
 
 use super::reference::absorb_first;
-use crate::models::mixture::sampler::tuning::{ORIGIN_EVERY, ORIGIN_MARGIN};
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::{Model, Parameters};
 use crate::numerics::Table;
 
+/// The first cluster is chosen every so many sweeps, among those that the largest exceeds by no
+/// more than this factor.
+const ORIGIN_EVERY: usize = 5;
+const ORIGIN_MARGIN: f64 = 1.4;
+
 /// Leaves the means stale.
 pub fn adapt(state: &mut State, sweep: &Sweep) {
-    // In a state of format 1 the first cluster has coefficients of its own.
-    absorb_first(sweep.model, &mut state.parameters);
     if sweep
         .adapting
         .is_some_and(|warm_up| warm_up.done % ORIGIN_EVERY == 0)

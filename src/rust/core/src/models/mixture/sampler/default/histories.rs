@@ -1,0 +1,239 @@
+//! Each person's latent values under noise that persists: one interview at a time given its
+//! neighbours, and then a column's whole history up or down, since neighbours that are nearly equal
+//! hold each other in place.
+
+use crate::data::outcomes::locate;
+use crate::data::Link;
+use crate::models::mixture::sampler::shared::latent::draw_winner;
+use crate::models::mixture::sampler::{State, Sweep};
+use crate::models::mixture::{Block, Model, Predictor};
+use crate::numerics::elementary::{at_least, at_most};
+use crate::numerics::interval::Intervals;
+use crate::numerics::{Lanes, Random, Table, LANES};
+use crate::vectorized;
+
+/// Needs the means to be up to date.
+pub fn update(state: &mut State, sweep: &Sweep) {
+    state.pool(sweep, |predictor, block, random| {
+        draw_in_turn(predictor, block, true, random);
+        shift_histories(predictor, block, random);
+    });
+}
+
+/// Latent values that agree with the answers, each drawn given the earlier ones alone.
+pub fn start(state: &mut State, sweep: &Sweep) {
+    state.pool(sweep, |predictor, block, random| {
+        draw_in_turn(predictor, block, false, random);
+    });
+}
+
+/// The arguments and the result of [`Intervals::draw`].
+#[derive(Clone, Default)]
+struct Draws {
+    lower: Vec<Lanes>,
+    upper: Vec<Lanes>,
+    mean: Vec<Lanes>,
+    inverse_sd: Vec<Lanes>,
+    values: Vec<Lanes>,
+}
+
+impl Draws {
+    fn resize(&mut self, count: usize) {
+        for all in [
+            &mut self.lower,
+            &mut self.upper,
+            &mut self.mean,
+            &mut self.inverse_sd,
+            &mut self.values,
+        ] {
+            all.resize(count, Lanes::ONE);
+        }
+    }
+
+    fn draw(&mut self, random: &mut Random) {
+        let intervals = Intervals {
+            lower: &self.lower,
+            upper: &self.upper,
+            mean: &self.mean,
+            inverse_sd: &self.inverse_sd,
+        };
+        intervals.draw(&mut self.values, random);
+    }
+}
+
+/// What the next answer adds to the precision of each residual and to its linear term, in units of
+/// the noise's precision.
+#[inline(always)]
+fn from_later(block: &Block, pack: usize, out: &mut [(Lanes, Lanes)]) {
+    let mut next = (Lanes::ZERO, Lanes::ZERO);
+    for (at, out) in out.iter_mut().enumerate().rev() {
+        *out = next;
+        let tie = block.tie(pack, at);
+        let pull = tie.carried * tie.inverse_sd * tie.inverse_sd;
+        let passed = tie.carried * (Lanes::ONE - tie.used);
+        next.0 = next.0 * passed + pull * tie.carried;
+        next.1 = next.1 * passed + pull * block.packs[pack].residual(at);
+    }
+}
+
+fn draw_in_turn(predictor: &Predictor, block: &mut Block, looks_ahead: bool, random: &mut Random) {
+    let (batch, packs) = (block.batch.clone(), block.packs.len());
+    let mut later = Table::zeros(packs, batch.interviews());
+    for pack in (0..packs).filter(|_| looks_ahead) {
+        vectorized!(from_later(block, pack, &mut later[pack]));
+    }
+    let mut last: Table<Lanes> = Table::zeros(packs, batch.people());
+    let mut all = vec![Draws::default(); packs];
+    for range in &batch.rounds.ranges {
+        let seats = &batch.rounds.interviews[range.clone()];
+        for (pack, draws) in all.iter_mut().enumerate() {
+            draws.resize(seats.len());
+            vectorized!(for (seat, &(at, person)) in seats.iter().enumerate() {
+                let (tie, columns, later) =
+                    (block.tie(pack, at), &block.packs[pack], later[pack][at]);
+                let own = tie.inverse_sd * tie.inverse_sd + (Lanes::ONE - tie.used);
+                let precision = own + later.0;
+                let shift = (own * tie.carried * last[pack][seat] + later.1) / precision;
+                (draws.lower[seat], draws.upper[seat]) = (columns.lower[at], columns.upper[at]);
+                draws.mean[seat] = columns.mean[at] + shift;
+                draws.inverse_sd[seat] =
+                    predictor.inverse_sd[pack][block.cluster[person]] * precision.map(f64::sqrt);
+            });
+            draws.draw(random);
+            for (&(at, _), &value) in seats.iter().zip(&draws.values) {
+                block.packs[pack].latent[at] = value;
+            }
+        }
+        for (index, outcome) in predictor.model.outcomes.list.iter().enumerate() {
+            if let Link::Nominal { .. } = outcome.link {
+                for (seat, &(at, _)) in seats.iter().enumerate() {
+                    let normal = |_: &Block, pack: usize, lane: usize| {
+                        (all[pack].mean[seat][lane], all[pack].inverse_sd[seat][lane])
+                    };
+                    draw_winner(block, (index, outcome), at, normal, random);
+                }
+            }
+        }
+        vectorized!(for (pack, columns) in block.packs.iter().enumerate() {
+            for (&(at, _), last) in seats.iter().zip(&mut last[pack]) {
+                block.tie(pack, at).pass(columns.residual(at), last);
+            }
+        });
+    }
+}
+
+/// Adds one number to all of a person's latent values in a column, from its truncated normal
+/// conditional. A nominal outcome's columns bound each other, so they take turns.
+fn shift_histories(predictor: &Predictor, block: &mut Block, random: &mut Random) {
+    let model = predictor.model;
+    let mut draws = Draws::default();
+    draws.resize(block.batch.people());
+    for pack in 0..block.packs.len() {
+        vectorized!(shift_normals(predictor, block, pack, &mut draws));
+        let columns = pack * LANES..pack * LANES + model.outcomes.lanes(pack);
+        for (index, outcome) in model.outcomes.list.iter().enumerate() {
+            if let Link::Nominal { .. } = outcome.link {
+                for column in outcome.columns.clone().filter(|at| columns.contains(at)) {
+                    shift_utility(model, block, (index, column), &mut draws, random);
+                }
+            }
+        }
+        draws.draw(random);
+        let latent = &mut block.packs[pack].latent;
+        vectorized!(for (person, &shift) in draws.values.iter().enumerate() {
+            for value in &mut latent[block.batch.interviews_of(person)] {
+                *value += shift;
+            }
+        });
+    }
+    for (index, outcome) in model.outcomes.list.iter().enumerate() {
+        if let Link::Nominal { .. } = outcome.link {
+            block.set_bounds(model, index, &[]);
+        }
+    }
+}
+
+/// The distribution of each person's shifts, if the bounds stay as they are.
+#[inline(always)]
+fn shift_normals(predictor: &Predictor, block: &Block, pack: usize, draws: &mut Draws) {
+    let (columns, mut last) = (&block.packs[pack], [Lanes::ZERO; 2]);
+    for (person, &cluster) in block.cluster.iter().enumerate() {
+        // A column without answers then shifts values that nothing reads, by a modest amount.
+        let (mut precision, mut linear, mut seen) = (Lanes::ZERO, Lanes::ZERO, 0);
+        let (mut lower, mut upper) = (Lanes::splat(f64::NEG_INFINITY), Lanes::splat(f64::INFINITY));
+        for at in block.batch.interviews_of(person) {
+            let tie = block.tie(pack, at);
+            let unit = tie.whiten(Lanes::ONE, &mut last[0]);
+            precision.add_product(unit, unit);
+            linear -= unit * tie.whiten(columns.residual(at), &mut last[1]);
+            let (down, up) = (
+                columns.lower[at] - columns.latent[at],
+                columns.upper[at] - columns.latent[at],
+            );
+            lower = Lanes::from_fn(
+                #[inline(always)]
+                |lane| at_least(down[lane], lower[lane]),
+            );
+            upper = Lanes::from_fn(
+                #[inline(always)]
+                |lane| at_most(up[lane], upper[lane]),
+            );
+            seen |= columns.used[at];
+        }
+        precision += Lanes::mask(!seen);
+        draws.lower[person] = lower.map(
+            #[inline(always)]
+            |bound| at_most(bound, 0.0),
+        );
+        draws.upper[person] = upper.map(
+            #[inline(always)]
+            |bound| at_least(bound, 0.0),
+        );
+        draws.mean[person] = linear / precision;
+        draws.inverse_sd[person] = predictor.inverse_sd[pack][cluster] * precision.map(f64::sqrt);
+    }
+}
+
+/// Shifts one utility as far as the others allow, and then holds it still in `draws`.
+fn shift_utility(
+    model: &Model,
+    block: &mut Block,
+    (outcome, column): (usize, usize),
+    draws: &mut Draws,
+    random: &mut Random,
+) {
+    let (columns, (pack, lane)) = (&model.outcomes.list[outcome].columns, locate(column));
+    let mut own = Draws::default();
+    own.resize(block.batch.people().div_ceil(LANES));
+    for person in 0..block.batch.people() {
+        let (mut lower, mut upper) = (f64::NEG_INFINITY, f64::INFINITY);
+        for at in block.batch.interviews_of(person) {
+            let answer = block.batch.answers[at][outcome];
+            if answer.is_nan() {
+                continue;
+            }
+            let (winner, value) = (columns.start + answer as usize, block.latent(at, column));
+            if winner == column {
+                let rivals = columns.clone().filter(|&rival| rival != column);
+                let floor = rivals.fold(0.0, |top, rival| at_least(block.latent(at, rival), top));
+                lower = at_least(floor - value, lower);
+            } else if winner < columns.end {
+                upper = at_most(block.latent(at, winner) - value, upper);
+            } else {
+                upper = at_most(-value, upper);
+            }
+        }
+        let (row, seat) = locate(person);
+        (own.lower[row][seat], own.upper[row][seat]) = (lower.min(0.0), upper.max(0.0));
+        own.mean[row][seat] = draws.mean[person][lane];
+        own.inverse_sd[row][seat] = draws.inverse_sd[person][lane];
+        (draws.lower[person][lane], draws.upper[person][lane]) = (0.0, 0.0);
+    }
+    own.draw(random);
+    for person in 0..block.batch.people() {
+        let (row, seat) = locate(person);
+        for value in &mut block.packs[pack].latent[block.batch.interviews_of(person)] {
+            value[lane] += own.values[row][seat];
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! One pack's noise over each person's answers, in single precision and in the order of
+//! [`Rounds`], so that a step of everybody's autoregression is one flat loop.
+
+use std::ops::Range;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::persistence::noise_correlation;
+use crate::data::panel::{Batch, Rounds};
+use crate::numerics::autoregression::{backward, Step};
+use crate::numerics::{Lanes, Singles};
+use crate::vectorized;
+
+/// Everything is in units of the noise SD. A missing answer passes the last residual on as it is.
+#[derive(Debug, Clone)]
+pub struct Series {
+    /// The correlation with the person's last answer; zero if there is none.
+    pub carried: Vec<Singles>,
+    /// The inverse SD of the noise, given that answer's.
+    pub inverse_sd: Vec<Singles>,
+    /// The latent values' ranks and bounds, for the updates that carry those values along.
+    pub rank: Vec<Singles>,
+    pub lower: Vec<Singles>,
+    pub upper: Vec<Singles>,
+}
+
+/// What a pass over the series gives for each place.
+#[derive(Default)]
+pub struct Walk {
+    /// The means on the way in, and on the way out the log-likelihoods if they were asked for.
+    pub values: Vec<Singles>,
+    /// The derivatives of the whole log-likelihood in the means.
+    pub scores: Vec<Singles>,
+    /// The derivative of each latent value in its mean given the last.
+    pub follows: Vec<Singles>,
+    /// By seat.
+    residuals: Vec<Singles>,
+}
+
+/// How one interview's noise is tied to that of the answer before it.
+#[derive(Clone, Copy)]
+pub struct Tie {
+    pub carried: Lanes,
+    /// Zero for a missing answer.
+    pub inverse_sd: Lanes,
+    pub used: Lanes,
+}
+
+impl Tie {
+    /// The part of a residual, or of a change in one, that is new at this interview, scaled to the
+    /// noise's variance. `last` takes the previous one from call to call, and from person to person.
+    #[inline(always)]
+    pub fn whiten(&self, value: Lanes, last: &mut Lanes) -> Lanes {
+        let new = (value - self.carried * *last) * self.inverse_sd;
+        self.pass(value, last);
+        new
+    }
+
+    /// Replaces `last` by `value` in the lanes that have an answer.
+    #[inline(always)]
+    pub fn pass(&self, value: Lanes, last: &mut Lanes) {
+        last.add_product(self.used, value - *last);
+    }
+}
+
+impl Series {
+    /// Without persistence.
+    pub fn new(interviews: usize) -> Self {
+        let all = |value| vec![Singles::splat(value); interviews];
+        Self {
+            carried: all(0.0),
+            inverse_sd: all(1.0),
+            rank: all(0.5),
+            lower: all(f32::NEG_INFINITY),
+            upper: all(f32::INFINITY),
+        }
+    }
+
+    /// `gaps` and `used` are by interview.
+    pub fn set_renewal(&mut self, rounds: &Rounds, gaps: &[f64], used: &[u8], log_renewal: Lanes) {
+        let renewal = log_renewal.map(f64::exp);
+        let (mut since, mut known) = (Lanes::ZERO, (f64::NAN, Lanes::ZERO));
+        vectorized!(
+            for ((&gap, &bits), &place) in gaps.iter().zip(used).zip(&rounds.place) {
+                let (used, missing) = (Lanes::mask(bits), Lanes::mask(!bits));
+                if gap.is_infinite() {
+                    self.carried[place] = Singles::ZERO;
+                    since = used;
+                    continue;
+                }
+                if gap != known.0 {
+                    known = (gap, noise_correlation(renewal, gap));
+                }
+                since *= known.1;
+                let correlation = used * since;
+                self.carried[place] = (correlation + missing).single();
+                let variance = (Lanes::ONE - correlation * correlation).single();
+                self.inverse_sd[place] = Singles::ONE / variance.map(f32::sqrt);
+                since = used + missing * since;
+            }
+        );
+    }
+
+    #[inline(always)]
+    pub fn tie(&self, place: usize, used: u8) -> Tie {
+        let used = Lanes::mask(used);
+        Tie {
+            carried: self.carried[place].double(),
+            inverse_sd: self.inverse_sd[place].double() * used,
+            used,
+        }
+    }
+
+    /// Takes `walk.values` as the means, and works out the log-likelihoods or the scores or both.
+    pub fn likelihood<const VALUE: bool, const SLOPE: bool>(
+        &self,
+        rounds: &Rounds,
+        walk: &mut Walk,
+    ) {
+        walk.start(rounds);
+        for (round, range) in rounds.ranges.iter().enumerate() {
+            let staying = rounds.ranges.get(round + 1).map_or(0, Range::len);
+            self.step::<VALUE, SLOPE, true>(range, 0..staying, walk);
+            self.step::<VALUE, SLOPE, false>(range, staying..range.len(), walk);
+        }
+        if SLOPE {
+            walk.residuals.fill(Singles::ZERO);
+            vectorized!(for range in rounds.ranges.iter().rev() {
+                backward(
+                    cast_slice(&self.carried[range.clone()]),
+                    cast_slice(&walk.follows[range.clone()]),
+                    cast_slice_mut(&mut walk.scores[range.clone()]),
+                    cast_slice_mut(&mut walk.residuals),
+                );
+            });
+        }
+    }
+
+    /// Replaces the means in `walk.values` by the residuals that the ranks stand for, and fills
+    /// `walk.follows`.
+    pub fn residuals(&self, rounds: &Rounds, walk: &mut Walk) {
+        walk.start(rounds);
+        for range in &rounds.ranges {
+            self.step::<false, true, true>(range, 0..range.len(), walk);
+            walk.values[range.clone()].copy_from_slice(&walk.residuals[..range.len()]);
+        }
+    }
+
+    fn step<const VALUE: bool, const SLOPE: bool, const ONWARD: bool>(
+        &self,
+        round: &Range<usize>,
+        seats: Range<usize>,
+        walk: &mut Walk,
+    ) {
+        let places = || round.start + seats.start..round.start + seats.end;
+        let step = Step {
+            lower: cast_slice(&self.lower[places()]),
+            upper: cast_slice(&self.upper[places()]),
+            carried: cast_slice(&self.carried[places()]),
+            inverse_sd: cast_slice(&self.inverse_sd[places()]),
+            rank: cast_slice(&self.rank[places()]),
+        };
+        vectorized!(step.forward::<VALUE, SLOPE, ONWARD>(
+            cast_slice_mut(&mut walk.values[places()]),
+            cast_slice_mut(&mut walk.residuals[seats.clone()]),
+            cast_slice_mut(&mut walk.scores[places()]),
+            cast_slice_mut(&mut walk.follows[places()]),
+        ));
+    }
+}
+
+impl Walk {
+    /// Sets `values` to the means in units of the noise SD. Both are given by interview.
+    pub fn set_means(&mut self, rounds: &Rounds, means: &[Lanes], inverse_sd: &[Lanes]) {
+        self.values.resize(means.len(), Singles::ZERO);
+        vectorized!(for (at, &place) in rounds.place.iter().enumerate() {
+            self.values[place] = (means[at] * inverse_sd[at]).single();
+        });
+    }
+
+    /// The weighted sum of `values`.
+    pub fn total(&self, batch: &Batch) -> Lanes {
+        let mut total = Lanes::ZERO;
+        vectorized!(
+            for (term, &(_, person)) in self.values.iter().zip(&batch.rounds.interviews) {
+                total.add_product(term.double(), batch.weight[person]);
+            }
+        );
+        total
+    }
+
+    fn start(&mut self, rounds: &Rounds) {
+        self.scores.resize(self.values.len(), Singles::ZERO);
+        self.follows.resize(self.values.len(), Singles::ZERO);
+        self.residuals.clear();
+        let seats = rounds.ranges.first().map_or(0, Range::len);
+        self.residuals.resize(seats, Singles::ZERO);
+    }
+}

@@ -1,0 +1,69 @@
+//! The likelihood of many autoregressions whose values were seen in intervals, a step at a time.
+//!
+//! Each value is given by its rank in its interval, under its distribution given the value before.
+//! The ranks are uniform, and the likelihood given them is the product of the intervals'
+//! probabilities, as in the simulator of Geweke, Hajivassiliou and Keane. A change of the means
+//! carries the values along. Without autocorrelation the ranks drop out.
+
+use super::single::Ranked;
+
+/// One step of each series.
+pub struct Step<'a> {
+    pub lower: &'a [f32],
+    pub upper: &'a [f32],
+    /// The multiple of the last residual that is added to the mean.
+    pub carried: &'a [f32],
+    /// Of what is new at this step.
+    pub inverse_sd: &'a [f32],
+    pub rank: &'a [f32],
+}
+
+impl Step<'_> {
+    /// With `VALUE`, replaces each mean in `values` by its log-likelihood. With `SLOPE`, writes the
+    /// derivatives of that and of the value in the mean. With `ONWARD`, which the last step of a
+    /// series does not need, replaces the last `residuals` by this step's.
+    #[inline(always)]
+    pub fn forward<const VALUE: bool, const SLOPE: bool, const ONWARD: bool>(
+        &self,
+        values: &mut [f32],
+        residuals: &mut [f32],
+        scores: &mut [f32],
+        follows: &mut [f32],
+    ) {
+        let count = values.len();
+        let (lower, upper) = (&self.lower[..count], &self.upper[..count]);
+        let (carried, inverse_sd) = (&self.carried[..count], &self.inverse_sd[..count]);
+        let (rank, residuals) = (&self.rank[..count], &mut residuals[..count]);
+        let (scores, follows) = (&mut scores[..count], &mut follows[..count]);
+        for at in 0..count {
+            let kept = carried[at] * residuals[at];
+            let mean = values[at] + kept;
+            let ranked = Ranked::new(lower[at], upper[at], mean, inverse_sd[at], rank[at]);
+            if VALUE {
+                values[at] = ranked.log_likelihood;
+            }
+            if SLOPE {
+                scores[at] = ranked.score;
+            }
+            if ONWARD {
+                residuals[at] = kept + ranked.deviation;
+            }
+            if SLOPE && ONWARD {
+                follows[at] = ranked.follow;
+            }
+        }
+    }
+}
+
+/// From the last step to the first: turns a step's `scores` into the derivatives of the whole
+/// series' log-likelihood. `later` holds the derivatives in the residuals, and starts at zero.
+#[inline(always)]
+pub fn backward(carried: &[f32], follows: &[f32], scores: &mut [f32], later: &mut [f32]) {
+    let count = scores.len();
+    let (carried, follows, later) = (&carried[..count], &follows[..count], &mut later[..count]);
+    for at in 0..count {
+        let total = follows[at].mul_add(later[at], scores[at]);
+        scores[at] = total - later[at];
+        later[at] = carried[at] * total;
+    }
+}
