@@ -24,7 +24,8 @@ model_options(
 )
 }
 \arguments{
-\item{clusters}{The most clusters that the mixture can use.}
+\item{clusters}{The most clusters that the mixture can use. With 1, the default method needs no
+pilot.}
 
 \item{dynamic_factors, mean_curves, random_effects}{The numbers of dynamic factors, of curves in
 a cluster's mean, and of a person's random effects.}
@@ -56,9 +57,9 @@ default the sum of the weights, or the sample size if that is more.}
 \item{prior_share}{For \code{method = "paper"}: the prior sample size of the survey adjustment, as a
 share of the population.}
 
-\item{cluster_cost}{For the default method: the least that each person outside the first,
-largest cluster takes from the log prior density. Another cluster must fit its people better by
-this margin. Zero gives the plain Dirichlet process.}
+\item{cluster_cost}{For the default method: how much better, in log density, a cluster must fit
+each of its people for the pilot to admit it. The margin is this for 4,000 people with three
+interviews each, and less in larger surveys. Zero admits every cluster that is not tiny.}
 
 \item{cluster_loadings}{For the default method: whether each cluster has its own loadings on the
 drifting and interview factors.}
@@ -83,7 +84,7 @@ fitted. \code{vignette("model")} defines each symbol.
    \code{basis} \tab  \tab 10 \tab none \cr
    \code{alpha_prior} \tab  \tab \code{c(2, 4)} \tab \code{c(0.25, 0.25)} \cr
    \code{noise_shape} \tab  \tab 40 \tab 2 \cr
-   \code{cluster_cost} \tab c \tab 0.12 \tab 0 \cr
+   \code{cluster_cost} \tab c \tab 0.04 \tab 0 \cr
    \code{cluster_loadings} \tab Gamma_h \tab \code{FALSE} \tab none \cr
 }
 
@@ -93,9 +94,8 @@ outcome one fewer than its levels. Q_eta is never below Q.
 }
 \section{A richer mixture}{
 
-With \verb{cluster_cost = 0, cluster_loadings = TRUE}, clusters also describe heaped
-answers and heavy tails. On real panels that takes ten or more of them, changes associations
-little, and keeps the chains from converging.
+With \verb{cluster_cost = 0, cluster_loadings = TRUE}, clusters describe any departure from the
+factor model, however slight. Real panels then get many overlapping ones, and each sweep takes longer.
 }
 
 \examples{

@@ -43,8 +43,8 @@ fitting function with the new \code{iter} and \code{chains}. With neither, it fi
 so unless you give \code{iter}, and keeps the thinning that it had reached.
 }
 \details{
-A fit of the default method that version 0.1.0 saved came from another sampler. Its chains warm
-up again from where they stopped, and their new draws replace the old ones. It keeps that
+A fit of the default method that an earlier version saved came from another sampler. Its chains
+warm up again, and their new draws replace the old ones. It keeps that
 version's \code{\link[=model_options]{model_options()}}: for today's defaults, call \code{\link[=fit_mixed_survey]{fit_mixed_survey()}} again.
 }
 \examples{
