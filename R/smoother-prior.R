@@ -1,10 +1,11 @@
 # What the smoother assumes of curves before it sees the cells. Sizes are SDs on the link scale, in
 # units that make them comparable with atanh(gamma).
 
-# Levels, and trends over half the range, are all but free. An effect that a sample can detect has
-# a standard error of a few tenths of a unit at most, and so keeps nine tenths of its size or more.
-# A group that is too thin to speak stays within reach of the others.
-free_sizes <- c(shared = 1, own = 0.5)
+# Levels, and trends over half the range, are all but free. An effect that a sample can detect has a
+# small standard error beside these, and so keeps nine tenths of its size or more. A group that is
+# too thin to speak stays within reach of the others. A model's curves already hold most of the
+# level and much of each effect, so less is left to depart from them.
+free_sizes <- list(alone = c(shared = 1, own = 0.5), with_model = c(shared = 0.25, own = 0.25))
 
 # Five sizes are learned for each quantity: how much `wider` still levels and trends are, the shared
 # curve's `hump`, how far it (`shared`) and each group's `own` bend otherwise, and how `rough` both
@@ -40,6 +41,7 @@ curve_prior <- function(times, grid, groups, unit, mean, covariance = NULL) {
   )
   list(
     times = times, observed = match(grid, times), unit = unit, covariance = covariance,
+    free = free_sizes[[if (is.null(covariance)) "alone" else "with_model"]],
     mean = matrix(mean, length(times), groups), shapes = lapply(shapes, `*`, unit^2)
   )
 }
@@ -57,7 +59,7 @@ grid_steps <- function(grid, times) {
 # Of the "shared" curve, or of a group's "own".
 curve_kernel <- function(prior, sizes, curve) {
   shapes <- prior$shapes
-  free <- (free_sizes[[curve]]^2 + sizes[["wider"]]^2) * (shapes$level + shapes$trend)
+  free <- (prior$free[[curve]]^2 + sizes[["wider"]]^2) * (shapes$level + shapes$trend)
   if (curve == "shared") free <- free + sizes[["hump"]]^2 * shapes$hump
   free + sizes[[curve]]^2 * shapes$bend + sizes[["rough"]]^2 * shapes$rough
 }
@@ -66,7 +68,7 @@ curve_kernel <- function(prior, sizes, curve) {
 at_observed_times <- function(prior) {
   keep <- function(x) x[prior$observed, prior$observed, drop = FALSE]
   list(
-    times = prior$times[prior$observed], places = prior$observed,
+    times = prior$times[prior$observed], places = prior$observed, free = prior$free,
     shapes = lapply(prior$shapes, keep),
     covariance = if (!is.null(prior$covariance)) lapply(prior$covariance, keep)
   )
