@@ -71,7 +71,7 @@ share_bars(by_wave) + facet_grid(column ~ wave, scales = "free_y", space = "free
 fit <- fit_mixed_survey(
   interviews, outcomes,
   id = "id", time = "age", covariates = covariates, design = design,
-  applies = list(identity = ~ TRUE), iter = 2000, thin = 5, seed = 1
+  applies = list(identity = ~ TRUE), seed = 1
 )
 fit
 
