@@ -10,8 +10,8 @@ averages(x, over = NULL, level = NULL)
 trends(x, over = NULL, level = NULL)
 }
 \arguments{
-\item{x}{The value of \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}}, \code{\link[=regressions]{regressions()}} or \code{\link[=differences]{differences()}}, or some
-of its rows.}
+\item{x}{The value of \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}}, \code{\link[=regressions]{regressions()}} or \code{\link[=differences]{differences()}}, or
+some of its rows.}
 
 \item{over}{The spans: \code{c(from, to)}, or a list of them, whose names label the periods. Both ends
 are included. The default is one span of all times.}

@@ -42,8 +42,8 @@ A data frame like \code{x}, in which \code{contrast} (such as \code{"male - fema
 compared groups. Between times, \code{time} is the time from which the reference is subtracted.
 \code{prob_positive} is the posterior probability that the difference is above zero (a ratio
 above one), and the two-sided \code{p_value} is below \code{1 - level} when the pointwise interval
-excludes that. \code{n} is the smaller of the two rows' counts, so 0 marks a difference that involves
-extrapolation. The limits use the fewer of the two groups' degrees of freedom.
+excludes that. \code{n} is the smaller of the two rows' counts, so 0 marks a difference that
+involves extrapolation. The limits use the fewer of the two groups' degrees of freedom.
 }
 \description{
 Subtracts rows of a result from each other, draw by draw, so that the intervals allow for

@@ -6,7 +6,7 @@
 \alias{mixedsurvey-package}
 \title{mixedsurvey: Bayesian Associations in Mixed-Scale Longitudinal Surveys}
 \description{
-Estimates how associations between continuous, binary, count, ordinal and nominal answers change over time in weighted panel surveys, for the whole population and for any subpopulation. Fits the Dirichlet process mixture of dynamic factor models of Kunihama, Halpern and Herring (2016) \doi{10.48550/arXiv.1606.02381}, and an extension that allows for the whole survey design, dropout and skipped questions, on a threaded sampler written in 'Rust'. One fit gives odds ratios and rank correlations, also adjusted, conditional and lagged, as well as means, transitions, tests of change, design-based checks of fit, multiple imputations and predictions.
+Estimates how associations between continuous, binary, count, ordinal and nominal answers change over time in weighted panel surveys, for the whole population and for any subpopulation. Fits the Dirichlet process mixture of dynamic factor models of Kunihama, Halpern and Herring (2016) \doi{10.48550/arXiv.1606.02381}, and an extension that allows for the whole survey design, dropout and skipped questions, on a threaded sampler written in 'Rust'. One fit gives odds ratios and rank correlations, also adjusted, conditional and lagged, as well as means, transitions and time-varying regressions, all from one design-based smoother that the model assists; and tests of change, checks of fit, multiple imputations and predictions.
 }
 \section{Where to start}{
 

@@ -12,8 +12,9 @@ some of its rows.}
 }
 \value{
 A data frame with a row per curve: its naming columns, the number of \code{times} tested, the
-\code{statistic}, its effective degrees of freedom \code{df}, the \code{design_df}, and the \code{p_value}. That is \code{NA} for
-a curve that is undefined, is observed at too few times, or has no design-based interval.
+\code{statistic}, its effective degrees of freedom \code{df}, the \code{design_df}, and the \code{p_value}. That is
+\code{NA} for a curve that is undefined, is observed at too few times, or has no design-based
+interval.
 }
 \description{
 For each curve of a result, tests that it is constant. On the value of \code{\link[=differences]{differences()}}, tests
@@ -29,9 +30,9 @@ is referred to its distribution as a sum of chi-squares, allowing for the design
 freedom, as in Rao and Scott's (1984) tests. Methods that do not use the design, such as
 \code{"paper"}, are tested on their draws.
 
-Each row stands for the interviews that are nearest to it, within the range of the result's times.
-Rows with \code{n = 0} are left out. To test a span of time, subset the rows first. The p-values are
-not adjusted for the number of curves: see \code{\link[stats:p.adjust]{stats::p.adjust()}}.
+Each row stands for the interviews that are nearest to it, within the range of the result's
+times. Rows with \code{n = 0} are left out. To test a span of time, subset the rows first. The
+p-values are not adjusted for the number of curves: see \code{\link[stats:p.adjust]{stats::p.adjust()}}.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.
