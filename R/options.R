@@ -48,7 +48,7 @@
 #'   drifting and interview factors.
 #' @section A richer mixture:
 #' With `cluster_cost = 0, cluster_loadings = TRUE`, clusters describe any departure from the
-#' factor model, however slight. Real panels then get many overlapping ones, and each sweep takes longer.
+#' factor model, however slight. Real panels then get many overlapping ones, and slower sweeps.
 #' @return A list of class `mixedsurvey_options`, for the `options` argument of
 #'   [fit_mixed_survey()].
 #' @examples

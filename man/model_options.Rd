@@ -95,7 +95,7 @@ outcome one fewer than its levels. Q_eta is never below Q.
 \section{A richer mixture}{
 
 With \verb{cluster_cost = 0, cluster_loadings = TRUE}, clusters describe any departure from the
-factor model, however slight. Real panels then get many overlapping ones, and each sweep takes longer.
+factor model, however slight. Real panels then get many overlapping ones, and slower sweeps.
 }
 
 \examples{

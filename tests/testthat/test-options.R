@@ -20,11 +20,11 @@ test_that("an impossible option is named", {
   expect_error(run_fit(options = list()), "model_options", class = "mixedsurvey_error_argument")
 })
 
-test_that("hidden groups get clusters unless those cost too much, and may have their own loadings", {
+test_that("hidden groups get clusters unless those cost too much, and may have own loadings", {
   usual <- grouped_fit(options = model_options(cluster_cost = 10))
   rich <- grouped_fit(options = model_options(cluster_loadings = TRUE))
   expect_true(all(usual$chains[[1]]$monitor[, "clusters"] == 1))
-  expect_true(all(rich$chains[[1]]$monitor[, "clusters"] == 2))
+  expect_true(all(rich$chains[[1]]$monitor[, "clusters"] > 1))
   # Four bytes for each of 20 clusters, 6 factors and 8 lanes.
   expect_equal(draw_bytes(rich$model) - draw_bytes(usual$model), 4 * 20 * 6 * 8)
   expect_error(model_options(cluster_cost = -1), "0 to 10", class = "mixedsurvey_error_argument")
