@@ -115,9 +115,13 @@ curve_misfits <- function(panel, question, expected, response) {
     vapply(seq_along(df), function(g) {
       used <- which(group == g & testable)
       null <- null_cells(own, used, expected[k, used])
+      # An association's dispersion also falls towards its bounds, as in error_under_model().
+      slopes <- function(ratio) sum(own$size[used] * own$link$slope(ratio))
+      growth <- slopes(expected[k, used]) / slopes(own$link$from(own$pilot[used]))
+      if (length(question$variables) == 2) null$covariance <- max(growth, 1) * null$covariance
       curve_test(
         null$values - expected[k, used], rep(question$times, length(df))[used], null$precision,
-        null$covariance, min(df[g], null$df)
+        null$covariance, df[g]
       )$p_value
     }, 0)
   })))

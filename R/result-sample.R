@@ -14,7 +14,7 @@ sample_record <- function(panel, question, cells, response) {
     rows = data.frame(quantity = index[, 1], time = question$times[index[, 2]], group = index[, 3]),
     cells = if (!is.null(cells)) Map(function(own, scale) {
       if (is.null(own)) return(NULL)
-      kept <- own[c("ratio", "size", "errors", "support")]
+      kept <- own[c("ratio", "size", "errors")]
       c(kept, list(pilot = own$link$from(own$pilot), scale = scale))
     }, cells, question$scale)
   )

@@ -33,7 +33,7 @@ smoothed_ratios <- function(panel, question, cells, model, count, seed) {
   asked <- match(question$times, times)
   linked <- array(NA_real_, c(count, length(cells), length(asked), groups))
   for (k in cli::cli_progress_along(cells, "Smoothing")) {
-    own <- model_prior(model[, k, , , drop = FALSE], cells[[k]])
+    own <- model_prior(model[, k, , , drop = FALSE], cells[[k]], times, question$grid)
     prior <- curve_prior(times, question$grid, groups, cells[[k]]$unit, own$mean, own$covariance)
     draws <- curve_draws(cells[[k]], prior, shuffled(normals, quantity_seed(seed, question, k)))
     linked[, k, , ] <- draws[, asked, ]
@@ -66,12 +66,21 @@ curve_draws <- function(cells, prior, normals) {
 
 # The linked mean of the model's draws [draw, 1, time, group], and each group's covariance. Where
 # the model has no answer, the prior mean is that of the rest, or else the sample's overall value.
-model_prior <- function(ratio, cells) {
+model_prior <- function(ratio, cells, times, grid) {
   if (!any(is.finite(ratio))) {
     return(list(mean = cells$centre))
   }
   shape <- dim(ratio)
-  linked <- matrix(cells$link$to(ratio), shape[1])
+  linked <- array(cells$link$to(ratio), shape[-2])
+  # Nobody checks the model between the grid's times, where its curves can swing far after uneven
+  # visits. So there it is taken to run straight.
+  for (at in which(!times %in% grid & times > min(grid) & times < max(grid))) {
+    ends <- grid[findInterval(times[at], grid) + 0:1]
+    share <- (times[at] - ends[1]) / diff(ends)
+    ends <- match(ends, times)
+    linked[, at, ] <- (1 - share) * linked[, ends[1], ] + share * linked[, ends[2], ]
+  }
+  dim(linked) <- c(shape[1], prod(shape[3:4]))
   mean <- colMeans(linked, na.rm = TRUE)
   mean[is.na(mean)] <- mean(mean, na.rm = TRUE)
   deviations <- linked - rep(mean, each = shape[1])

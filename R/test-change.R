@@ -59,7 +59,7 @@ test_change <- function(x) {
       sample_curve(draws$sample, rows, between)
     }
     cbind(times = length(rows), curve_test(
-      tested$values, tested$times, tested$precision, tested$covariance, min(df, tested$df),
+      tested$values, tested$times, tested$precision, tested$covariance, df,
       isTRUE(tested$constant)
     ))
   })
@@ -106,7 +106,7 @@ sample_curve <- function(sample, rows, between) {
   both <- null_cells(cells, used, c(null, null))
   contrast <- cbind(diag(length(at)), -diag(length(at)))
   list(
-    values = drop(contrast %*% both$values), times = sample$grid[at], df = both$df,
+    values = drop(contrast %*% both$values), times = sample$grid[at],
     precision = 1 / by_time(1 / both$precision),
     covariance = contrast %*% tcrossprod(both$covariance, contrast)
   )

@@ -95,6 +95,12 @@ test_that("a full wave that differs is kept, and uneven visits do not overshoot"
   expect_all(found$lower < 0.5 & found$upper > 0.5 & abs(found$estimate - 0.5) < 0.15)
 })
 
+test_that("between two visits the model's swings are left out of the prior mean", {
+  ratio <- array(rep(c(1, 9, 3, 7, 0, 9, 4, 5), each = 2), c(2, 1, 4, 2))
+  prior <- model_prior(ratio, list(link = scale_link("identity")), c(0, 1, 4, 5), c(0, 4))
+  expect_equal(prior$mean, c(1, 1.5, 3, 7, 0, 1, 4, 5))
+})
+
 test_that("far beyond the interviews, intervals are wide and rows are marked", {
   data <- waves_survey(300, 4)
   data$a <- with_seed(2, yes_no(data, 0))
