@@ -39,8 +39,8 @@
 #'   Royal Statistical Society B* 55, 757-796.
 #' @example man/examples/small-fit.R
 #' @examples
-#' odds <- regressions(fit, attracted_same ~ attracted_opposite + sex, constant = ~sex,
-#'   exponentiate = TRUE
+#' odds <- regressions(
+#'   fit, attracted_same ~ log1p(partners_opposite) + sex, constant = ~sex, exponentiate = TRUE
 #' )
 #' averages(odds)
 #' test_change(odds)

@@ -106,8 +106,8 @@ fit <- fit_mixed_survey(
   id = "id", time = "age", covariates = "sex", design = survey$design, seed = 1,
   chains = 2, iter = 20, warmup = 20, thin = 2
 )
-odds <- regressions(fit, attracted_same ~ attracted_opposite + sex, constant = ~sex,
-  exponentiate = TRUE
+odds <- regressions(
+  fit, attracted_same ~ log1p(partners_opposite) + sex, constant = ~sex, exponentiate = TRUE
 )
 averages(odds)
 test_change(odds)
