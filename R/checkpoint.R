@@ -120,11 +120,7 @@ resume_checkpoint <- function(fit, path, open = character()) {
 # The settings of `fit`, brought as near to those of `saved` as the call allows.
 resumed_run <- function(fit, saved, open) {
   run <- fit$run
-  has_draws <- length(fit$chains) > 0L
-  if (saved$run$thin > run$iter && is.null(run$rule) ||
-        has_draws && saved$run$thin %% run$thin != 0L) {
-    open <- setdiff(open, "thin")
-  }
+  if (!can_take_thin(fit, saved$run$thin)) open <- setdiff(open, "thin")
   run[open] <- saved$run[open]
   if (is.null(run$rule)) {
     return(run)
@@ -138,42 +134,8 @@ resumed_run <- function(fit, saved, open) {
   replace(run, "iter", run_to_check(run, max(run$iter, reached, run$thin))$iter)
 }
 
-# Whether a model that another version encoded stands for the survey and options of `fit`.
-is_encoded_alike <- function(saved, fit) {
-  saved$method == fit$method && !identical(saved$model, fit$model) &&
-    identical(encode_model(saved$panel, saved$method, saved$options), fit$model)
-}
-
-# The reasons why the chains of `saved` are not the beginning of those of `fit`.
-checkpoint_conflicts <- function(saved, fit) {
-  settings <- function(x) c(method = x$method, x$run[c("chains", "warmup", "thin", "seed")])
-  then <- settings(saved)
-  now <- settings(fit)
-  changed <- names(now)[!mapply(identical, then, now)]
-  reached <- max(done_sweeps(saved)) - saved$run$warmup
-  c(
-    sprintf("`%s` was %s and is now %s", changed, then[changed], now[changed]),
-    if (reached > fit$run$iter) {
-      paste("`iter` is", fit$run$iter, "but it has already reached", format_count(reached))
-    },
-    if (saved$method == fit$method && !identical(saved$model, fit$model)) {
-      model_conflict(saved, fit)
-    }
-  )
-}
-
-model_conflict <- function(saved, fit) {
-  if (identical(saved$options, fit$options)) {
-    "the data, outcomes, covariates or weights differ"
-  } else {
-    "`options` differ"
-  }
-}
-
-abort_checkpoint <- function(path, reason) {
-  abort_input(c(
-    "Cannot use the checkpoint {.file {path}}.",
-    x = "{reason}",
-    i = "The file is untouched. To start afresh, give another path or delete it."
-  ), "mixedsurvey_error_checkpoint")
+# Whether a fit would keep a draw at this thinning, and could thin to it the draws that it has.
+can_take_thin <- function(fit, thin) {
+  run <- fit$run
+  (thin <= run$iter || !is.null(run$rule)) && (length(fit$chains) == 0L || thin %% run$thin == 0L)
 }
