@@ -139,3 +139,43 @@ can_take_thin <- function(fit, thin) {
   run <- fit$run
   (thin <= run$iter || !is.null(run$rule)) && (length(fit$chains) == 0L || thin %% run$thin == 0L)
 }
+
+# Whether a model that another version encoded stands for the survey and options of `fit`.
+is_encoded_alike <- function(saved, fit) {
+  saved$method == fit$method && !identical(saved$model, fit$model) &&
+    identical(encode_model(saved$panel, saved$method, saved$options), fit$model)
+}
+
+# The reasons why the chains of `saved` are not the beginning of those of `fit`.
+checkpoint_conflicts <- function(saved, fit) {
+  settings <- function(x) c(method = x$method, x$run[c("chains", "warmup", "thin", "seed")])
+  then <- settings(saved)
+  now <- settings(fit)
+  changed <- names(now)[!mapply(identical, then, now)]
+  reached <- max(done_sweeps(saved)) - saved$run$warmup
+  c(
+    sprintf("`%s` was %s and is now %s", changed, then[changed], now[changed]),
+    if (reached > fit$run$iter) {
+      paste("`iter` is", fit$run$iter, "but it has already reached", format_count(reached))
+    },
+    if (saved$method == fit$method && !identical(saved$model, fit$model)) {
+      model_conflict(saved, fit)
+    }
+  )
+}
+
+model_conflict <- function(saved, fit) {
+  if (identical(saved$options, fit$options)) {
+    "the data, outcomes, covariates or weights differ"
+  } else {
+    "`options` differ"
+  }
+}
+
+abort_checkpoint <- function(path, reason) {
+  abort_input(c(
+    "Cannot use the checkpoint {.file {path}}.",
+    x = "{reason}",
+    i = "The file is untouched. To start afresh, give another path or delete it."
+  ), "mixedsurvey_error_checkpoint")
+}
