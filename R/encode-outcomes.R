@@ -1,7 +1,7 @@
 # How each outcome is linked to its latent columns.
 #
 # A coding has its `link`, and `values`: the panel's value of each of the core's categories, unless
-# the core takes the answers as they are.
+# the core takes the answers as they are. One with `stages` is several of the core's outcomes.
 
 link_codes <- c(identity = 0, integer = 1, log = 2, ordered = 3, nominal = 4)
 
@@ -11,7 +11,7 @@ max_knots <- 12L
 # The latent SD that cut-points start from: about that of unit noise plus as much again.
 latent_sd <- 1.4
 
-# `rows` holds each interview's likelihood weight and content.
+# `rows` holds each interview's person, time, likelihood weight and content.
 outcome_coding <- function(outcome, answers, rows, method, options) {
   known <- !is.na(answers)
   if (outcome$type == "nominal") {
@@ -26,10 +26,26 @@ outcome_coding <- function(outcome, answers, rows, method, options) {
     covariance_regression = "continuous",
     latent_trait = c("continuous", "count")
   )
+  if (method == "extended" && outcome$type %in% c("count", "ordinal")) {
+    return(staged_coding(answers[known], lapply(rows, `[`, known)))
+  }
   if (!outcome$type %in% fixed) {
     return(estimated_cuts(answers[known], rows$weights[known]))
   }
   paper_coding(outcome, answers[known], options$count_cuts)
+}
+
+staged_coding <- function(answers, rows) {
+  whole <- estimated_cuts(answers, rows$weights)
+  codes <- encode_answers(whole, answers)
+  starts <- stage_starts(codes, rows$person, rows$time)
+  if (length(starts) == 1L) {
+    return(whole)
+  }
+  stages <- lapply(split_stages(starts, codes), function(own) {
+    estimated_cuts(own[!is.na(own)], rows$weights[!is.na(own)])
+  })
+  c(whole[c("link", "values")], list(starts = starts, stages = stages))
 }
 
 # Every distinct answer is a category, so only the answers' order matters. The cut-points start at
@@ -92,6 +108,7 @@ decode_answers <- function(coding, codes) {
 }
 
 outcome_record <- function(codings) {
+  codings <- do.call(c, lapply(codings, function(own) own[["stages"]] %||% list(own)))
   own <- lapply(seq_along(codings), function(k) {
     coding <- codings[[k]]
     fields <- switch(coding$link,

@@ -8,15 +8,13 @@ core_moments <- c(
 #' Encode a question about the population
 #'
 #' @param points For each group, or NULL for default_points().
-#' @param standardise Whether means are to be standardised, if the question has strata.
 #' @return The core's `record`; for each side of the quantities, their categories' mean `values`
 #'   and their items' `bins`; and the `sizes` of their tables. The core is asked about the whole
 #'   outcome of a defined variable, whose `values` say which bins it holds in.
 #' @noRd
-encode_question <- function(fit, question, seed, points, standardise = TRUE) {
+encode_question <- function(fit, question, seed, points) {
   panel <- fit$panel
   space <- question_space(fit, question)
-  space$standardised <- space$standardised && standardise
   regions <- space_regions(space, points)
   domains <- question_domains(space)
   boxes <- lapply(domains$outcomes, function(own) space_boxes(space, regions, own$now, own$then))
@@ -86,9 +84,10 @@ question_domains <- function(space) {
 #' @noRd
 variable_record <- function(fit, items, bins, sides) {
   outcomes <- item_outcomes(fit$panel, items)
+  places <- stage_places(fit$model$coding$outcomes)[outcomes]
   own <- lapply(seq_along(items), function(at) {
     edges <- encode_answers(fit$model$coding$outcomes[[outcomes[at]]], bins[[at]]$edges)
-    numbered(c(list(edges = edges), bins[[at]][c("means", "ties", "triples")]), at)
+    numbered(c(list(edges = edges, stages = length(places[[at]])), bins[[at]][c("means", "ties", "triples")]), at)
   })
   variables <- lapply(seq_along(sides), function(side) {
     item <- match(sides[[side]]$item, items)
@@ -99,7 +98,10 @@ variable_record <- function(fit, items, bins, sides) {
     numbered(list(variable_items = item - 1, variable_bins = indicated), side)
   })
   c(
-    list(item_outcomes = outcomes - 1, item_earlier = items != outcomes, sides = length(sides)),
+    list(
+      item_outcomes = vapply(places, min, 0) - 1, item_earlier = items != outcomes,
+      sides = length(sides)
+    ),
     unlist(c(own, variables), recursive = FALSE)
   )
 }

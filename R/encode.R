@@ -15,7 +15,9 @@ encode_model <- function(panel, method, options) {
   weights <- rep_len(weights, length(panel$ids))
   ordered <- vapply(panel$outcomes, `[[`, "", "type") != "nominal"
   content <- row_ranks(c(list(panel$time), asplit(panel$answers, 2)[ordered]))
-  rows <- list(weights = weights[panel$person], content = content)
+  rows <- list(
+    person = panel$person, time = panel$time, weights = weights[panel$person], content = content
+  )
   coding <- list(
     outcomes = lapply(seq_along(panel$outcomes), function(k) {
       outcome_coding(panel$outcomes[[k]], panel$answers[, k], rows, method, options)
@@ -71,6 +73,7 @@ likelihood_weights <- function(weights) {
 encode_people <- function(coding, people, weights = 1, represents = weights) {
   count <- nrow(people$covariates)
   answers <- coded_columns(coding$outcomes, asplit(people$answers, 2), encode_answers)
+  answers <- do.call(c, Map(split_stages, lapply(coding$outcomes, coding_starts), answers))
   covariates <- coded_columns(coding$covariates, people$covariates, encode_covariate)
   time <- encode_time(coding$time, people$time)
   weights <- rep_len(weights, count)

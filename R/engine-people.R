@@ -93,10 +93,13 @@ complete_people <- function(fit, people, coded, drawn_answers, drawn_covariates)
   answers <- people$answers
   covariates <- people$covariates
   rows <- order(coded$interview_order)
-  drawn <- matrix(drawn_answers, ncol(answers))
+  places <- stage_places(coding$outcomes)
+  drawn <- matrix(drawn_answers, sum(lengths(places)))
   for (k in seq_len(ncol(answers))) {
     missing <- is.na(answers[, k])
-    answers[missing, k] <- decode_answers(coding$outcomes[[k]], drawn[k, rows[missing]])
+    own <- coding$outcomes[[k]]
+    codes <- join_stages(coding_starts(own), drawn[places[[k]], rows[missing], drop = FALSE])
+    answers[missing, k] <- decode_answers(own, codes)
   }
   drawn <- matrix(drawn_covariates, ncol(covariates))
   for (k in seq_len(ncol(covariates))) {

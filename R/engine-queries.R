@@ -1,9 +1,9 @@
 # Puts a request to the core, for some of a fit's stored draws.
 
-# A matrix with a column for each wanted draw and chain, or if `summed` one for their sum. The core
-# is called for a fraction of a second at a time, so that R can be interrupted. `reduce` turns each
-# such batch of columns into the columns that are kept.
-ask_draws <- function(fit, request, kind, wanted, cores, summed = FALSE, reduce = identity) {
+# A matrix with a column for each wanted draw and chain. The core is called for a fraction of a
+# second at a time, so that R can be interrupted. `reduce` turns each such batch of columns into the
+# columns that are kept.
+ask_draws <- function(fit, request, kind, wanted, cores, reduce = identity) {
   query <- from_core(rust_query_open(fit$model$record, as_record(request), kind))
   size <- length(fit$chains[[1]]$draws) / NROW(fit$chains[[1]]$monitor)
   bytes <- function(row) {
@@ -19,13 +19,8 @@ ask_draws <- function(fit, request, kind, wanted, cores, summed = FALSE, reduce 
     began <- Sys.time()
     answer <- rust_query_answer(query, unlist(lapply(rows, bytes)), done, as.double(cores))
     answer <- reduce(matrix(from_core(answer), ncol = length(rows)))
-    if (is.null(answers)) answers <- matrix(0, nrow(answer), if (summed) 1 else nrow(wanted))
-    if (summed) {
-      # One draw at a time, so that the sum does not depend on the batches.
-      for (at in seq_along(rows)) answers <- answers + answer[, at]
-    } else {
-      answers[, rows] <- answer
-    }
+    if (is.null(answers)) answers <- matrix(0, nrow(answer), nrow(wanted))
+    answers[, rows] <- answer
     done <- done + length(rows)
     cli::cli_progress_update(set = done)
     # R looks for an interrupt only every so many evaluations, but always when it sleeps.

@@ -17,7 +17,7 @@ draw_bytes <- function(model) {
   4 * from_core(rust_draw_length(model$record))
 }
 
-# One for each outcome, and for a nominal one, one fewer than its levels.
+# One for each outcome or stage, and for a nominal one, one fewer than its levels.
 latent_column_count <- function(record) {
   levels <- unlist(record[startsWith(names(record), "levels.")])
   length(record$links) + sum(levels - 2)

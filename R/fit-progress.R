@@ -11,7 +11,11 @@ run_progress <- function(progress, fit, by_sweep = TRUE, frame = parent.frame())
   # It counts from here, so that the time remaining is right for a resumed run too.
   start <- done_sweeps(fit)
   total <- function(fit) max(sum(planned_sweeps(fit) - start), 1)
-  stage <- function(done) if (by_sweep && min(done) < fit$run$warmup) "Warm-up " else "Sampling"
+  # No chain makes a sweep while the default method's pilot runs.
+  stage <- function(done) {
+    warming_up <- by_sweep && min(done) < fit$run$warmup
+    if (!warming_up) "Sampling" else if (max(done) == 0) "Starting" else "Warm-up "
+  }
   bar <- cli::cli_progress_bar(
     status = stage(start), total = total(fit), extra = list(convergence = ""), current = FALSE,
     format = paste(

@@ -14,7 +14,7 @@
 #' | `basis` | | 10 | none |
 #' | `alpha_prior` | | `c(2, 4)` | `c(0.25, 0.25)` |
 #' | `noise_shape` | | 40 | 2 |
-#' | `cluster_cost` | c | 0.04 | 0 |
+#' | `cluster_cost` | c | 0.07 | 0 |
 #' | `cluster_loadings` | Gamma_h | `FALSE` | none |
 #'
 #' Q goes up by one for every 12 latent columns: one for each outcome, and for a nominal
@@ -131,7 +131,7 @@ resolve_options <- function(options, method, outcomes) {
     list(
       clusters = 20, dynamic_factors = factors, mean_curves = 2, random_effects = max(factors, 3),
       drifting_factors = 4, interview_factors = 2, basis = 10, alpha_prior = c(2, 4),
-      noise_shape = 40, cluster_cost = 0.04, cluster_loadings = FALSE
+      noise_shape = 40, cluster_cost = 0.07, cluster_loadings = FALSE
     )
   } else {
     list(

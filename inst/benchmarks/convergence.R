@@ -15,8 +15,11 @@ script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 source(file.path(dirname(script), "common.R"), chdir = TRUE)
 
 part_surveys <- list(
-  converged = c("nlsy", "women", "case1", "case2", "case3", "cohort", "males"),
-  seeds = c("nlsy", "women", "nlsy_awkward"),
+  converged = c(
+    "yearly_histories", "women", "nlsy", "nlsy_awkward", "dropout", "household", "case1", "case2",
+    "case3", "cohort", "males"
+  ),
+  seeds = c("yearly_histories", "women", "nlsy_awkward", "case2"),
   noise = "cohort_small"
 )
 settings <- benchmark_settings(parts = names(part_surveys))

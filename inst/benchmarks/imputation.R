@@ -1,17 +1,16 @@
-# Imputation against mice on the thinned NLSY97, and the coverage of pooled intervals.
+# Imputation against mice on real panels, and the coverage of pooled intervals.
 #
-#   Rscript imputation.R [--parts=error,coverage] [--seeds=1:3] [--surveys=case2,case3] [--m=20]
+#   Rscript imputation.R [--parts=error,coverage] [--seeds=1:3] [--surveys=nlsy] [--m=20]
 #
-# `surveys` are the simulated ones for coverage. Needs mice, nnet, MASS and mitools. Each fit leaves
-# a small file in the output folder and is not run again. docs/benchmarks.md has the other settings.
+# Each part has its own surveys, unless --surveys is given. Needs mice, nnet, MASS and mitools. Each
+# fit leaves a small file in the output folder and is not run again. docs/benchmarks.md has the
+# other settings.
 
 library(mixedsurvey)
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 source(file.path(dirname(script), "common.R"), chdir = TRUE)
 
-settings <- benchmark_settings(
-  parts = c("error", "coverage"), surveys = c("case2", "case3"), seeds = 1:3, m = 20
-)
+settings <- benchmark_settings(parts = c("error", "coverage"), seeds = 1:3, m = 20)
 check_among(settings$parts, c("error", "coverage"), "parts")
 
 # Hides a share of the answers, at random given the observed ones: each interview keeps one random
@@ -36,13 +35,15 @@ our_imputations <- function(survey, seed) {
   quietly(imputations(fit, settings$m, seed = seed, cores = settings$cores))
 }
 
-# mice's defaults on one row per person, with the age and the answers of each of three periods.
+# mice's defaults on one row per person, with the answers at each age. Where people have one
+# interview in each of three periods, it has the age and the answers of each period.
 mice_imputations <- function(survey, seed) {
   data <- survey$data
   categorical <- names(survey$outcomes)[survey$outcomes %in% c("binary", "ordinal")]
   data[categorical] <- lapply(data[categorical], as.ordered)
-  data$period <- (data$age - 18) %/% 4
-  varying <- c("age", names(survey$outcomes))
+  thinned <- survey$name == "nlsy"
+  data$period <- if (thinned) (data$age - 18) %/% 4 else data$age
+  varying <- c(if (thinned) "age", names(survey$outcomes))
   wide <- stats::reshape(
     data[c("id", "period", survey$covariates, varying)],
     direction = "wide", idvar = "id", timevar = "period", v.names = varying
@@ -102,6 +103,7 @@ pooled_coverage <- function(task) {
 }
 
 report <- function(title, part, surveys, assess, keys = NULL) {
+  if (length(settings$surveys) > 0) surveys <- settings$surveys
   if (part %in% settings$parts) {
     name <- paste("imputation", part, settings$m, sep = "-")
     run_tasks(settings, name, assess, surveys)
@@ -110,5 +112,8 @@ report <- function(title, part, surveys, assess, keys = NULL) {
   }
 }
 
-report("Error on the hidden answers", "error", "nlsy", compare_with_mice, keys = "outcome")
-report("Coverage of pooled 95% intervals", "coverage", settings$surveys, pooled_coverage)
+report(
+  "Error on the hidden answers", "error", c("yearly_histories", "nlsy"), compare_with_mice,
+  keys = "outcome"
+)
+report("Coverage of pooled 95% intervals", "coverage", c("case2", "case3"), pooled_coverage)

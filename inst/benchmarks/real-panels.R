@@ -90,6 +90,23 @@ nlsy_histories <- function(seed, n = 1200) {
   c(survey, parts["holdout"], list(roles = nlsy_roles))
 }
 
+# Each person's first interview at each age from 20 to 28, without weights.
+yearly_nlsy <- function(seed, n = 1200) {
+  data <- read_nlsy()
+  data <- droplevels(data[data$age %in% 20:28 & data$race != "mixed", ])
+  data <- data[order(data$id, data$year), ]
+  data <- data[!duplicated(data[c("id", "age")]), ]
+  data$weight <- 1
+  outcomes <- c(
+    married = "binary", in_college = "binary", children = "count", employment = "nominal"
+  )
+  parts <- split_people(data[c("id", "age", "sex", "race", "weight", names(outcomes))], seed, n)
+  list(
+    data = parts$sample, holdout = parts$holdout, outcomes = outcomes,
+    covariates = c("sex", "race"), id = "id", time = "age", by = "sex"
+  )
+}
+
 # Every interview at ages 18 to 29, each with its round's weight.
 nlsy_waves <- function(seed, n = 3000) {
   data <- young_adults()

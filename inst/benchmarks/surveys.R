@@ -24,6 +24,7 @@ survey_makers <- list(
   },
   histories = function(...) histories_panel(...),
   nlsy_histories = function(...) nlsy_histories(...),
+  yearly_histories = function(...) yearly_nlsy(...),
   nlsy_awkward = function(...) awkward_nlsy(...),
   nlsy_whole = function(...) whole_nlsy(...),
   males = function(...) young_men(...)
@@ -37,7 +38,7 @@ benchmark_survey <- function(name, seed, n = NULL) {
 }
 
 has_survey <- function(name) {
-  if (name == "dropout" || startsWith(name, "nlsy")) {
+  if (name %in% c("dropout", "yearly_histories") || startsWith(name, "nlsy")) {
     return(has_panel("MIXEDSURVEY_NLSY97"))
   }
   switch(name,

@@ -132,6 +132,14 @@ impl Link {
         }
     }
 
+    /// The last category of an ordered link.
+    pub fn top(&self) -> Option<f64> {
+        match self {
+            Self::Ordered(cuts) => Some((cuts.categories() - 1) as f64),
+            _ => None,
+        }
+    }
+
     /// The greatest latent value that gives at most `answer`. A nominal link has no such order.
     #[inline(always)]
     pub fn ceiling(&self, answer: f64, knots: &[f64]) -> f64 {

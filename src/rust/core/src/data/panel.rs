@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::outcomes::locate;
 use super::{Covariates, Outcomes};
 use crate::error::{ensure, Result};
-use crate::numerics::Table;
+use crate::numerics::{Table, WIDE};
 use crate::record::Record;
 
 /// About this many interviews make a batch, whose working arrays then fit in a core's cache.
@@ -111,6 +111,26 @@ impl Panel {
         outcomes: &Outcomes,
         covariates: &Covariates,
     ) -> Result<Self> {
+        Self::read(record, outcomes, covariates, usize::MAX)
+    }
+
+    /// The same for a sampler that moves [`WIDE`] people of a batch at a time. However long their
+    /// histories are, a batch then has enough people for that.
+    pub fn side_by_side(
+        record: &Record,
+        outcomes: &Outcomes,
+        covariates: &Covariates,
+    ) -> Result<Self> {
+        let most_batches = record.numbers("weights")?.len() / WIDE;
+        Self::read(record, outcomes, covariates, most_batches)
+    }
+
+    fn read(
+        record: &Record,
+        outcomes: &Outcomes,
+        covariates: &Covariates,
+        most_batches: usize,
+    ) -> Result<Self> {
         let times = record.numbers("times")?.to_vec();
         let weight = record.numbers("weights")?;
         let people = weight.len();
@@ -157,14 +177,17 @@ impl Panel {
                 represents: represents[who].to_vec(),
             })
         };
-        let batches = divide(&person, people).into_iter().map(batch).collect();
+        let batches = divide(&person, people, most_batches)
+            .into_iter()
+            .map(batch)
+            .collect();
         Ok(Self { batches, times })
     }
 }
 
 /// Ranges of people with about equal numbers of interviews: one range, or an even number.
-fn divide(person: &[usize], people: usize) -> Vec<Range<usize>> {
-    let count = match person.len().div_ceil(BATCH_INTERVIEWS) {
+fn divide(person: &[usize], people: usize, most: usize) -> Vec<Range<usize>> {
+    let count = match person.len().div_ceil(BATCH_INTERVIEWS).min(most) {
         0 | 1 => 1,
         more => more.next_multiple_of(2),
     };

@@ -172,7 +172,7 @@ pub fn draw_above(from: f64, random: &mut Random) -> f64 {
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::*;
     use crate::numerics::normal::plain_cdf;
     use crate::numerics::random::stream;
@@ -194,7 +194,7 @@ mod tests {
         (mean, sums[2] / sums[0] - mean * mean)
     }
 
-    fn assert_distributed(draws: &[f64], from: f64, to: f64) {
+    pub fn assert_distributed(draws: &[f64], from: f64, to: f64) {
         let (mean, variance) = excess_moments(from, to);
         let count = draws.len() as f64;
         let deviations: Vec<f64> = draws.iter().map(|z| z - from - mean).collect();

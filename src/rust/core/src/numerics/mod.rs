@@ -12,6 +12,7 @@ pub mod single;
 pub mod skyline;
 pub mod slice;
 pub mod table;
+pub mod truncated;
 pub mod vector;
 
 pub use random::Random;

@@ -38,6 +38,9 @@ impl Bin {
 #[derive(Debug, Clone)]
 pub struct Item {
     pub outcome: usize,
+    /// How many of the model's outcomes it is made of, from that one on. Each is a stage, whose last
+    /// category stands for all the later stages.
+    pub stages: usize,
     /// The greatest answer of each bin but the last. A nominal outcome's bins are its levels.
     pub edges: Vec<f64>,
     pub bins: Vec<Bin>,
@@ -73,7 +76,18 @@ impl Items {
         for (at, &index) in named.iter().enumerate() {
             let outcome = &outcomes.list[index];
             let edges = record.numbers(&format!("edges.{at}"))?.to_vec();
-            ensure(edges.iter().all(|&edge| outcome.link.admits(edge)), "edges")?;
+            let stages = record.number_or(&format!("stages.{at}"), 1.0)? as usize;
+            ensure(
+                stages > 0 && index + stages <= outcomes.list.len(),
+                "stages",
+            )?;
+            let (last, earlier_stages) = outcomes.list[index..][..stages].split_last().unwrap();
+            let passed: Option<f64> = earlier_stages.iter().map(|own| own.link.top()).sum();
+            let admitted = |passed: f64| {
+                let admits = |&edge: &f64| edge < passed || last.link.admits(edge - passed);
+                edges.iter().all(admits)
+            };
+            ensure(passed.is_some_and(admitted), "edges")?;
             let (count, nominal) = match outcome.link {
                 Link::Nominal { levels } => (levels, true),
                 _ => (edges.len() + 1, false),
@@ -89,10 +103,11 @@ impl Items {
             let first = turn * outcomes.columns + outcome.columns.start;
             list.push(Item {
                 outcome: index,
+                stages,
                 edges,
                 bins: (0..count).map(bin).collect(),
                 features: features..features + count,
-                columns: first..first + outcome.columns.len(),
+                columns: first..first + last.columns.end - outcome.columns.start,
                 uniform: nominal.then_some(turn * uniforms + nominal_before(index)),
             });
             features += count;

@@ -11,8 +11,8 @@ use crate::numerics::{Table, Wide};
 /// The items' links for one draw of their cut-points, and the latent columns at some tiles.
 pub struct Probit<'a> {
     items: &'a Items,
-    /// The latent values at each item's edges.
-    cuts: Vec<Vec<f32>>,
+    /// By item.
+    stages: Vec<Vec<Stage>>,
     /// A row per tile, holding each column's mean in units of its noise.
     pub means: Table<Wide>,
     /// In the same layout, the inverse of the noise's SD.
@@ -21,6 +21,35 @@ pub struct Probit<'a> {
     pub uniforms: Table<Wide>,
     /// Working space: a utility for each tile.
     utilities: Vec<Wide>,
+}
+
+/// The latent values at the edges that lie in one stage of an item, and at the stage's end.
+struct Stage {
+    cuts: Vec<f32>,
+    /// `None` in the last stage.
+    end: Option<f32>,
+}
+
+fn stages_of(item: &Item, outcomes: &Outcomes, knots: &[Vec<f64>]) -> Vec<Stage> {
+    let (mut passed, mut edges) = (0.0, &item.edges[..]);
+    let stage = |at: usize| {
+        let link = &outcomes.list[at].link;
+        let cut = |answer: f64| link.ceiling(answer, &knots[at]) as f32;
+        let top = link.top().filter(|_| at + 1 < item.outcome + item.stages);
+        let count = edges.partition_point(|&edge| top.is_none_or(|top| edge < passed + top));
+        let cuts = edges[..count]
+            .iter()
+            .map(|&edge| cut(edge - passed))
+            .collect();
+        (passed, edges) = (passed + top.unwrap_or(0.0), &edges[count..]);
+        Stage {
+            cuts,
+            end: top.map(|top| cut(top - 1.0)),
+        }
+    };
+    (item.outcome..item.outcome + item.stages)
+        .map(stage)
+        .collect()
 }
 
 #[inline(always)]
@@ -34,15 +63,11 @@ fn wide_cdf(z: Wide) -> Wide {
 impl<'a> Probit<'a> {
     /// There is room for `tiles` tiles, and in each for a multiple of four columns.
     pub fn new(outcomes: &Outcomes, items: &'a Items, knots: &[Vec<f64>], tiles: usize) -> Self {
-        let cuts = |item: &Item| {
-            let link = &outcomes.list[item.outcome].link;
-            let cut = |&edge: &f64| link.ceiling(edge, &knots[item.outcome]) as f32;
-            item.edges.iter().map(cut).collect()
-        };
+        let stages = |item: &Item| stages_of(item, outcomes, knots);
         let columns = items.columns.len().next_multiple_of(4);
         Self {
             items,
-            cuts: items.list.iter().map(cuts).collect(),
+            stages: items.list.iter().map(stages).collect(),
             means: Table::zeros(tiles, columns),
             inverse_sd: Table::zeros(tiles, columns),
             uniforms: Table::zeros(tiles, items.uniforms),
@@ -58,7 +83,7 @@ impl<'a> Probit<'a> {
             let out = &mut features.values[item.features.start * width..item.features.end * width];
             match item.uniform {
                 Some(uniform) => self.nominal(item, uniform, tiles, (out, width)),
-                None => self.ordered(item.columns.start, &self.cuts[at], tiles, (out, width)),
+                None => self.ordered(item.columns.start, &self.stages[at], tiles, (out, width)),
             }
         }
     }
@@ -67,18 +92,23 @@ impl<'a> Probit<'a> {
     #[inline(always)]
     fn ordered(
         &self,
-        column: usize,
-        cuts: &[f32],
+        first: usize,
+        stages: &[Stage],
         tiles: usize,
         (out, width): (&mut [Wide], usize),
     ) {
         for tile in 0..tiles {
-            let (mean, inverse_sd) = (self.means[tile][column], self.inverse_sd[tile][column]);
-            let (mut from, mut at) = (Wide::ONE, tile);
-            for &cut in cuts {
-                let above = wide_cdf(mean - cut * inverse_sd);
-                out[at] = from - above;
-                (from, at) = (above, at + width);
+            let (mut from, mut reached, mut at) = (Wide::ONE, Wide::ONE, tile);
+            for (column, stage) in (first..).zip(stages) {
+                let (mean, inverse_sd) = (self.means[tile][column], self.inverse_sd[tile][column]);
+                for &cut in &stage.cuts {
+                    let above = reached * wide_cdf(mean - cut * inverse_sd);
+                    out[at] = from - above;
+                    (from, at) = (above, at + width);
+                }
+                if let Some(end) = stage.end {
+                    reached *= wide_cdf(mean - end * inverse_sd);
+                }
             }
             out[at] = from;
         }

@@ -245,7 +245,11 @@ fn a_broken_update_of_the_clusters_is_caught() {
 
 #[test]
 fn a_broken_update_of_the_default_is_caught() {
-    let broken: [Step; 6] = [
+    let broken: [Step; 7] = [
+        (
+            "factor_origins",
+            overcounting!(default::factor_origins::update, 4.0),
+        ),
         (
             "latent_scales",
             with_wrong_noise_prior!(default::latent_scales::update),

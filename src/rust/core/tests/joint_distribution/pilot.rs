@@ -1,7 +1,7 @@
 //! The steps of the pilot, which need not keep the distribution.
 
 use mixedsurvey_core::engine::WarmUp;
-use mixedsurvey_core::models::mixture::sampler::pilot::{admission, origin, partition, tails};
+use mixedsurvey_core::models::mixture::sampler::pilot::{admission, origin, partition};
 use mixedsurvey_core::models::mixture::sampler::{State, Sweep};
 use mixedsurvey_core::models::mixture::{Method, Model};
 use mixedsurvey_core::numerics::lanes::flat;
@@ -48,25 +48,6 @@ fn the_largest_cluster_becomes_the_origin_and_the_means_stay() {
         .iter()
         .zip(new)
         .all(|(old, new)| (old - new).abs() < 1e-9));
-}
-
-#[test]
-fn the_tails_of_a_factor_get_the_empty_clusters() {
-    let model = tiny::model(Method::Extended, Shape::Rich);
-    let mut state = State::new(&model, &tiny::crowd(&model, 200));
-    for person in 0..200 {
-        state.blocks[0].person_factors[person][0] = person as f64;
-        state.blocks[0].person_factors[person][1] = -f64::from(u8::from(person / 4 != 10));
-    }
-    for adapting in [None, WarmUp::at(5, 50), WarmUp::at(6, 300)] {
-        tails::adapt(&mut state, &sweep_at(&model, adapting));
-    }
-    assert_eq!(state.occupancy().occupied, [0]);
-    tails::adapt(&mut state, &sweep_at(&model, WarmUp::at(6, 50)));
-    assert_eq!(
-        state.blocks[0].cluster,
-        [&[2; 4][..], &[0; 36], &[3; 4], &[0; 152], &[1; 4]].concat()
-    );
 }
 
 /// A crowd whose first people are in the second and third clusters.

@@ -80,6 +80,16 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
             .map(|at| block.person_factors[at][1] - parameters.factor_means[block.cluster[at]][1]),
     );
     all.add(
+        "the factors' origin",
+        (0..model.sizes.person_factors()).map(|factor| {
+            let centred = |at: usize| {
+                block.person_factors[at][factor]
+                    - parameters.factor_means[block.cluster[at]][factor]
+            };
+            (0..PEOPLE).map(centred).sum()
+        }),
+    );
+    all.add(
         "the products of factors",
         (0..block.batch.interviews()).map(|at| {
             block.factors[at]

@@ -21,7 +21,11 @@ pub struct MixtureFamily {
 impl MixtureFamily {
     pub fn from_record(record: &Record, method: Method) -> Result<Self> {
         let model = Model::from_record(record, method)?;
-        let panel = Panel::from_record(record, &model.outcomes, &model.covariates)?;
+        let read = match method {
+            Method::Extended => Panel::side_by_side,
+            Method::Paper => Panel::from_record,
+        };
+        let panel = read(record, &model.outcomes, &model.covariates)?;
         Ok(Self {
             model: Arc::new(model),
             panel,

@@ -1,6 +1,6 @@
 //! Everything that is sampled and does not belong to one person.
 
-use super::persistence::FRESH;
+use super::persistence::{renewed_share, FRESH};
 use super::priors::FACTOR_MEAN_SCALE;
 use super::{CurvePrior, Method, Model};
 use crate::data::outcomes::locate;
@@ -22,6 +22,18 @@ pub struct Pack {
     pub log_renewal: Lanes,
     /// What the logs of the coefficients' prior SDs are made of.
     pub log_scales: Vec<Lanes>,
+}
+
+impl Pack {
+    /// Changes the renewal, and with it the loadings on `e`, which keep their places in their prior.
+    pub fn carry_renewal(&mut self, model: &Model, log_renewal: Lanes) {
+        let ratio = renewed_share(log_renewal) / renewed_share(self.log_renewal);
+        let factor = ratio.map(f64::sqrt);
+        for &at in &model.priors.renewed {
+            self.coefficients[at] *= factor;
+        }
+        self.log_renewal = log_renewal;
+    }
 }
 
 /// The default method's log scales that all latent columns share.
@@ -132,7 +144,8 @@ impl Parameters {
 
     /// The prior precision of each of a pack's coefficients.
     pub fn prior_precisions(&self, model: &Model, pack: usize) -> Vec<Lanes> {
-        model.priors.precisions(&self.packs[pack].log_scales)
+        let own = &self.packs[pack];
+        model.priors.precisions(&own.log_scales, own.log_renewal)
     }
 
     /// The number of values in a stored draw.

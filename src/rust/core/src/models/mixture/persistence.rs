@@ -76,9 +76,8 @@ impl Spacing {
 /// By pack, the log renewal that each column's answers show: that under which a binary answer would
 /// change as often as they do, relative to independent answers.
 ///
-/// Chains start there, and the noise of an answer that seldom changes may not last longer. It could
-/// otherwise leave all change to the drifting factors, which would then dwarf it, and every move
-/// would slow.
+/// Chains start there, and the noise of an answer that seldom changes may not last longer. The date of
+/// a change would otherwise follow from the person's factors alone, and every move would slow.
 #[derive(Debug, Clone)]
 pub struct Renewals(Vec<Lanes>);
 
@@ -115,6 +114,11 @@ impl Renewals {
     pub fn least(&self, pack: usize) -> Lanes {
         self.0[pack].map(|log| log.min(CUT_OFF.1))
     }
+}
+
+/// The share of each column's noise that is new after the usual gap.
+pub fn renewed_share(log_renewal: Lanes) -> Lanes {
+    log_renewal.map(|log| -(-2.0 * log.exp()).exp_m1())
 }
 
 /// The correlation of each column's noise over a [`Spacing::gap`].

@@ -2,8 +2,10 @@
 //!
 //! Every coefficient is normal with mean zero. The log of its SD is its group's log scale, which is
 //! a constant or is sampled for each latent column, minus a decay times the log of its order in the
-//! basis of time. The paper's model has no decay, and a group per regressor.
+//! basis of time. A loading on `e` is also smaller where the column's noise lasts, so that one number
+//! says how much an answer changes. The paper's model has no decay, and a group per regressor.
 
+use super::persistence::renewed_share;
 use super::{Layout, Method, Sizes};
 use crate::data::outcomes::Outcome;
 use crate::data::Covariates;
@@ -72,10 +74,13 @@ const INTERCEPT_SCALES: [Scale; 4] = [
     Constant(0.7),
     Sampled(0.08, 0.5, 0.35),
 ];
+
+/// The same for a covariate's effects. Groups often differ much in a few loadings and little in the
+/// rest, so a scale that was free to fall would shrink the few away.
 const COVARIATE_SCALES: [Scale; 4] = [
     Sampled(0.3, 0.5, 0.6),
     Sampled(0.05, 0.5, 0.5),
-    Sampled(0.14, 0.6, 0.4),
+    Sampled(0.4, 0.2, 0.4),
     Sampled(0.025, 0.5, 0.3),
 ];
 
@@ -117,6 +122,8 @@ pub struct Priors {
     /// multipliers, and its precision when that sum is zero.
     pub parts: Vec<Vec<(usize, f64)>>,
     constants: Vec<f64>,
+    /// The surface's loadings on `e`, whose variance is in proportion to the [`renewed_share`].
+    pub renewed: Vec<usize>,
 }
 
 impl Priors {
@@ -148,6 +155,9 @@ impl Priors {
             scales: Vec::new(),
             parts: Vec::with_capacity(layout.length),
             constants: Vec::with_capacity(layout.length),
+            renewed: (1 + sizes.person_factors()..sizes.factors())
+                .flat_map(|factor| layout.loadings(factor))
+                .collect(),
         };
         let own = match method {
             Method::Extended => priors.pool(layout, sizes, covariates),
@@ -220,8 +230,8 @@ impl Priors {
         }
     }
 
-    /// The prior precision of each of a pack's coefficients, given its log scales.
-    pub fn precisions(&self, log_scales: &[Lanes]) -> Vec<Lanes> {
+    /// The prior precision of each of a pack's coefficients, given its log scales and renewal.
+    pub fn precisions(&self, log_scales: &[Lanes], log_renewal: Lanes) -> Vec<Lanes> {
         let precision = |scale: &Lanes| scale.map(|log_sd| (-2.0 * log_sd).exp());
         let groups: Vec<Lanes> = log_scales.iter().map(precision).collect();
         let mut all = Vec::with_capacity(self.parts.len());
@@ -238,6 +248,10 @@ impl Priors {
                 all.push(product);
             }
         );
+        let inverse_share = Lanes::ONE / renewed_share(log_renewal);
+        for &at in &self.renewed {
+            all[at] *= inverse_share;
+        }
         all
     }
 }

@@ -30,7 +30,7 @@ impl PeopleQuery {
         let panel = Panel::from_record(request, &model.outcomes, &model.covariates)?;
         let answered = answered_only(request, model.outcomes.list.len())?;
         Ok(Self {
-            answered: Panel::from_record(&answered, &model.outcomes, &model.covariates)?,
+            answered: Panel::side_by_side(&answered, &model.outcomes, &model.covariates)?,
             timeline: Timeline::new(&panel.times, model.sizes.basis),
             expected: match kind {
                 PeopleKind::Answers => None,

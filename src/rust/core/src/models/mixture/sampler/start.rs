@@ -57,7 +57,9 @@ pub fn start_chain(state: &mut State, sweep: &Sweep) {
     });
     covariate_models::update(state, &sweep.part(0));
     if model.method == Method::Extended {
-        start_renewal(state, model);
+        for (index, pack) in state.parameters.packs.iter_mut().enumerate() {
+            pack.carry_renewal(model, model.renewals.start(index));
+        }
     }
     start_people(state, &sweep.part(1));
 }
@@ -71,20 +73,6 @@ pub fn adopt_partition(state: &mut State, partition: &[usize]) {
     let used = 1 + partition.iter().copied().max().unwrap_or(0);
     state.parameters.log_weights.fill(f64::NEG_INFINITY);
     state.parameters.log_weights[..used].fill(-(used as f64).ln());
-}
-
-/// Starts each column at the renewal that its answers show, and shrinks its loadings on `e` with what
-/// is new at each interview. A chain would take long to get there from fresh noise.
-fn start_renewal(state: &mut State, model: &Model) {
-    for (index, pack) in state.parameters.packs.iter_mut().enumerate() {
-        pack.log_renewal = model.renewals.start(index);
-        let renewed = pack
-            .log_renewal
-            .map(|log| (-(-2.0 * log.exp()).exp_m1()).sqrt());
-        for factor in 1 + model.sizes.person_factors()..model.sizes.factors() {
-            pack.coefficients[model.layout.terms[0].index(factor, 0)] *= renewed;
-        }
-    }
 }
 
 /// Draws each person's cluster, missing covariates and factors from the model, given only the

@@ -8,8 +8,6 @@ pub struct PeopleTuning {
     /// A path is shortened by a uniform number to this power. Short ones rescue someone whom the
     /// approximation suits badly.
     pub shortening: i32,
-    /// Other clusters proposed to each person in a sweep.
-    pub tries: usize,
     /// A cluster is proposed by this power of its prior probability, which favours small ones.
     pub proposal_power: f64,
 }
@@ -21,7 +19,6 @@ pub struct PeopleTuning {
 pub const FITTED_PEOPLE: PeopleTuning = PeopleTuning {
     angle: 2.1,
     shortening: 16,
-    tries: 1,
     proposal_power: 0.5,
 };
 
@@ -30,7 +27,6 @@ pub const FITTED_PEOPLE: PeopleTuning = PeopleTuning {
 pub const NEWCOMERS: PeopleTuning = PeopleTuning {
     angle: 1.7,
     shortening: 3,
-    tries: 3,
     proposal_power: 0.1,
 };
 
@@ -41,6 +37,9 @@ pub fn person_leaps(interviews: usize) -> usize {
 
 /// A longer history's path stops short, so that its cost stays in proportion to its length.
 pub const MOST_PERSON_LEAPS: usize = 4;
+
+/// Other clusters proposed to each person in a sweep that moves people between them.
+pub const CLUSTER_TRIES: usize = 3;
 
 /// No cluster is proposed less often than this, relative to the likeliest.
 pub const RAREST_PROPOSAL: f64 = 1e-6;

@@ -8,7 +8,7 @@ use crate::models::mixture::sampler::shared::latent::draw_winner;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::{Block, Model, Predictor};
 use crate::numerics::elementary::{at_least, at_most};
-use crate::numerics::interval::Intervals;
+use crate::numerics::truncated::Draws;
 use crate::numerics::{Lanes, Random, Table, LANES};
 use crate::vectorized;
 
@@ -25,40 +25,6 @@ pub fn start(state: &mut State, sweep: &Sweep) {
     state.pool(sweep, |predictor, block, random| {
         draw_in_turn(predictor, block, false, random);
     });
-}
-
-/// The arguments and the result of [`Intervals::draw`].
-#[derive(Clone, Default)]
-struct Draws {
-    lower: Vec<Lanes>,
-    upper: Vec<Lanes>,
-    mean: Vec<Lanes>,
-    inverse_sd: Vec<Lanes>,
-    values: Vec<Lanes>,
-}
-
-impl Draws {
-    fn resize(&mut self, count: usize) {
-        for all in [
-            &mut self.lower,
-            &mut self.upper,
-            &mut self.mean,
-            &mut self.inverse_sd,
-            &mut self.values,
-        ] {
-            all.resize(count, Lanes::ONE);
-        }
-    }
-
-    fn draw(&mut self, random: &mut Random) {
-        let intervals = Intervals {
-            lower: &self.lower,
-            upper: &self.upper,
-            mean: &self.mean,
-            inverse_sd: &self.inverse_sd,
-        };
-        intervals.draw(&mut self.values, random);
-    }
 }
 
 /// What the next answer adds to the precision of each residual and to its linear term, in units of

@@ -5,6 +5,7 @@ pub mod cut_points;
 pub mod effects;
 pub mod factor_axes;
 pub mod factor_means;
+pub mod factor_origins;
 #[cfg(test)]
 mod fixture;
 pub mod histories;

@@ -9,31 +9,19 @@ use crate::models::mixture::sampler::{State, Sweep};
 use crate::numerics::random::log_sum_exp;
 use crate::numerics::Lanes;
 
-/// The margin rises from zero over this part of the pilot. Before it, clusters have time to find
-/// people whom they suit.
-const RISE: Range<f64> = 0.2..0.35;
+/// The part of the pilot in which people pay the margin. Before it, clusters have time to find people
+/// whom they suit. After it, the partition becomes nearly a draw from the posterior.
+const CHARGED: Range<f64> = 0.2..0.93;
 
-/// The share of the pilot after which small clusters are dissolved, and that after which the
-/// others' noise variances may differ.
-const DISSOLVED: f64 = 0.58;
-const TIED: f64 = 0.62;
-
-/// From then on the margin is so many times as large, since clusters that only stood in for another
-/// variance must go.
-const LATER_MARGIN: f64 = 1.75;
-
-/// After this share there is no margin, so that the partition is nearly a draw from the posterior.
-const DECIDED: f64 = 0.93;
+/// The share of the pilot after which small clusters are dissolved, and the others' noise variances
+/// may differ.
+const SORTED: f64 = 0.45;
 
 /// The margin is `cluster_cost` for this effective number of people with so many interviews each. It
 /// falls as the root of the first, so that any hidden group is admitted in a large enough survey. It
 /// grows as the root of the second, since the model's every slight misfit adds up over a history.
 const USUAL_PEOPLE: f64 = 4000.0;
 const USUAL_INTERVIEWS: f64 = 3.0;
-
-/// A superfluous cluster dies by a random walk of its size. Once the margin has begun to rise, each
-/// counts for so many people fewer, which hastens that.
-const TOLL: f64 = 5.0;
 
 /// A cluster with fewer people, or with less of the survey, is taken for outliers.
 const LEAST_PEOPLE: f64 = 50.0;
@@ -50,7 +38,7 @@ fn share_done(sweep: &Sweep) -> f64 {
 
 /// Gives every cluster the mean of the people's noise variances, until they may differ.
 pub fn tie_noise(state: &mut State, sweep: &Sweep) {
-    if share_done(sweep) < TIED {
+    if share_done(sweep) < SORTED {
         let sizes = state.occupancy().weight;
         for pack in &mut state.parameters.packs {
             let (variances, total) = (&mut pack.noise_variance, sizes.iter().sum::<f64>());
@@ -69,19 +57,13 @@ pub fn set_weights(state: &mut State, sweep: &Sweep) {
     let interviews = batches().map(|batch| batch.interviews()).sum::<usize>() as f64
         / batches().map(|batch| batch.people()).sum::<usize>() as f64;
     let total: f64 = sizes.iter().sum();
-    let risen = ((done - RISE.start) / (RISE.end - RISE.start)).clamp(0.0, 1.0);
-    let margin = risen
-        * if done < TIED {
-            1.0
-        } else if done < DECIDED {
-            LATER_MARGIN
-        } else {
-            0.0
-        }
-        * sweep.model.priors.cluster_cost
-        * (USUAL_PEOPLE / total * interviews / USUAL_INTERVIEWS).sqrt();
-    let toll = if risen > 0.0 { TOLL } else { 0.0 };
-    let least = if done < DISSOLVED {
+    let margin = if CHARGED.contains(&done) {
+        sweep.model.priors.cluster_cost
+            * (USUAL_PEOPLE / total * interviews / USUAL_INTERVIEWS).sqrt()
+    } else {
+        0.0
+    };
+    let least = if done < SORTED {
         0.0
     } else {
         least_size(&sizes)
@@ -89,8 +71,7 @@ pub fn set_weights(state: &mut State, sweep: &Sweep) {
     let log_weights = &mut state.parameters.log_weights;
     for (cluster, (log, &size)) in log_weights.iter_mut().zip(&sizes).enumerate() {
         let is_dissolved = cluster > 0 && size < least;
-        let count = (size - toll).max(0.5 * size).max(1e-3);
-        *log = (if is_dissolved { 1e-20 } else { count } / total).ln();
+        *log = (if is_dissolved { 1e-20 } else { size.max(1e-3) } / total).ln();
     }
     let outside = log_sum_exp(&log_weights[1..]);
     for log in &mut log_weights[1..] {

@@ -7,7 +7,6 @@
 pub mod admission;
 pub mod origin;
 mod reference;
-pub mod tails;
 
 use super::default::people;
 use super::{steps, State, Step};
@@ -27,10 +26,7 @@ pub fn pilot_steps() -> Vec<Step> {
     for &step in steps(Method::Extended) {
         match step.0 {
             "noise" => all.extend([step, ("pilot", admission::tie_noise)]),
-            "people" => all.extend::<[Step; 2]>([
-                ("people", people::update_with_clusters),
-                ("pilot", tails::adapt),
-            ]),
+            "people" => all.push((step.0, people::update_with_clusters)),
             "mixture_weights" => all.push(("pilot", admission::set_weights)),
             "factor_axes" => all.extend([step, ("pilot", origin::adapt)]),
             _ => all.push(step),

@@ -64,7 +64,7 @@ impl<'a> Path<'a> {
             scale_priors.push(((anchor * near + typical * own) / (near + own), near + own));
             anchors.push(anchor);
         }
-        let precision = model.priors.precisions(&anchors);
+        let precision = model.priors.precisions(&anchors, pack.log_renewal);
         let mut others = occupancy.occupied.clone();
         others.retain(|&cluster| cluster > 0);
         let (metric, information) = Metric::new(model, sums, &others, &precision);

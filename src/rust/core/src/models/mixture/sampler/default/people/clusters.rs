@@ -9,6 +9,7 @@ use super::curvature::{innovation, product, Curvature};
 use super::density::{carry_back, Density};
 use super::shared::{PatternTables, Shared};
 use super::side_by_side::{keep_chosen, refill, ByColumn, People, BLANK};
+use crate::models::mixture::sampler::tuning::CLUSTER_TRIES;
 use crate::models::mixture::Model;
 use crate::numerics::random::{accept, choose};
 use crate::numerics::vector::add_scaled;
@@ -53,7 +54,6 @@ impl ClusterMove {
         people: &mut People,
         shared: &Shared,
         (target, curvature, density): (&mut Density, &mut Curvature, Wide),
-        tries: usize,
         random: &mut Random,
     ) {
         vectorized!(target.typical_means(&mut self.present));
@@ -67,7 +67,7 @@ impl ClusterMove {
         }
         self.work.resize(people.position.len(), Wide::ZERO);
         let mut density = [density];
-        for _ in 0..tries {
+        for _ in 0..CLUSTER_TRIES {
             let (mut clusters, mut log_odds) = (people.cluster, [f64::NAN; WIDE]);
             for lane in 0..people.count {
                 (clusters[lane], log_odds[lane]) = self.propose(

@@ -101,7 +101,6 @@ fn update_block(
                 &mut people,
                 &shared,
                 (&mut target, &mut factor_move.mass, density),
-                plan.tuning.tries,
                 random,
             );
         }

@@ -1,0 +1,74 @@
+# Births at random ages, so that the count only rises. Work depends on having a second child.
+family_panel <- function(n = 500) {
+  with_seed(1, {
+    id <- rep(seq_len(n), each = 6)
+    births <- stats::rbinom(6 * n, 1, stats::rbeta(n, 2, 6)[id])
+    children <- stats::ave(births, id, FUN = cumsum)
+    data.frame(
+      id, age = rep(20:25, n), sex = c("f", "m")[id %% 2 + 1], weight = 1, children,
+      works = as.integer(stats::rnorm(6 * n) > 0.8 * (children >= 2))
+    )
+  })
+}
+
+family_fit <- local({
+  fit <- NULL
+  function() {
+    data <- transform(family_panel(), children = replace(children, seq(3, 3000, by = 12), NA))
+    fit <<- fit %||% run_fit(
+      data = data, outcomes = c(children = "count", works = "binary"), chains = 1, warmup = 150,
+      iter = 100, thin = 2, options = model_options(clusters = 1)
+    )
+  }
+})
+
+test_that("only an answer that moves one way has stages, whichever way that is", {
+  data <- family_panel()
+  starts <- function(codes, rows = TRUE) stage_starts(codes[rows], data$id[rows], data$age[rows])
+  expect_equal(starts(data$children), 0:3)
+  expect_equal(starts(data$children, with_seed(1, sample(nrow(data)))), 0:3)
+  expect_length(starts(max(data$children) - data$children), 4)
+  expect_equal(starts(pmin(data$children, 1)), 0)
+  expect_equal(starts(with_seed(1, sample(data$children))), 0)
+  expect_equal(starts(data$children, data$id <= 5), 0)
+  expect_equal(starts(data$children, data$age == 25), 0)
+})
+
+test_that("splitting and joining give the answer back, whatever the stages not reached hold", {
+  codes <- c(0:7, 2)
+  for (starts in list(0, 0:3, c(0, 2, 3), c(0, 5))) {
+    stages <- do.call(rbind, split_stages(starts, codes))
+    expect_equal(is.na(stages), outer(starts, codes, ">"))
+    for (unreached in 0:1) {
+      expect_equal(join_stages(starts, replace(stages, is.na(stages), unreached)), codes)
+    }
+  }
+})
+
+test_that("a count that only rises seldom falls in simulations or in imputations", {
+  fit <- family_fit()
+  falls <- function(data) {
+    data <- data[order(data$id, data$age), ]
+    mean(diff(data$children)[diff(data$id) == 0] < 0)
+  }
+  people <- ignoring_convergence(simulate(fit, n = 4000, times = 20:25, seed = 1, cores = 1))
+  # It rises in a quarter of the years. With one latent value it falls in one of twenty.
+  expect_lt(falls(people), 0.02)
+  completed <- ignoring_convergence(imputations(fit, m = 1, seed = 1, cores = 1))[[1]]
+  expect_false(anyNA(completed$children))
+  expect_lt(falls(completed), 0.005)
+})
+
+test_that("the model's means and gammas of a staged count are those of its simulations", {
+  fit <- family_fit()
+  ignoring_convergence({
+    people <- simulate(fit, n = 20000, times = 25, seed = 1, cores = 1)
+    means <- marginals(fit, times = 25, variables = "children", calibrate = FALSE, cores = 1)
+    gammas <- associations(fit, times = 25, calibrate = FALSE, cores = 1)
+  })
+  # The simulation's standard errors are about 0.01.
+  expect_lt(abs(means$estimate - mean(people$children)), 0.04)
+  expect_lt(abs(gammas$estimate - gk_gamma(people$children, people$works)), 0.04)
+  # The sample's is 0.06.
+  expect_lt(abs(means$estimate - with(family_panel(), mean(children[age == 25]))), 0.15)
+})
