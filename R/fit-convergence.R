@@ -84,10 +84,14 @@ passing_shares <- function(rows, limits) {
 }
 
 has_enough_passing <- function(rows, limits) {
-  nrow(rows) > 0L && all(passing_shares(rows, limits) >= 1 - convergence_limits$share - 1e-9)
+  nrow(rows) > 0L && all(passing_shares(rows, limits) >= 1 - failing_share(limits) - 1e-9)
 }
 
-# The rules in checkpoints of version 0.2.0 have no such limit of their own.
+# The rules in checkpoints of version 0.2.0 have neither of these limits of their own.
+failing_share <- function(limits = NULL) {
+  limits[["share"]] %||% convergence_limits$share
+}
+
 worst_rhat <- function(limits = NULL) {
   limits[["worst_rhat"]] %||% convergence_limits$worst_rhat
 }

@@ -45,7 +45,7 @@ run_progress <- function(progress, fit, by_sweep = TRUE, frame = parent.frame())
 
 # How far the slowest rows that count are from the limits at which the run stops.
 describe_distance <- function(rows, rule) {
-  slowest <- slowest_rows(rows)
+  slowest <- slowest_rows(rows, rule)
   if (is.na(slowest$ess)) {
     return("")
   }

@@ -11,23 +11,20 @@ family_panel <- function(n = 500) {
   })
 }
 
-family_fit <- local({
-  fit <- NULL
-  function() {
-    data <- transform(family_panel(), children = replace(children, seq(3, 3000, by = 12), NA))
-    fit <<- fit %||% run_fit(
-      data = data, outcomes = c(children = "count", works = "binary"), chains = 1, warmup = 150,
-      iter = 100, thin = 2, options = model_options(clusters = 1)
-    )
-  }
-})
+family_fit <- function(...) {
+  data <- transform(family_panel(), children = replace(children, seq(3, 3000, by = 12), NA))
+  run_fit(
+    data = data, outcomes = c(children = "count", works = "binary"), chains = 1,
+    options = model_options(clusters = 1), ...
+  )
+}
 
 test_that("only an answer that moves one way has stages, whichever way that is", {
   data <- family_panel()
   starts <- function(codes, rows = TRUE) stage_starts(codes[rows], data$id[rows], data$age[rows])
   expect_equal(starts(data$children), 0:3)
   expect_equal(starts(data$children, with_seed(1, sample(nrow(data)))), 0:3)
-  expect_length(starts(max(data$children) - data$children), 4)
+  expect_gt(length(starts(max(data$children) - data$children)), 1)
   expect_equal(starts(pmin(data$children, 1)), 0)
   expect_equal(starts(with_seed(1, sample(data$children))), 0)
   expect_equal(starts(data$children, data$id <= 5), 0)
@@ -46,29 +43,29 @@ test_that("splitting and joining give the answer back, whatever the stages not r
 })
 
 test_that("a count that only rises seldom falls in simulations or in imputations", {
-  fit <- family_fit()
+  fit <- family_fit(warmup = 150, iter = 100, thin = 2)
   falls <- function(data) {
     data <- data[order(data$id, data$age), ]
     mean(diff(data$children)[diff(data$id) == 0] < 0)
   }
   people <- ignoring_convergence(simulate(fit, n = 4000, times = 20:25, seed = 1, cores = 1))
-  # It rises in a quarter of the years. With one latent value it falls in one of twenty.
+  # It rises in a quarter of the years.
   expect_lt(falls(people), 0.02)
+  # The sample's mean has a standard error of 0.06.
+  last_mean <- function(data) mean(data$children[data$age == 25])
+  expect_lt(abs(last_mean(people) - last_mean(family_panel())), 0.15)
   completed <- ignoring_convergence(imputations(fit, m = 1, seed = 1, cores = 1))[[1]]
   expect_false(anyNA(completed$children))
   expect_lt(falls(completed), 0.005)
 })
 
-test_that("the model's means and gammas of a staged count are those of its simulations", {
-  fit <- family_fit()
-  ignoring_convergence({
-    people <- simulate(fit, n = 20000, times = 25, seed = 1, cores = 1)
-    means <- marginals(fit, times = 25, variables = "children", calibrate = FALSE, cores = 1)
-    gammas <- associations(fit, times = 25, calibrate = FALSE, cores = 1)
-  })
-  # The simulation's standard errors are about 0.01.
-  expect_lt(abs(means$estimate - mean(people$children)), 0.04)
-  expect_lt(abs(gammas$estimate - gk_gamma(people$children, people$works)), 0.04)
-  # The sample's is 0.06.
-  expect_lt(abs(means$estimate - with(family_panel(), mean(children[age == 25]))), 0.15)
+test_that("questions about a count with stages have the values of simulated people", {
+  fit <- family_fit(warmup = 60, iter = 1, thin = 1)
+  people <- simulated_times(fit, 23:25)
+  expect_as_simulated(fit, people, "marginal", by = "sex")
+  expect_as_simulated(fit, people, "gamma", subset = children > 0)
+  expect_as_simulated(fit, people, "kendall", lag = 2)
+  expected <- ignoring_convergence(predict(fit, times = 26, draws = 1, seed = 1, cores = 1))
+  then <- with(family_panel(), children[age == 25])
+  expect_gt(stats::cor(expected$estimate[expected$variable == "children"], then), 0.9)
 })

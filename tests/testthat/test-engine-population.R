@@ -75,7 +75,7 @@ test_that("in every model, conditional means average to the whole population's",
   for (fitter in list(fit_mixed_survey, fit_covariance_regression, fit_latent_trait)) {
     fit <- one_draw_fit(fitter, transform(working_panel(), wage = score + age), applies = NULL)
     means <- function(time, ...) {
-      first_draw_values(fit, new_question(fit$panel, "marginal", times = time, ...))
+      first_draw_values(fit, new_question(fit$panel, "marginal", times = time, ...), 2^18)
     }
     work <- startsWith(marginal_table(fit$panel)$variable, "work:")
     for (lag in list(NULL, 2)) {

@@ -22,6 +22,13 @@ test_that("a run stops when R-hat no longer falls and is too high to reach its l
   expect_false(stops(6400, 1.35, 2, count = 1))
 })
 
+test_that("a converged run goes on for the rule's margin, unless it is stuck short of that", {
+  expect_false(stops(3200, 1.06, 1.2, count = 4))
+  expect_true(stops(3200, 1.06, 1.2, count = 2))
+  expect_true(stops(6400, 1.1, 1.1, count = 4))
+  expect_false(has_stalled(judged_run(6400, 1.1, 1.1, count = 4)))
+})
+
 test_that("a verdict that was saved without early R-hats has not stalled", {
   fit <- judged_run(1600, 1.5, 1.5)
   fit$convergence$rows$early_rhat <- NULL
