@@ -87,7 +87,8 @@ variable_record <- function(fit, items, bins, sides) {
   places <- stage_places(fit$model$coding$outcomes)[outcomes]
   own <- lapply(seq_along(items), function(at) {
     edges <- encode_answers(fit$model$coding$outcomes[[outcomes[at]]], bins[[at]]$edges)
-    numbered(c(list(edges = edges, stages = length(places[[at]])), bins[[at]][c("means", "ties", "triples")]), at)
+    contents <- bins[[at]][c("means", "ties", "triples")]
+    numbered(c(list(edges = edges, stages = length(places[[at]])), contents), at)
   })
   variables <- lapply(seq_along(sides), function(side) {
     item <- match(sides[[side]]$item, items)

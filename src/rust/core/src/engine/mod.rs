@@ -33,11 +33,6 @@ impl WarmUp {
     pub fn share(self) -> f64 {
         self.done as f64 / self.length as f64
     }
-
-    /// Whether this is the sweep in which a share of warm-up is reached.
-    pub fn reaches(self, share: f64) -> bool {
-        self.done == (share * self.length as f64) as usize
-    }
 }
 
 /// What is asked of the population.

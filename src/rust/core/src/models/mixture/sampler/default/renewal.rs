@@ -9,8 +9,7 @@ use crate::models::mixture::series::Walk;
 use crate::numerics::random::{accept, normal_lanes};
 use crate::numerics::{Lanes, LANES};
 
-/// Needs the regressors and the ranks to be up to date. Leaves the means so, and the latent values
-/// stale.
+/// Needs the regressors, means and ranks to be up to date, and leaves the latent values stale.
 pub fn update(state: &mut State, sweep: &Sweep) {
     let (model, random) = (sweep.model, &mut sweep.random());
     let (start, before) = (
