@@ -78,20 +78,22 @@ is_passing <- function(rows, limits) {
   (rows$rhat <= limits$rhat & rows$ess >= limits$ess) %in% TRUE
 }
 
-# Gammas and marginals count apart, or the many gammas would outvote the marginals.
+# Gammas and marginals count apart, or the many gammas would outvote the marginals. Under a stopping
+# rule so do the groups of each covariate, since a result has those of one.
+row_kinds <- function(rows, limits) {
+  covariate <- if (!is.null(limits[["checks"]])) sub(" = .*", "", rows[["group"]])
+  trimws(paste(rows$quantity, covariate))
+}
+
 passing_shares <- function(rows, limits) {
-  vapply(split(is_passing(rows, limits), rows$quantity), mean, 0)
+  vapply(split(is_passing(rows, limits), row_kinds(rows, limits)), mean, 0)
 }
 
 has_enough_passing <- function(rows, limits) {
-  nrow(rows) > 0L && all(passing_shares(rows, limits) >= 1 - failing_share(limits) - 1e-9)
+  nrow(rows) > 0L && all(passing_shares(rows, limits) >= 1 - convergence_limits$share - 1e-9)
 }
 
-# The rules in checkpoints of version 0.2.0 have neither of these limits of their own.
-failing_share <- function(limits = NULL) {
-  limits[["share"]] %||% convergence_limits$share
-}
-
+# The rules in checkpoints of version 0.2.0 have no such limit of their own.
 worst_rhat <- function(limits = NULL) {
   limits[["worst_rhat"]] %||% convergence_limits$worst_rhat
 }

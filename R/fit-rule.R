@@ -3,7 +3,7 @@
 
 # `checks` are the lengths at which a run may stop, each about a quarter more than the last. At
 # every one a chain has 250 to 400 draws, if `thin` doubles whenever there would be more. The
-# limits are tighter than those of the verdict: a run stops at its first good check, which
+# limits are a little tighter than those of the verdict: a run stops at its first good check, which
 # chance may flatter, and results have other rows than the monitored ones.
 stopping_rule <- function(defaults, keep_thin = FALSE) {
   draws <- c(250, 320, 400)
@@ -11,7 +11,7 @@ stopping_rule <- function(defaults, keep_thin = FALSE) {
   list(
     checks = as.integer(c(checks[checks < defaults$most_iter], defaults$most_iter)),
     most_draws = if (keep_thin) Inf else max(draws),
-    rhat = 1.045, ess = 115, share = 0.025, worst_rhat = worst_rhat()
+    rhat = 1.045, ess = 115, worst_rhat = worst_rhat()
   )
 }
 
@@ -41,13 +41,13 @@ is_at_limit <- function(fit) {
 
 # The diagnostics that all but the permitted share of the rows of each kind reach.
 slowest_rows <- function(rows, limits) {
-  slowest <- function(x) slowest_value(x, rows$quantity, limits)
-  list(rhat = slowest(rows$rhat), ess = -slowest(-rows$ess))
+  kind <- row_kinds(rows, limits)
+  list(rhat = slowest_value(rows$rhat, kind), ess = -slowest_value(-rows$ess, kind))
 }
 
-slowest_value <- function(x, kind, limits) {
-  values <- lapply(split(x, kind), stats::quantile, 1 - failing_share(limits), TRUE, type = 1)
-  if (length(values) > 0L) max(unlist(values)) else NA_real_
+slowest_value <- function(x, kind) {
+  limits <- lapply(split(x, kind), stats::quantile, 1 - convergence_limits$share, TRUE, type = 1)
+  if (length(limits) > 0L) max(unlist(limits)) else NA_real_
 }
 
 # A remark on the number of sweeps, if the rule chose it.

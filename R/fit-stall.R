@@ -21,7 +21,7 @@ is_stuck <- function(fit, most_iter = sweeps_within_reach(fit)) {
     return(FALSE)
   }
   counted <- if (has_converged(fit)) fit$run$rule
-  excess <- function(rhat) c(slowest_value(rhat, rows$quantity, counted), max(rhat))^2 - 1
+  excess <- function(rhat) c(slowest_value(rhat, row_kinds(rows, counted)), max(rhat))^2 - 1
   now <- excess(rows$rhat)
   early <- excess(replace(rows$early_rhat, is.na(rows$early_rhat), Inf))
   limits <- fit$run$rule %||% convergence_limits

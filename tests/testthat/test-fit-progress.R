@@ -14,7 +14,7 @@ test_that("the progress bar gives the stage and the time remaining", {
 })
 
 test_that("under a rule it shows how far the slow rows are from stopping", {
-  rows <- data.frame(quantity = "gamma", rhat = c(1.5, 1.08, rep(1, 38)), ess = c(5, 83, 201:238))
+  rows <- data.frame(quantity = "gamma", rhat = c(1.5, 1.08, rep(1, 18)), ess = c(5, 83, 201:218))
   run <- plan_run("extended", 2, NULL, NULL, NULL, 1L)
   expect_message(
     shown_progress(run, function(bar, fit) bar$next_check(fit, rows)),

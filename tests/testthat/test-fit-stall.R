@@ -2,6 +2,7 @@
 judged_run <- function(iter, rhat, early_rhat, count = 20, ess = 8 / (rhat^2 - 1)) {
   rows <- data.frame(quantity = "gamma", rhat = rep(1, 100), ess = 500, early_rhat = 1.01)
   rows[seq_len(count), -1] <- list(rhat, ess, early_rhat)
+  rows$group <- rep(c("sex = f", "race = b"), each = 50)
   run <- run_to_check(plan_run("extended", NULL, NULL, NULL, NULL, 1L), iter)
   chains <- rep(list(list(sweeps = run$warmup + run$iter)), run$chains)
   list(run = run, chains = chains, convergence = judge_convergence(rows))
@@ -22,7 +23,7 @@ test_that("a run stops when R-hat no longer falls and is too high to reach its l
   expect_false(stops(6400, 1.35, 2, count = 1))
 })
 
-test_that("a converged run goes on for the rule's margin, unless it is stuck short of that", {
+test_that("a converged run goes on for one covariate's slow groups, unless they are stuck", {
   expect_false(stops(3200, 1.06, 1.2, count = 4))
   expect_true(stops(3200, 1.06, 1.2, count = 2))
   expect_true(stops(6400, 1.1, 1.1, count = 4))
