@@ -1,7 +1,7 @@
 //! The steps of the pilot, which need not keep the distribution.
 
 use mixedsurvey_core::engine::WarmUp;
-use mixedsurvey_core::models::mixture::sampler::pilot::{admission, origin, partition};
+use mixedsurvey_core::models::mixture::sampler::pilot::{admission, origin, settle};
 use mixedsurvey_core::models::mixture::sampler::{State, Sweep};
 use mixedsurvey_core::models::mixture::{Method, Model};
 use mixedsurvey_core::numerics::lanes::flat;
@@ -74,8 +74,14 @@ fn the_margin_starts_at_zero_and_is_less_in_a_larger_survey() {
 }
 
 #[test]
-fn the_partition_is_numbered_by_size_and_has_no_cluster_of_a_few_outliers() {
+fn settling_dissolves_a_few_outliers_and_renumbers_the_rest() {
     let model = tiny::model(Method::Extended, Shape::Rich);
-    let found = partition(&divided(&model, 500, [8, 400]));
-    assert_eq!(found, [&[0; 408][..], &[1; 92]].concat());
+    let mut state = divided(&model, 500, [8, 200]);
+    state.parameters.factor_means[2].fill(1.5);
+    settle(&mut state, &model);
+    let blocks = state.blocks.iter();
+    let found: Vec<usize> = blocks.flat_map(|block| block.cluster.clone()).collect();
+    assert_eq!(found, [&[0; 8][..], &[1; 200], &[0; 292]].concat());
+    assert_eq!(state.parameters.factor_means[1], [1.5; 3]);
+    assert_eq!(state.parameters.clusters_in_use(), 2);
 }

@@ -6,10 +6,10 @@ use super::rows::Rows;
 use super::series::{Series, Tie};
 use super::{Method, Model, Parameters};
 use crate::data::outcomes::locate;
-use crate::data::{Batch, Link};
+use crate::data::{Batch, Link, Outcome};
 use crate::numerics::interval::Intervals;
 use crate::numerics::lanes::flat_mut;
-use crate::numerics::{Lanes, Table};
+use crate::numerics::{Lanes, Singles, Table};
 use crate::record::{visit_indices, Visitor};
 
 /// Up to eight latent columns of a batch. All but `effect` have an entry per interview.
@@ -19,13 +19,14 @@ pub struct Columns {
     pub latent: Vec<Lanes>,
     /// `b`, per person.
     pub effect: Vec<Lanes>,
-    /// How much each answer says about its mean, from 0 to 1, averaged over warm-up.
+    /// How much each answer says about its mean, from 0 to 1, averaged over the sweeps of warm-up in
+    /// which it is not pinned.
     pub information: Vec<Lanes>,
     /// How far each latent value follows its mean at a fixed rank, averaged likewise.
     pub follow: Vec<Lanes>,
     /// The linear predictor.
     pub mean: Vec<Lanes>,
-    /// The bounds that the answers put on `y*`. A nominal answer's winner is bounded by its value.
+    /// The bounds that the answers put on `y*`. A nominal answer's are those of [`Block::pin`].
     pub lower: Vec<Lanes>,
     pub upper: Vec<Lanes>,
     /// The lanes that enter the Gaussian updates: the default method leaves out missing answers.
@@ -52,11 +53,39 @@ impl Columns {
         self.latent[interview] - self.mean[interview]
     }
 
+    /// One in the lanes whose bounds leave the latent value some room, and zero in the pinned ones.
+    #[inline(always)]
+    pub fn loose(&self, interview: usize) -> Lanes {
+        let (lower, upper) = (self.lower[interview], self.upper[interview]);
+        Lanes::from_fn(
+            #[inline(always)]
+            |lane| if lower[lane] < upper[lane] { 1.0 } else { 0.0 },
+        )
+    }
+
+    /// The `information` and `follow` to be expected within the present bounds.
+    #[inline(always)]
+    pub fn expected(&self, interview: usize) -> (Singles, Singles) {
+        let loose = self.loose(interview);
+        let information = self.information[interview] * loose + (Lanes::ONE - loose);
+        (
+            self.masked(interview, information).single(),
+            (self.follow[interview] * loose).single(),
+        )
+    }
+
     /// `precision` in the lanes that are used, and zero in the others.
     #[inline(always)]
     pub fn masked(&self, interview: usize, precision: Lanes) -> Lanes {
         Lanes::mask(self.used[interview]) * precision
     }
+}
+
+/// Which utility of a nominal answer is held still.
+#[derive(Debug, Clone, Copy)]
+pub enum Pinned {
+    Winner,
+    RunnerUp,
 }
 
 /// A covariate pattern: the people of a batch with the same covariates, for whom much can be computed once.
@@ -193,35 +222,52 @@ impl Block {
     }
 
     /// Sets one outcome's bounds from its answers, its knots and its winners' utilities.
-    pub fn set_bounds(&mut self, model: &Model, outcome: usize, knots: &[f64]) {
-        let (link, columns) = (
-            &model.outcomes.list[outcome].link,
-            &model.outcomes.list[outcome].columns,
-        );
+    pub fn set_bounds(&mut self, model: &Model, index: usize, knots: &[f64]) {
+        let outcome = &model.outcomes.list[index];
         for interview in 0..self.batch.interviews() {
-            let answer = self.batch.answers[interview][outcome];
-            if answer.is_nan() {
-                continue;
-            }
-            if let Link::Nominal { .. } = link {
-                let winner = columns.start + answer as usize;
-                let best = if winner < columns.end {
-                    self.latent(interview, winner)
-                } else {
-                    0.0
-                };
-                for column in columns.clone() {
-                    let lower = if column == winner {
-                        best
-                    } else {
-                        f64::NEG_INFINITY
-                    };
-                    self.bound(interview, column, (lower, best));
-                }
-            } else {
-                self.bound(interview, columns.start, link.bounds(answer, knots));
+            let answer = self.batch.answers[interview][index];
+            if let Link::Nominal { .. } = outcome.link {
+                self.pin((index, outcome), interview, Pinned::Winner);
+            } else if !answer.is_nan() {
+                let bounds = outcome.link.bounds(answer, knots);
+                self.bound(interview, outcome.columns.start, bounds);
             }
         }
+    }
+
+    /// Bounds the utilities of a nominal answer by the value of one of them, which makes the others
+    /// independent: the winner is no lower, and the losers are no higher.
+    #[inline(always)]
+    pub fn pin(&mut self, (index, outcome): (usize, &Outcome), interview: usize, which: Pinned) {
+        let (answer, columns) = (self.batch.answers[interview][index], &outcome.columns);
+        if answer.is_nan() {
+            return;
+        }
+        let winner = columns.start + answer as usize;
+        let (pinned, value) = match which {
+            // The last level has no column, and its utility is always zero.
+            _ if winner == columns.end => (winner, 0.0),
+            Pinned::Winner => (winner, self.latent(interview, winner)),
+            Pinned::RunnerUp => self.best_rival(outcome, interview, winner),
+        };
+        for column in columns.clone() {
+            let bounds = match column {
+                _ if column == pinned => (value, value),
+                _ if column == winner => (value, f64::INFINITY),
+                _ => (f64::NEG_INFINITY, value),
+            };
+            self.bound(interview, column, bounds);
+        }
+    }
+
+    /// The place and value of the highest utility but `own`, the last level's zero among them.
+    #[inline(always)]
+    pub fn best_rival(&self, outcome: &Outcome, interview: usize, own: usize) -> (usize, f64) {
+        let rivals = outcome.columns.clone().filter(|&column| column != own);
+        let values = rivals.map(|column| (column, self.latent(interview, column)));
+        let higher =
+            |best: (usize, f64), next: (usize, f64)| if next.1 > best.1 { next } else { best };
+        values.fold((outcome.columns.end, 0.0), higher)
     }
 
     pub fn set_all_bounds(&mut self, model: &Model, parameters: &Parameters) {

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::query::people::PeopleQuery;
 use super::query::population::PopulationQuery;
-use super::sampler::start::{adopt_partition, start_chain};
+use super::sampler::start::{start_chain, unite};
 use super::sampler::{pilot, steps, State, Sweep};
 use crate::data::Panel;
 use crate::engine::{Chain, Family, PeopleKind, PopulationKind, Query, Timings, WarmUp};
 use crate::error::Result;
 use crate::models::mixture::{Method, Model, Parameters};
 use crate::numerics::random::Key;
-use crate::record::{restore, visit_indices, Record, Visitor};
+use crate::record::{restore, Record, Visitor};
 
 pub struct MixtureFamily {
     model: Arc<Model>,
@@ -88,13 +88,17 @@ fn sweep_of(model: &Model, key: Key, adapting: Option<WarmUp>) -> Sweep<'_> {
 }
 
 impl Chain for MixtureChain {
+    /// A chain that started afresh in the pilot's clusters would point each one's factors either way,
+    /// and the choices are separate modes. So it goes on from the pilot's state.
     fn start(&mut self, key: Key, found: &Record) {
+        let clusters = found.numbers("cluster").unwrap_or_default();
+        if clusters.iter().any(|&cluster| cluster > 0.0) {
+            return self.restore(found).expect("the pilot has the same model");
+        }
         let sweep = sweep_of(&self.model, key, None);
         start_chain(&mut self.state, &sweep);
         if self.model.method == Method::Extended && !self.is_pilot {
-            let partition = found.indices("partition", self.model.sizes.clusters);
-            adopt_partition(&mut self.state, &partition.unwrap_or_default());
-            self.state.refresh(&sweep);
+            unite(&mut self.state, &sweep);
         }
     }
 
@@ -117,10 +121,9 @@ impl Chain for MixtureChain {
 
     fn visit(&mut self, visit: Visitor) {
         if self.is_pilot {
-            visit_indices(visit, "partition", &mut pilot::partition(&self.state));
-        } else {
-            self.state.visit(&self.model, visit);
+            pilot::settle(&mut self.state, &self.model);
         }
+        self.state.visit(&self.model, visit);
     }
 
     fn visit_draw(&mut self, visit: Visitor) {

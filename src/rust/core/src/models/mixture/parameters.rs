@@ -142,6 +142,29 @@ impl Parameters {
             .count()
     }
 
+    /// Drops all but the first clusters, which get equal weights.
+    pub fn use_clusters(&mut self, count: usize) {
+        self.log_weights.fill(f64::NEG_INFINITY);
+        self.log_weights[..count].fill(-(count as f64).ln());
+    }
+
+    /// Exchanges two clusters' parameters. The order of the sticks stays.
+    pub fn swap_clusters(&mut self, model: &Model, first: usize, second: usize) {
+        let layout = &model.layout;
+        for pack in &mut self.packs {
+            pack.noise_variance.swap(first, second);
+            for (left, right) in layout.cluster(first).zip(layout.cluster(second)) {
+                pack.coefficients.swap(left, right);
+            }
+        }
+        self.log_weights.swap(first, second);
+        self.population_weights.swap(first, second);
+        for table in [&mut self.covariate_models, &mut self.factor_means] {
+            let width = table.width();
+            (0..width).for_each(|at| table.values.swap(first * width + at, second * width + at));
+        }
+    }
+
     /// The prior precision of each of a pack's coefficients.
     pub fn prior_precisions(&self, model: &Model, pack: usize) -> Vec<Lanes> {
         let own = &self.packs[pack];

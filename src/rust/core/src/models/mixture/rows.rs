@@ -69,9 +69,8 @@ impl Rows {
             for ((follow, (effect, information)), &(person, at)) in
                 out.follow.iter_mut().zip(others).zip(&order)
             {
-                *follow = columns.follow[at].single();
+                (*information, *follow) = columns.expected(at);
                 *effect = columns.effect[person].single();
-                *information = columns.masked(at, columns.information[at]).single();
             }
         }
     }

@@ -64,15 +64,13 @@ pub fn start_chain(state: &mut State, sweep: &Sweep) {
     start_people(state, &sweep.part(1));
 }
 
-/// Puts the people of a chain that has been started into the given clusters, and drops the others.
-pub fn adopt_partition(state: &mut State, partition: &[usize]) {
-    let clusters = state.blocks.iter_mut().flat_map(|block| &mut block.cluster);
-    for (at, cluster) in clusters.enumerate() {
-        *cluster = partition.get(at).copied().unwrap_or(0);
+/// Puts all the people of a chain that has been started into the first cluster, and drops the others.
+pub fn unite(state: &mut State, sweep: &Sweep) {
+    for block in &mut state.blocks {
+        block.cluster.fill(0);
     }
-    let used = 1 + partition.iter().copied().max().unwrap_or(0);
-    state.parameters.log_weights.fill(f64::NEG_INFINITY);
-    state.parameters.log_weights[..used].fill(-(used as f64).ln());
+    state.parameters.use_clusters(1);
+    state.refresh(sweep);
 }
 
 /// Draws each person's cluster, missing covariates and factors from the model, given only the

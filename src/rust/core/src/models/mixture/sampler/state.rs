@@ -134,7 +134,7 @@ impl State {
         }
     }
 
-    /// The weighted log-likelihood of the answers given clusters, factors, winning utilities and
+    /// The weighted log-likelihood of the answers given clusters, factors, pinned utilities and
     /// each person's earlier latent values.
     pub fn log_likelihood(&mut self, sweep: &Sweep) -> f64 {
         self.log_likelihoods(sweep).iter().sum()

@@ -3,7 +3,8 @@
 //! hold each other in place.
 
 use crate::data::outcomes::locate;
-use crate::data::Link;
+use crate::data::{Link, Outcome};
+use crate::models::mixture::block::Pinned;
 use crate::models::mixture::sampler::shared::latent::draw_winner;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::{Block, Model, Predictor};
@@ -13,11 +14,24 @@ use crate::numerics::{Lanes, Random, Table, LANES};
 use crate::vectorized;
 
 /// Needs the means to be up to date.
+///
+/// A pinned utility holds its mean in place as a continuous answer would. So the other updates get
+/// the runner-up pinned, which is most often the last level, whose utility is fixed anyway.
 pub fn update(state: &mut State, sweep: &Sweep) {
     state.pool(sweep, |predictor, block, random| {
+        pin_all(predictor.model, block, Pinned::Winner);
         draw_in_turn(predictor, block, true, random);
         shift_histories(predictor, block, random);
+        pin_all(predictor.model, block, Pinned::RunnerUp);
     });
+}
+
+fn pin_all(model: &Model, block: &mut Block, which: Pinned) {
+    for (index, outcome) in model.outcomes.list.iter().enumerate() {
+        if let Link::Nominal { .. } = outcome.link {
+            (0..block.batch.interviews()).for_each(|at| block.pin((index, outcome), at, which));
+        }
+    }
 }
 
 /// Latent values that agree with the answers, each drawn given the earlier ones alone.
@@ -100,7 +114,7 @@ fn shift_histories(predictor: &Predictor, block: &mut Block, random: &mut Random
         for (index, outcome) in model.outcomes.list.iter().enumerate() {
             if let Link::Nominal { .. } = outcome.link {
                 for column in outcome.columns.clone().filter(|at| columns.contains(at)) {
-                    shift_utility(model, block, (index, column), &mut draws, random);
+                    shift_utility(block, (index, outcome), column, &mut draws, random);
                 }
             }
         }
@@ -111,11 +125,6 @@ fn shift_histories(predictor: &Predictor, block: &mut Block, random: &mut Random
                 *value += shift;
             }
         });
-    }
-    for (index, outcome) in model.outcomes.list.iter().enumerate() {
-        if let Link::Nominal { .. } = outcome.link {
-            block.set_bounds(model, index, &[]);
-        }
     }
 }
 
@@ -162,27 +171,25 @@ fn shift_normals(predictor: &Predictor, block: &Block, pack: usize, draws: &mut 
 
 /// Shifts one utility as far as the others allow, and then holds it still in `draws`.
 fn shift_utility(
-    model: &Model,
     block: &mut Block,
-    (outcome, column): (usize, usize),
+    (index, outcome): (usize, &Outcome),
+    column: usize,
     draws: &mut Draws,
     random: &mut Random,
 ) {
-    let (columns, (pack, lane)) = (&model.outcomes.list[outcome].columns, locate(column));
+    let (columns, (pack, lane)) = (&outcome.columns, locate(column));
     let mut own = Draws::default();
     own.resize(block.batch.people().div_ceil(LANES));
     for person in 0..block.batch.people() {
         let (mut lower, mut upper) = (f64::NEG_INFINITY, f64::INFINITY);
         for at in block.batch.interviews_of(person) {
-            let answer = block.batch.answers[at][outcome];
+            let answer = block.batch.answers[at][index];
             if answer.is_nan() {
                 continue;
             }
             let (winner, value) = (columns.start + answer as usize, block.latent(at, column));
             if winner == column {
-                let rivals = columns.clone().filter(|&rival| rival != column);
-                let floor = rivals.fold(0.0, |top, rival| at_least(block.latent(at, rival), top));
-                lower = at_least(floor - value, lower);
+                lower = at_least(block.best_rival(outcome, at, column).1 - value, lower);
             } else if winner < columns.end {
                 upper = at_most(block.latent(at, winner) - value, upper);
             } else {

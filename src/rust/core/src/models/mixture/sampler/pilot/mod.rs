@@ -10,7 +10,7 @@ mod reference;
 
 use super::default::people;
 use super::{steps, State, Step};
-use crate::models::mixture::Method;
+use crate::models::mixture::{Method, Model};
 
 /// The number of clusters that the pilot starts with.
 pub const STARTING_CLUSTERS: usize = 10;
@@ -35,17 +35,17 @@ pub fn pilot_steps() -> Vec<Step> {
     all
 }
 
-/// Each person's cluster, numbered from the largest. That also takes the people of any cluster which
-/// is too small.
-pub fn partition(state: &State) -> Vec<usize> {
-    let occupancy = state.occupancy();
-    let mut order = occupancy.occupied;
-    let least = admission::least_size(&occupancy.weight);
-    order.retain(|&cluster| occupancy.weight[cluster] >= least);
-    order.sort_by(|&a, &b| occupancy.weight[b].total_cmp(&occupancy.weight[a]));
-    let clusters = state.blocks.iter().flat_map(|block| &block.cluster);
-    let place = |cluster| order.iter().position(|other| other == cluster);
-    clusters
-        .map(|cluster| place(cluster).unwrap_or(0))
-        .collect()
+/// Ends the search. The clusters that are admitted come first, and the others' people join the first.
+pub fn settle(state: &mut State, model: &Model) {
+    let sizes = state.occupancy().weight;
+    let least = admission::least_size(&sizes);
+    let admitted = (0..sizes.len()).filter(|&at| at == 0 || sizes[at] >= least);
+    let admitted: Vec<usize> = admitted.collect();
+    for (new, &old) in admitted.iter().enumerate() {
+        state.parameters.swap_clusters(model, new, old);
+    }
+    for cluster in state.blocks.iter_mut().flat_map(|block| &mut block.cluster) {
+        *cluster = admitted.binary_search(cluster).unwrap_or(0);
+    }
+    state.parameters.use_clusters(admitted.len());
 }

@@ -51,8 +51,7 @@ fn put_first(state: &mut State, sweep: &Sweep, chosen: usize) {
             *cluster = chosen - *cluster;
         }
     };
-    parameters.stick_order.iter_mut().for_each(relabel);
-    swap_with_first(parameters, sweep, chosen);
+    parameters.swap_clusters(sweep.model, 0, chosen);
     absorb_first(sweep.model, parameters);
     move_origin(sweep.model, parameters, &shift);
     state.pool(sweep, |predictor, block, _| {
@@ -98,24 +97,5 @@ fn move_origin(model: &Model, parameters: &mut Parameters, shift: &[f64]) {
 fn subtract(rows: &mut Table<f64>, shift: &[f64]) {
     for (value, amount) in rows.values.iter_mut().zip(shift.iter().cycle()) {
         *value -= amount;
-    }
-}
-
-fn swap_with_first(parameters: &mut Parameters, sweep: &Sweep, cluster: usize) {
-    let layout = &sweep.model.layout;
-    for pack in &mut parameters.packs {
-        pack.noise_variance.swap(0, cluster);
-        for (first, other) in layout.cluster(0).zip(layout.cluster(cluster)) {
-            pack.coefficients.swap(first, other);
-        }
-    }
-    parameters.log_weights.swap(0, cluster);
-    parameters.population_weights.swap(0, cluster);
-    for table in [
-        &mut parameters.covariate_models,
-        &mut parameters.factor_means,
-    ] {
-        let width = table.width();
-        (0..width).for_each(|at| table.values.swap(at, cluster * width + at));
     }
 }

@@ -6,6 +6,7 @@
 
 use crate::data::outcomes::locate;
 use crate::data::{Link, Outcome};
+use crate::models::mixture::block::Pinned;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::Block;
 use crate::numerics::interval::{draw_above, Intervals};
@@ -56,16 +57,10 @@ pub fn draw_winner(
     if answer.is_nan() || winner == outcome.columns.end {
         return;
     }
-    let losers = outcome.columns.clone().filter(|&column| column != winner);
-    let floor = losers
-        .clone()
-        .fold(0.0, |top, column| block.latent(interview, column).max(top));
+    let floor = block.best_rival(outcome, interview, winner).1;
     let (pack, lane) = locate(winner);
     let (mean, inverse_sd) = normal(block, pack, lane);
     let best = (mean + draw_above((floor - mean) * inverse_sd, random) / inverse_sd).max(floor);
     block.packs[pack].latent[interview][lane] = best;
-    block.bound(interview, winner, (best, best));
-    for column in losers {
-        block.bound(interview, column, (f64::NEG_INFINITY, best));
-    }
+    block.pin((index, outcome), interview, Pinned::Winner);
 }

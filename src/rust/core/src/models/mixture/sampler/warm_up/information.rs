@@ -26,6 +26,7 @@ pub fn adapt(state: &mut State, sweep: &Sweep) {
             let columns = &mut block.packs[pack];
             columns.intervals(&given).information(&mut present);
             vectorized!(for (at, &place) in rounds.place.iter().enumerate() {
+                let rate = columns.loose(at) * rate;
                 let (information, follow) = (&mut columns.information[at], &mut columns.follow[at]);
                 information.add_product(present[at] - *information, rate);
                 follow.add_product(walk.follows[place].double() - *follow, rate);

@@ -143,7 +143,7 @@ mod tests {
         (with - without).0.iter().copied().map(f64::from).sum()
     }
 
-    /// In differences, since the fast form adds a constant for each winning utility.
+    /// In differences, since the fast form adds a constant for each pinned utility.
     #[test]
     fn the_density_follows_the_plain_likelihood() {
         each_state(|state, sweep| {

@@ -149,9 +149,9 @@ impl People {
                     let effects = self.effects(pack);
                     put(&mut self.position[effects], lane, &columns.effect[person].0);
                     for (line, at) in (self.line(pack, 0)..).zip(interviews.clone()) {
-                        let information = columns.masked(at, columns.information[at]);
-                        put_columns(&mut self.information[line], lane, &information.single());
-                        put_columns(&mut self.follow[line], lane, &columns.follow[at].single());
+                        let (information, follow) = columns.expected(at);
+                        put_columns(&mut self.information[line], lane, &information);
+                        put_columns(&mut self.follow[line], lane, &follow);
                         let (series, place) = (&block.series[pack], block.batch.rounds.place[at]);
                         put_columns(&mut self.carried[line], lane, &series.carried[place]);
                         put_columns(&mut self.inverse_sd[line], lane, &series.inverse_sd[place]);
