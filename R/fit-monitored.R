@@ -3,6 +3,7 @@
 # Some `rows` of one kind, and a function for their draws. They are those with `interviews` behind
 # them, or in a small survey half as many as in the fullest, at a few times: fewer if there are many
 # quantities. Groups mix more slowly than the whole, so the times are split by each factor in turn.
+# Where few groups have enough interviews, the whole is monitored too.
 monitored_rows <- function(panel, what, most_times = 6L, most_rows = 3000L, interviews = 100L) {
   times <- default_times(panel)
   counts <- matrix(model_rows(panel, what, times)$rows$n, ncol = length(times))
@@ -17,8 +18,9 @@ monitored_rows <- function(panel, what, most_times = 6L, most_rows = 3000L, inte
       model_rows(panel, what, times[own], factors[turn], interviews)
     }
     too_thin <- NROW(groups$rows) < sum(counts[, own] >= enough)
-    if (too_thin) model_rows(panel, what, times[own], least = enough) else groups
+    list(groups, if (too_thin) model_rows(panel, what, times[own], least = enough))
   })
+  parts <- Filter(function(part) NROW(part$rows) > 0L, unlist(parts, recursive = FALSE))
   rows <- do.call(rbind, lapply(parts, `[[`, "rows"))
   list(rows = rows, values = function(...) {
     values <- lapply(parts, function(part) part$values(...))

@@ -85,6 +85,13 @@ test_that("groups are judged where they are large enough, one factor at a time",
   expect_identical(unique(run_fit(thin = 1)$convergence$rows$group), "all")
 })
 
+test_that("the whole is judged beside groups of which only some are large enough", {
+  data <- transform(run_survey(150), town = ifelse(id <= 110, "east", "west"))
+  data$age[data$id <= 50 & data$age > 20] <- data$age[data$id <= 50 & data$age > 20] + 2
+  rows <- run_fit(data = data, covariates = "town", thin = 1)$convergence$rows
+  expect_setequal(rows$group, c("all", "town = east"))
+})
+
 test_that("times with few interviews are not judged", {
   data <- run_survey()
   data$age[c(1, 4, 8, 12)] <- 30
