@@ -44,7 +44,7 @@
 #' | Latent column | The normal value behind an outcome; a nominal outcome has several. |
 #' | Factor | An unobserved trait of a person or an interview, through which answers are related. |
 #' | Sweep | One update of everything in the model. `iter` and `warmup` count sweeps. |
-#' | Chain | A sequence of sweeps from its own starting point. |
+#' | Chain | A sequence of sweeps with its own random numbers. |
 #' | Warm-up | The first sweeps, which tune the sampler and are discarded. |
 #' | Draw | The parameters kept from one sweep, or a result computed from them. |
 #' | R-hat | How much the chains disagree; 1 if not at all. |

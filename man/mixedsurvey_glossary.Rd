@@ -53,7 +53,7 @@ weights, which belong to the design.
    Latent column \tab The normal value behind an outcome; a nominal outcome has several. \cr
    Factor \tab An unobserved trait of a person or an interview, through which answers are related. \cr
    Sweep \tab One update of everything in the model. \code{iter} and \code{warmup} count sweeps. \cr
-   Chain \tab A sequence of sweeps from its own starting point. \cr
+   Chain \tab A sequence of sweeps with its own random numbers. \cr
    Warm-up \tab The first sweeps, which tune the sampler and are discarded. \cr
    Draw \tab The parameters kept from one sweep, or a result computed from them. \cr
    R-hat \tab How much the chains disagree; 1 if not at all. \cr
