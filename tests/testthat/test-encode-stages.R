@@ -12,7 +12,8 @@ family_panel <- function(n = 500) {
 }
 
 family_fit <- function(...) {
-  data <- transform(family_panel(), children = replace(children, seq(3, 3000, by = 12), NA))
+  data <- family_panel()
+  data$children[seq(3, 3000, by = 12)] <- NA
   run_fit(
     data = data, outcomes = c(children = "count", works = "binary"), chains = 1,
     options = model_options(clusters = 1), ...
