@@ -11,12 +11,16 @@ max_knots <- 12L
 # The latent SD that cut-points start from: about that of unit noise plus as much again.
 latent_sd <- 1.4
 
-# `rows` holds each interview's person, time, likelihood weight and content.
-outcome_coding <- function(outcome, answers, rows, method, options) {
+# `rows` holds each interview's person, time, likelihood weight and content. `others` are the
+# predictors of stage_order(), and are evaluated only for it.
+outcome_coding <- function(outcome, answers, rows, others, method, options) {
   known <- !is.na(answers)
   if (outcome$type == "nominal") {
     # The last level's utility is zero, and the commonest mixes best in that place.
     values <- by_frequency(answers, length(outcome$levels), rows$content)
+    if (method == "extended") {
+      return(nominal_stages(stage_order(rev(values), answers, others)))
+    }
     return(list(link = "nominal", values = values, variance = 1))
   }
   # The types that each model takes without estimating cut-points.
@@ -46,6 +50,13 @@ staged_coding <- function(answers, rows) {
     estimated_cuts(own[!is.na(own)], rows$weights[!is.na(own)])
   })
   c(whole[c("link", "values")], list(starts = starts, stages = stages))
+}
+
+# Each stage is binary: one level, or one of those after it.
+nominal_stages <- function(values) {
+  starts <- seq_along(values[-1]) - 1
+  stages <- rep(list(estimated_cuts(0:1)), length(starts))
+  list(link = "nominal", values = values, starts = starts, stages = stages)
 }
 
 # Every distinct answer is a category, so only the answers' order matters. The cut-points start at
@@ -101,6 +112,12 @@ encode_answers <- function(coding, answers) {
     ordered = nearest_index(answers, coding$values) - 1,
     answers
   )
+}
+
+# The codes that end each bin but the last. A nominal outcome's bins are its levels, so each of its
+# stages ends one, and its utilities need none.
+encode_edges <- function(coding, edges) {
+  if (coding$link == "nominal") as.double(coding$starts) else encode_answers(coding, edges)
 }
 
 decode_answers <- function(coding, codes) {

@@ -86,7 +86,7 @@ variable_record <- function(fit, items, bins, sides) {
   outcomes <- item_outcomes(fit$panel, items)
   places <- stage_places(fit$model$coding$outcomes)[outcomes]
   own <- lapply(seq_along(items), function(at) {
-    edges <- encode_answers(fit$model$coding$outcomes[[outcomes[at]]], bins[[at]]$edges)
+    edges <- encode_edges(fit$model$coding$outcomes[[outcomes[at]]], bins[[at]]$edges)
     contents <- bins[[at]][c("means", "ties", "triples")]
     numbered(c(list(edges = edges, stages = length(places[[at]])), contents), at)
   })

@@ -1,8 +1,9 @@
-# An answer that changes in one direction only, such as a number of children, is split into stages.
+# The default method splits an answer into stages if one latent value cannot give it: if its levels
+# have no order, or if it changes in one direction only, as a number of children does.
 #
-# One latent value that rises in jumps must also be able to fall. So each stage has its own, and is
-# an ordered outcome to the core: its last category means a later stage, and it is missing for
-# whoever has not reached it. A coding's `starts` are the lowest categories of its stages.
+# Each stage has its own latent value, and is an ordered outcome to the core: its last category
+# means a later stage, and it is missing for whoever has not reached it. A coding's `starts` are the
+# lowest categories of its stages.
 
 # An answer is one-way if, with 95% certainty, at most the share `against` of its changes go against
 # the rest. Each stage costs a latent column, so there are at most `most`.
@@ -27,6 +28,46 @@ stage_starts <- function(codes, person, time) {
     starts <- c(starts, last + 1)
   }
   starts
+}
+
+# The order in which a nominal outcome's `levels` are split off. A stage is linear in the factors,
+# so it cannot split off a level that lies between two others. Of the levels that are left, each takes
+# the one of whose variance `predictors` explain the most, and of equals the first.
+stage_order <- function(levels, answers, predictors) {
+  sums <- lapply(levels, function(level) {
+    rows <- which(answers == level)
+    crossprod(cbind(rep(1, length(rows)), predictors[rows, , drop = FALSE]))
+  })
+  left <- seq_along(levels)
+  chosen <- integer()
+  while (length(left) > 2L) {
+    total <- Reduce(`+`, sums[left])
+    own <- vapply(sums[left], function(level) level[, 1], total[, 1])
+    # The ridge takes care of predictors that are constant or collinear among these people.
+    fitted <- colSums(own * solve(total + diag(1e-6 * (1 + total[1]), nrow(total)), own))
+    count <- max(total[1], 1)
+    best <- which.max(round(fitted / count - (own[1, ] / count)^2, 5))
+    chosen <- c(chosen, left[best])
+    left <- left[-best]
+  }
+  levels[c(chosen, left)]
+}
+
+# What foretells the k-th answer, as standardised ranks and indicators: time, the covariates, the
+# other answers, and how often the person gives each level at other interviews.
+stage_predictors <- function(panel, k) {
+  numbers <- function(x) {
+    if (is.factor(x)) outer(as.integer(x), seq_len(nlevels(x)), "==") else rank(x, na.last = "keep")
+  }
+  answers <- Map(function(outcome, x) numbers(if (outcome$type == "nominal") factor(x) else x),
+    panel$outcomes, asplit(panel$answers, 2)
+  )
+  own <- replace(answers[[k]], is.na(answers[[k]]), 0)
+  elsewhere <- rowsum(own, panel$person)[panel$person, , drop = FALSE] - own
+  covariates <- lapply(panel$covariates, function(x) numbers(x[panel$person]))
+  columns <- c(list(numbers(panel$time), elsewhere / rowSums(elsewhere)), covariates, answers[-k])
+  values <- scale(do.call(cbind, unname(columns)))
+  replace(values, is.na(values), 0)
 }
 
 coding_starts <- function(coding) {

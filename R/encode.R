@@ -20,7 +20,9 @@ encode_model <- function(panel, method, options) {
   )
   coding <- list(
     outcomes = lapply(seq_along(panel$outcomes), function(k) {
-      outcome_coding(panel$outcomes[[k]], panel$answers[, k], rows, method, options)
+      outcome_coding(
+        panel$outcomes[[k]], panel$answers[, k], rows, stage_predictors(panel, k), method, options
+      )
     }),
     covariates = lapply(
       unname(as.list(panel$covariates)), covariate_coding,

@@ -189,7 +189,7 @@ fn stretch_effects<const JACOBIAN: bool>(state: &mut State, sweep: &Sweep) {
 /// So the Jacobian is all that is wrong with the broken one.
 #[test]
 fn a_stretch_with_its_jacobian_passes() {
-    let steps: &[Step] = &[("effects", stretch_effects::<true>)];
+    let steps: &[Step] = &[("lasting", stretch_effects::<true>)];
     let (name, z) = worst(Method::Extended, Shape::Usual, steps, 2_500);
     assert!(z < LIMIT, "{name} moved by {z:.1} standard errors");
 }
@@ -246,10 +246,7 @@ fn a_broken_update_of_the_clusters_is_caught() {
 #[test]
 fn a_broken_update_of_the_default_is_caught() {
     let broken: [Step; 7] = [
-        (
-            "factor_origins",
-            overcounting!(default::factor_origins::update, 4.0),
-        ),
+        ("lasting", with_wrong_noise!(default::lasting::update)),
         (
             "latent_scales",
             with_wrong_noise_prior!(default::latent_scales::update),
@@ -260,7 +257,7 @@ fn a_broken_update_of_the_default_is_caught() {
             "factor_axes",
             overcounting!(default::factor_axes::update, 8.0),
         ),
-        ("effects", overcounting!(default::effects::update)),
+        ("lasting", overcounting!(default::lasting::update)),
         ("people", with_wrong_noise!(default::people::update)),
     ];
     for wrong in broken {
@@ -273,7 +270,7 @@ fn a_wrong_persistence_or_a_missing_jacobian_is_caught() {
     let broken: [Step; 3] = [
         ("latent", with_wrong_renewal!(default::histories::update)),
         ("renewal", overcounting!(default::renewal::update, 4.0)),
-        ("effects", stretch_effects::<false>),
+        ("lasting", stretch_effects::<false>),
     ];
     for wrong in broken {
         assert_caught(Method::Extended, Shape::Usual, wrong);

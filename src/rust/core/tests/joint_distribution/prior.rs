@@ -47,6 +47,7 @@ pub fn draw_state(sweep: &Sweep, shape: Shape) -> State {
     // Any tuning is valid. These values fit the answers badly, so that moves are often refused.
     state.step_sizes.fill(Lanes::splat(0.3));
     state.renewal_steps.fill(Lanes::splat(1.5));
+    state.lasting_step = 0.5;
     if model.method == Method::Extended {
         for columns in &mut state.blocks[0].packs {
             flat_mut(&mut columns.follow).fill_with(|| random.random());

@@ -1,7 +1,6 @@
 //! Bounded statistics of the state and the data, since the paper's priors have no moments.
 
 use mixedsurvey_core::data::outcomes::locate;
-use mixedsurvey_core::data::Link;
 use mixedsurvey_core::models::mixture::sampler::{State, Sweep};
 use mixedsurvey_core::models::mixture::{Method, Predictor};
 use mixedsurvey_core::numerics::lanes::flat;
@@ -28,12 +27,6 @@ impl Statistics {
 
 pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
     let (model, mut all) = (sweep.model, Statistics::default());
-    // Some statistics read the bounds, so the same utility must be pinned before and after a sweep.
-    for (index, outcome) in model.outcomes.list.iter().enumerate() {
-        if let Link::Nominal { .. } = outcome.link {
-            state.blocks[0].set_bounds(model, index, &[]);
-        }
-    }
     all.add("the log-likelihood", [state.log_likelihood(sweep) / 50.0]);
     all.add(
         "the number of clusters",

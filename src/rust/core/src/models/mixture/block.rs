@@ -81,13 +81,6 @@ impl Columns {
     }
 }
 
-/// Which utility of a nominal answer is held still.
-#[derive(Debug, Clone, Copy)]
-pub enum Pinned {
-    Winner,
-    RunnerUp,
-}
-
 /// A covariate pattern: the people of a batch with the same covariates, for whom much can be computed once.
 #[derive(Debug, Clone, Default)]
 pub struct Pattern {
@@ -227,7 +220,7 @@ impl Block {
         for interview in 0..self.batch.interviews() {
             let answer = self.batch.answers[interview][index];
             if let Link::Nominal { .. } = outcome.link {
-                self.pin((index, outcome), interview, Pinned::Winner);
+                self.pin((index, outcome), interview);
             } else if !answer.is_nan() {
                 let bounds = outcome.link.bounds(answer, knots);
                 self.bound(interview, outcome.columns.start, bounds);
@@ -235,39 +228,28 @@ impl Block {
         }
     }
 
-    /// Bounds the utilities of a nominal answer by the value of one of them, which makes the others
-    /// independent: the winner is no lower, and the losers are no higher.
+    /// Holds the winning utility of a nominal answer still. The others are then independent, below it.
     #[inline(always)]
-    pub fn pin(&mut self, (index, outcome): (usize, &Outcome), interview: usize, which: Pinned) {
+    pub fn pin(&mut self, (index, outcome): (usize, &Outcome), interview: usize) {
         let (answer, columns) = (self.batch.answers[interview][index], &outcome.columns);
         if answer.is_nan() {
             return;
         }
         let winner = columns.start + answer as usize;
-        let (pinned, value) = match which {
-            // The last level has no column, and its utility is always zero.
-            _ if winner == columns.end => (winner, 0.0),
-            Pinned::Winner => (winner, self.latent(interview, winner)),
-            Pinned::RunnerUp => self.best_rival(outcome, interview, winner),
+        // The last level has no column, and its utility is always zero.
+        let best = if winner == columns.end {
+            0.0
+        } else {
+            self.latent(interview, winner)
         };
         for column in columns.clone() {
-            let bounds = match column {
-                _ if column == pinned => (value, value),
-                _ if column == winner => (value, f64::INFINITY),
-                _ => (f64::NEG_INFINITY, value),
+            let lower = if column == winner {
+                best
+            } else {
+                f64::NEG_INFINITY
             };
-            self.bound(interview, column, bounds);
+            self.bound(interview, column, (lower, best));
         }
-    }
-
-    /// The place and value of the highest utility but `own`, the last level's zero among them.
-    #[inline(always)]
-    pub fn best_rival(&self, outcome: &Outcome, interview: usize, own: usize) -> (usize, f64) {
-        let rivals = outcome.columns.clone().filter(|&column| column != own);
-        let values = rivals.map(|column| (column, self.latent(interview, column)));
-        let higher =
-            |best: (usize, f64), next: (usize, f64)| if next.1 > best.1 { next } else { best };
-        values.fold((outcome.columns.end, 0.0), higher)
     }
 
     pub fn set_all_bounds(&mut self, model: &Model, parameters: &Parameters) {

@@ -11,8 +11,8 @@ pub mod warm_up;
 
 use crate::models::mixture::Method;
 use default::{
-    coefficients, cut_points, effects, factor_axes, factor_means, factor_origins, histories,
-    latent_scales, people, ranks, renewal, scales,
+    coefficients, cut_points, factor_axes, factor_means, histories, lasting, latent_scales, people,
+    ranks, renewal, scales,
 };
 use paper::{cluster_coefficients, clusters_gibbs, curves, factors, shrinkage, trait_factors};
 use shared::{covariate_models, latent, missing_covariates, mixture_weights, noise};
@@ -51,7 +51,7 @@ const EXTENDED: &[Step] = &[
     ("latent_scales", latent_scales::update),
     ("cut_points", cut_points::update),
     ("missing_covariates", missing_covariates::update),
-    ("factor_origins", factor_origins::update),
+    ("lasting", lasting::update),
     ("predictor", State::refresh),
     ("factor_axes", factor_axes::update),
     ("predictor", State::refresh),
@@ -62,7 +62,6 @@ const EXTENDED: &[Step] = &[
     ("factor_means", factor_means::update),
     ("mixture_weights", mixture_weights::update_extended),
     ("coefficients", coefficients::update),
-    ("effects", effects::update),
     ("scales", scales::update),
     ("predictor", State::refresh_means),
     ("renewal", renewal::update),

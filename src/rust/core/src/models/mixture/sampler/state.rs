@@ -56,6 +56,10 @@ pub struct State {
     pub step_sizes: Vec<Lanes>,
     /// The SD of a proposed change in each column's log renewal.
     pub renewal_steps: Vec<Lanes>,
+    /// The leapfrog step of the move of all that lasts.
+    pub lasting_step: f64,
+    /// By latent column, what a person says of its mean, averaged over warm-up.
+    pub lasting_information: Vec<f64>,
     /// The number of people who changed cluster in the last sweep.
     pub moved: f64,
 }
@@ -79,6 +83,8 @@ impl State {
                 .collect(),
             step_sizes: vec![Lanes::splat(0.1); model.outcomes.packs()],
             renewal_steps: vec![Lanes::splat(0.2); model.outcomes.packs()],
+            lasting_step: 0.1,
+            lasting_information: vec![1.0; model.outcomes.columns],
             moved: 0.0,
         }
     }
@@ -164,6 +170,8 @@ impl State {
         visit("step_sizes", flat_mut(&mut self.step_sizes));
         if model.method == Method::Extended {
             visit("renewal_steps", flat_mut(&mut self.renewal_steps));
+            visit("lasting_step", std::slice::from_mut(&mut self.lasting_step));
+            visit("lasting_information", &mut self.lasting_information);
         }
         for block in &mut self.blocks {
             block.visit(model.method, visit);

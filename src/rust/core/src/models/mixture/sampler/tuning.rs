@@ -51,6 +51,10 @@ pub const TARGET_ACCEPTANCE: f64 = 0.8;
 /// The fewest and the most leapfrog steps of that path. A column that needs more stops short.
 pub const COEFFICIENT_LEAPS: (f64, f64) = (4.0, 8.0);
 
+/// The leapfrog steps of the move of all that lasts, and their least and greatest length.
+pub const LASTING_LEAPS: usize = 8;
+pub const LASTING_STEPS: (f64, f64) = (1e-3, 1.0);
+
 /// The most SD that an anchor has about its log scale. A wider one would spoil the mass matrix.
 pub const WIDEST_ANCHOR: f64 = 0.28;
 

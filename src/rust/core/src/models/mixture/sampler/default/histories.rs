@@ -2,36 +2,21 @@
 //! neighbours, and then a column's whole history up or down, since neighbours that are nearly equal
 //! hold each other in place.
 
-use crate::data::outcomes::locate;
-use crate::data::{Link, Outcome};
-use crate::models::mixture::block::Pinned;
+use crate::data::Link;
 use crate::models::mixture::sampler::shared::latent::draw_winner;
 use crate::models::mixture::sampler::{State, Sweep};
-use crate::models::mixture::{Block, Model, Predictor};
+use crate::models::mixture::{Block, Predictor};
 use crate::numerics::elementary::{at_least, at_most};
 use crate::numerics::truncated::Draws;
-use crate::numerics::{Lanes, Random, Table, LANES};
+use crate::numerics::{Lanes, Random, Table};
 use crate::vectorized;
 
 /// Needs the means to be up to date.
-///
-/// A pinned utility holds its mean in place as a continuous answer would. So the other updates get
-/// the runner-up pinned, which is most often the last level, whose utility is fixed anyway.
 pub fn update(state: &mut State, sweep: &Sweep) {
     state.pool(sweep, |predictor, block, random| {
-        pin_all(predictor.model, block, Pinned::Winner);
         draw_in_turn(predictor, block, true, random);
         shift_histories(predictor, block, random);
-        pin_all(predictor.model, block, Pinned::RunnerUp);
     });
-}
-
-fn pin_all(model: &Model, block: &mut Block, which: Pinned) {
-    for (index, outcome) in model.outcomes.list.iter().enumerate() {
-        if let Link::Nominal { .. } = outcome.link {
-            (0..block.batch.interviews()).for_each(|at| block.pin((index, outcome), at, which));
-        }
-    }
 }
 
 /// Latent values that agree with the answers, each drawn given the earlier ones alone.
@@ -103,21 +88,12 @@ fn draw_in_turn(predictor: &Predictor, block: &mut Block, looks_ahead: bool, ran
 }
 
 /// Adds one number to all of a person's latent values in a column, from its truncated normal
-/// conditional. A nominal outcome's columns bound each other, so they take turns.
+/// conditional.
 fn shift_histories(predictor: &Predictor, block: &mut Block, random: &mut Random) {
-    let model = predictor.model;
     let mut draws = Draws::default();
     draws.resize(block.batch.people());
     for pack in 0..block.packs.len() {
         vectorized!(shift_normals(predictor, block, pack, &mut draws));
-        let columns = pack * LANES..pack * LANES + model.outcomes.lanes(pack);
-        for (index, outcome) in model.outcomes.list.iter().enumerate() {
-            if let Link::Nominal { .. } = outcome.link {
-                for column in outcome.columns.clone().filter(|at| columns.contains(at)) {
-                    shift_utility(block, (index, outcome), column, &mut draws, random);
-                }
-            }
-        }
         draws.draw(random);
         let latent = &mut block.packs[pack].latent;
         vectorized!(for (person, &shift) in draws.values.iter().enumerate() {
@@ -166,47 +142,5 @@ fn shift_normals(predictor: &Predictor, block: &Block, pack: usize, draws: &mut 
         );
         draws.mean[person] = linear / precision;
         draws.inverse_sd[person] = predictor.inverse_sd[pack][cluster] * precision.map(f64::sqrt);
-    }
-}
-
-/// Shifts one utility as far as the others allow, and then holds it still in `draws`.
-fn shift_utility(
-    block: &mut Block,
-    (index, outcome): (usize, &Outcome),
-    column: usize,
-    draws: &mut Draws,
-    random: &mut Random,
-) {
-    let (columns, (pack, lane)) = (&outcome.columns, locate(column));
-    let mut own = Draws::default();
-    own.resize(block.batch.people().div_ceil(LANES));
-    for person in 0..block.batch.people() {
-        let (mut lower, mut upper) = (f64::NEG_INFINITY, f64::INFINITY);
-        for at in block.batch.interviews_of(person) {
-            let answer = block.batch.answers[at][index];
-            if answer.is_nan() {
-                continue;
-            }
-            let (winner, value) = (columns.start + answer as usize, block.latent(at, column));
-            if winner == column {
-                lower = at_least(block.best_rival(outcome, at, column).1 - value, lower);
-            } else if winner < columns.end {
-                upper = at_most(block.latent(at, winner) - value, upper);
-            } else {
-                upper = at_most(-value, upper);
-            }
-        }
-        let (row, seat) = locate(person);
-        (own.lower[row][seat], own.upper[row][seat]) = (lower.min(0.0), upper.max(0.0));
-        own.mean[row][seat] = draws.mean[person][lane];
-        own.inverse_sd[row][seat] = draws.inverse_sd[person][lane];
-        (draws.lower[person][lane], draws.upper[person][lane]) = (0.0, 0.0);
-    }
-    own.draw(random);
-    for person in 0..block.batch.people() {
-        let (row, seat) = locate(person);
-        for value in &mut block.packs[pack].latent[block.batch.interviews_of(person)] {
-            value[lane] += own.values[row][seat];
-        }
     }
 }

@@ -6,7 +6,6 @@
 
 use crate::data::outcomes::locate;
 use crate::data::{Link, Outcome};
-use crate::models::mixture::block::Pinned;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::Block;
 use crate::numerics::interval::{draw_above, Intervals};
@@ -57,10 +56,13 @@ pub fn draw_winner(
     if answer.is_nan() || winner == outcome.columns.end {
         return;
     }
-    let floor = block.best_rival(outcome, interview, winner).1;
+    let rivals = outcome.columns.clone().filter(|&column| column != winner);
+    let floor = rivals.fold(0.0, |best, column| {
+        block.latent(interview, column).max(best)
+    });
     let (pack, lane) = locate(winner);
     let (mean, inverse_sd) = normal(block, pack, lane);
     let best = (mean + draw_above((floor - mean) * inverse_sd, random) / inverse_sd).max(floor);
     block.packs[pack].latent[interview][lane] = best;
-    block.pin((index, outcome), interview, Pinned::Winner);
+    block.pin((index, outcome), interview);
 }

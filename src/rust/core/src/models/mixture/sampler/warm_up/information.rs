@@ -2,6 +2,7 @@
 //!
 //! A move may not depend on what it changes, so this is an average over warm-up, fixed after it.
 
+use super::averaging_rate;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::series::Walk;
 use crate::numerics::Lanes;
@@ -10,11 +11,9 @@ use crate::vectorized;
 /// During warm-up, moves each answer's average towards its present value. Needs the means, the
 /// latent values and their ranks.
 pub fn adapt(state: &mut State, sweep: &Sweep) {
-    let done = sweep.adapting.map(|warm_up| warm_up.done);
-    let Some(done) = done.filter(|done| done < &40 || done % 4 == 0) else {
+    let Some(rate) = averaging_rate(sweep) else {
         return;
     };
-    let rate = (12.0 / (done as f64 + 13.0)).max(0.03);
     state.pool(sweep, |predictor, block, _| {
         let mut present = vec![Lanes::ZERO; block.batch.interviews()];
         let mut walk = Walk::default();

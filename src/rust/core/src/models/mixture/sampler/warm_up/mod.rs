@@ -4,6 +4,12 @@ pub mod information;
 
 use super::Sweep;
 
+/// The weight of this sweep in an average over warm-up, if it is to have any.
+pub fn averaging_rate(sweep: &Sweep) -> Option<f64> {
+    let done = sweep.adapting?.done;
+    (done < 40 || done % 4 == 0).then(|| (12.0 / (done as f64 + 13.0)).max(0.03))
+}
+
 /// Robbins-Monro on the log of a Metropolis step, towards a `target` share of acceptances.
 pub fn adapt_step(
     sweep: &Sweep,
