@@ -70,3 +70,59 @@ test_that("questions about a count with stages have the values of simulated peop
   then <- with(family_panel(), children[age == 25])
   expect_gt(stats::cor(expected$estimate[expected$variable == "children"], then), 0.9)
 })
+
+# Jobs are ranked by a lasting skill, and the commonest lies between the others. Few people move.
+job_panel <- function(n = 400) {
+  with_seed(2, {
+    id <- rep(seq_len(n), each = 4)
+    skill <- stats::rnorm(n)[id]
+    home <- sample(c("north", "south", "east", "west"), n, replace = TRUE)[id]
+    moves <- rep(1:4, n) > 2 & (stats::runif(n) < 0.06)[id]
+    data.frame(
+      id, age = rep(20:23, n), sex = c("f", "m")[id %% 2 + 1], weight = 1,
+      pay = skill + stats::rnorm(4 * n, sd = 0.5),
+      job = cut(skill + stats::rnorm(4 * n, sd = 0.5), c(-9, -0.6, 0.9, 9), c("low", "mid", "top")),
+      home = replace(home, moves, "north")
+    )
+  })
+}
+
+job_fit <- function(data = job_panel(), ...) {
+  run_fit(
+    data = data, outcomes = c(pay = "continuous", job = "nominal", home = "nominal"), chains = 1,
+    options = model_options(clusters = 1), ...
+  )
+}
+
+test_that("a nominal answer's stages begin at an end, whatever its labels", {
+  split_off <- function(data) {
+    fit <- job_fit(data, warmup = 0, iter = 1, thin = 1)
+    fit$panel$outcomes$job$levels[fit$model$coding$outcomes[[2]]$values]
+  }
+  data <- job_panel()
+  expect_equal(names(which.max(table(data$job))), "mid")
+  stages <- split_off(data)
+  expect_true(stages[1] %in% c("low", "top"))
+  data$job <- factor(data$job, c("top", "mid", "low"))
+  expect_equal(split_off(data[rev(seq_len(nrow(data))), ]), stages)
+})
+
+test_that("levels that nothing predicts keep their order, and those that nobody gives come last", {
+  answers <- c(2, 2, 2, 4, 4, 1, NA)
+  expect_equal(stage_order(c(2, 4, 1, 3, 5), answers, matrix(0, 7, 2)), c(2, 4, 1, 3, 5))
+  tells_four <- scale(answers %in% 4)
+  expect_equal(stage_order(c(2, 4, 1, 3, 5), answers, cbind(tells_four, tells_four))[1:2], c(4, 2))
+})
+
+test_that("in simulations one nominal answer lasts, and another changes as it does in the data", {
+  fit <- job_fit(warmup = 100, iter = 100, thin = 2)
+  people <- ignoring_convergence(simulate(fit, n = 5000, times = 20:23, seed = 1, cores = 1))
+  changes <- function(data, name) {
+    data <- data[order(data$id, data$age), ]
+    mean((data[[name]][-1] != data[[name]][-nrow(data)])[diff(data$id) == 0])
+  }
+  # Answers drawn afresh would change in three years of four.
+  expect_lt(changes(people, "home"), 0.05)
+  # Three standard errors of the sample's share.
+  expect_lt(abs(changes(people, "job") - changes(job_panel(), "job")), 0.05)
+})
