@@ -31,8 +31,8 @@ stage_starts <- function(codes, person, time) {
 }
 
 # The order in which a nominal outcome's `levels` are split off. A stage is linear in the factors,
-# so it cannot split off a level that lies between two others. Of the levels that are left, each takes
-# the one of whose variance `predictors` explain the most, and of equals the first.
+# so it cannot split off a level that lies between two others. Of the levels that are left, each
+# takes the one of whose variance `predictors` explain the most, and of equals the first.
 stage_order <- function(levels, answers, predictors) {
   sums <- lapply(levels, function(level) {
     rows <- which(answers == level)
