@@ -5,7 +5,7 @@
 //! probabilities, as in the simulator of Geweke, Hajivassiliou and Keane. A change of the means
 //! carries the values along. Without autocorrelation the ranks drop out.
 
-use super::single::Ranked;
+use super::single::{at_least, ln, Ranked};
 
 /// One step of each series.
 pub struct Step<'a> {
@@ -16,6 +16,29 @@ pub struct Step<'a> {
     /// Of what is new at this step.
     pub inverse_sd: &'a [f32],
     pub rank: &'a [f32],
+}
+
+/// Each series' derivatives so far in the log of the rate at which its correlations decay. They start
+/// at zero.
+pub struct InRate<'a> {
+    /// Of the last residual.
+    pub residuals: &'a mut [f32],
+    /// Of the log-likelihood.
+    pub scores: &'a mut [f32],
+}
+
+/// The derivatives of a step's log correlation and log inverse SD in the log rate.
+#[inline(always)]
+fn rate_slopes(carried: f32, inverse_sd: f32) -> (f32, f32) {
+    let log = ln(at_least(carried, f32::MIN_POSITIVE));
+    (log, log * (carried * inverse_sd).powi(2))
+}
+
+/// The Fisher information on the log rate of a step whose value is seen.
+#[inline(always)]
+pub fn rate_information(carried: f32, inverse_sd: f32) -> f32 {
+    let (on_carried, on_scale) = rate_slopes(carried, inverse_sd);
+    on_scale * (on_carried + 2.0 * on_scale)
 }
 
 impl Step<'_> {
@@ -29,8 +52,11 @@ impl Step<'_> {
         residuals: &mut [f32],
         scores: &mut [f32],
         follows: &mut [f32],
+        in_rate: Option<InRate>,
     ) {
         let count = values.len();
+        let mut in_rate =
+            in_rate.map(|own| (&mut own.residuals[..count], &mut own.scores[..count]));
         let (lower, upper) = (&self.lower[..count], &self.upper[..count]);
         let (carried, inverse_sd) = (&self.carried[..count], &self.inverse_sd[..count]);
         let (rank, residuals) = (&self.rank[..count], &mut residuals[..count]);
@@ -50,6 +76,14 @@ impl Step<'_> {
             }
             if SLOPE && ONWARD {
                 follows[at] = ranked.follow;
+            }
+            if let Some((changes, totals)) = &mut in_rate {
+                let (on_carried, on_scale) = rate_slopes(carried[at], inverse_sd[at]);
+                let on_mean = on_carried * kept + carried[at] * changes[at];
+                totals[at] += ranked.score * on_mean + ranked.scale_score * on_scale;
+                if ONWARD {
+                    changes[at] = ranked.follow * on_mean + ranked.scale_follow * on_scale;
+                }
             }
         }
     }

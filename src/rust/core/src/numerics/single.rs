@@ -13,9 +13,12 @@ const NARROW: f32 = 0.1;
 /// The width given to a value that was itself seen. It adds a constant to the log-likelihood.
 const LEAST_WIDTH: f32 = 1e-20;
 
+/// Stands for an infinite bound in a product with its density.
+const FARTHEST: f32 = 1e4;
+
 /// The larger of two numbers; `floor` if `value` is NaN.
 #[inline(always)]
-fn at_least(value: f32, floor: f32) -> f32 {
+pub fn at_least(value: f32, floor: f32) -> f32 {
     if value > floor {
         value
     } else {
@@ -44,7 +47,7 @@ fn exp_negative(x: f32) -> f32 {
 
 /// The natural logarithm of a positive normal number.
 #[inline(always)]
-fn ln(x: f32) -> f32 {
+pub fn ln(x: f32) -> f32 {
     // ln(1 + x) / x, for 1 + x within a factor of sqrt(2) of one.
     const RATIO: [f32; 8] = [
         -0.09868786,
@@ -99,6 +102,9 @@ pub struct Ranked {
     pub deviation: f32,
     /// The variable's derivative in the mean, from zero to one.
     pub follow: f32,
+    /// The derivatives of the log probability and of the variable in the log of the inverse SD.
+    pub scale_score: f32,
+    pub scale_follow: f32,
 }
 
 impl Ranked {
@@ -119,7 +125,13 @@ impl Ranked {
         let below_high = if outside { tail } else { 1.0 - tail };
         let below_low = at_low * scaled_tail(-low);
         let area = at_least(below_high - below_low, 1e-30);
-        let score = (at_low - at_high) * DENSITY / area;
+        let per_area = DENSITY / area;
+        let score = (at_low - at_high) * per_area;
+        let moments = (
+            at_least(low, -FARTHEST) * at_low,
+            -at_least(-high, -FARTHEST) * at_high,
+        );
+        let scale_score = (moments.1 - moments.0) * per_area;
 
         let (near, far) = (rank.abs(), 1.0 - rank.abs());
         let (before, after) = if mirrored == (rank < 0.0) {
@@ -133,18 +145,26 @@ impl Ranked {
         let beyond = at_least(if positive { above } else { below }, 1e-30);
         let size = tail_quantile((2.0 * (nearest - ln(beyond))).sqrt());
         let standard = -at_least(-at_least(if positive { size } else { -size }, low), -high);
-        let held = (after * at_low + before * at_high) * scaled_tail(size) / beyond;
+        let per_density = scaled_tail(size) / beyond;
+        let held = (after * at_low + before * at_high) * per_density;
+        let stretched = (after * moments.0 + before * moments.1) * per_density;
 
         let (width, centre) = (
             at_least(upper - lower, LEAST_WIDTH) * inverse_sd,
             0.5 * (low + high),
         );
         let bend = at_least(width, 1e-6).powi(2) / 24.0;
-        let (area, exponent, score) = if width < NARROW {
-            let area = width * DENSITY * (1.0 + bend * (centre * centre - 1.0));
-            (area, 0.5 * centre * centre, centre * (1.0 - 2.0 * bend))
+        let (area, exponent, score, scale_score) = if width < NARROW {
+            let square = centre * centre;
+            let area = width * DENSITY * (1.0 + bend * (square - 1.0));
+            (
+                area,
+                0.5 * square,
+                centre * (1.0 - 2.0 * bend),
+                1.0 - square,
+            )
         } else {
-            (area, nearest, score)
+            (area, nearest, score, scale_score)
         };
         let slope = if mirrored { -inverse_sd } else { inverse_sd };
         Self {
@@ -152,6 +172,8 @@ impl Ranked {
             score: score * slope,
             deviation: standard / slope,
             follow: at_least(1.0 - held, 0.0),
+            scale_score,
+            scale_follow: (stretched - standard) / slope,
         }
     }
 }

@@ -269,7 +269,10 @@ fn a_broken_update_of_the_default_is_caught() {
 fn a_wrong_persistence_or_a_missing_jacobian_is_caught() {
     let broken: [Step; 3] = [
         ("latent", with_wrong_renewal!(default::histories::update)),
-        ("renewal", overcounting!(default::renewal::update, 4.0)),
+        (
+            "coefficients",
+            with_wrong_renewal!(default::coefficients::update),
+        ),
         ("lasting", stretch_effects::<false>),
     ];
     for wrong in broken {

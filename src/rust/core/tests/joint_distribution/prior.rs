@@ -46,7 +46,7 @@ pub fn draw_state(sweep: &Sweep, shape: Shape) -> State {
     start_people(&mut state, &sweep.part(1000));
     // Any tuning is valid. These values fit the answers badly, so that moves are often refused.
     state.step_sizes.fill(Lanes::splat(0.3));
-    state.renewal_steps.fill(Lanes::splat(1.5));
+    state.renewal_information.fill(Lanes::splat(0.3));
     state.lasting_step = 0.5;
     if model.method == Method::Extended {
         for columns in &mut state.blocks[0].packs {

@@ -263,6 +263,12 @@ impl Block {
         self.series[pack].set_renewal(rounds, &self.gaps, used, log_renewal);
     }
 
+    pub fn follow_renewals(&mut self, parameters: &Parameters) {
+        for (pack, own) in parameters.packs.iter().enumerate() {
+            self.set_renewal(pack, own.log_renewal);
+        }
+    }
+
     /// Gives the series the bounds, in units of the noise SD of each person's cluster. `inverse_sd`
     /// is by pack and cluster.
     #[inline(always)]

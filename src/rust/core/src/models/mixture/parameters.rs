@@ -1,6 +1,6 @@
 //! Everything that is sampled and does not belong to one person.
 
-use super::persistence::{renewed_share, FRESH};
+use super::persistence::FRESH;
 use super::priors::FACTOR_MEAN_SCALE;
 use super::{CurvePrior, Method, Model};
 use crate::data::outcomes::locate;
@@ -22,18 +22,6 @@ pub struct Pack {
     pub log_renewal: Lanes,
     /// What the logs of the coefficients' prior SDs are made of.
     pub log_scales: Vec<Lanes>,
-}
-
-impl Pack {
-    /// Changes the renewal, and with it the loadings on `e`, which keep their places in their prior.
-    pub fn carry_renewal(&mut self, model: &Model, log_renewal: Lanes) {
-        let ratio = renewed_share(log_renewal) / renewed_share(self.log_renewal);
-        let factor = ratio.map(f64::sqrt);
-        for &at in &model.priors.renewed {
-            self.coefficients[at] *= factor;
-        }
-        self.log_renewal = log_renewal;
-    }
 }
 
 /// The default method's log scales that all latent columns share.

@@ -76,7 +76,7 @@ impl Spacing {
 /// By pack, the log renewal that each column's answers show: that under which a binary answer would
 /// change as often as they do, relative to independent answers.
 ///
-/// Chains start there, and the noise of an answer that seldom changes may not last longer. The date of
+/// Chains start near it, and the noise of an answer that seldom changes may not last longer. The date of
 /// a change would otherwise follow from the person's factors alone, and every move would slow.
 #[derive(Debug, Clone)]
 pub struct Renewals(Vec<Lanes>);
@@ -106,8 +106,9 @@ impl Renewals {
         Ok(Self(packs))
     }
 
+    /// Clear of the cut-off.
     pub fn start(&self, pack: usize) -> Lanes {
-        self.0[pack]
+        self.0[pack] + 0.5
     }
 
     /// Where the prior of the log renewal is cut off.
@@ -116,9 +117,9 @@ impl Renewals {
     }
 }
 
-/// The share of each column's noise that is new after the usual gap.
-pub fn renewed_share(log_renewal: Lanes) -> Lanes {
-    log_renewal.map(|log| -(-2.0 * log.exp()).exp_m1())
+/// The log of the root of the share of each column's noise that is new after the usual gap.
+pub fn renewed_scale(log_renewal: Lanes) -> Lanes {
+    log_renewal.map(|log| 0.5 * (-(-2.0 * log.exp()).exp_m1()).ln())
 }
 
 /// The correlation of each column's noise over a [`Spacing::gap`].

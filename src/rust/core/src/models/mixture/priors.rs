@@ -5,7 +5,7 @@
 //! basis of time. A loading on `e` is also smaller where the column's noise lasts, so that one number
 //! says how much an answer changes. The paper's model has no decay, and a group per regressor.
 
-use super::persistence::renewed_share;
+use super::persistence::renewed_scale;
 use super::{Layout, Method, Sizes};
 use crate::data::outcomes::Outcome;
 use crate::data::Covariates;
@@ -119,11 +119,10 @@ pub struct Priors {
     /// One for each in the default method; none in the paper's, whose scales are inverse gamma.
     pub scales: Vec<ScalePrior>,
     /// For each coefficient, the log scales that add up to the log of its SD, with their
-    /// multipliers, and its precision when that sum is zero.
+    /// multipliers, and its precision when that sum is zero. The last scale, numbered `groups`, is the
+    /// column's [`renewed_scale`].
     pub parts: Vec<Vec<(usize, f64)>>,
     constants: Vec<f64>,
-    /// The surface's loadings on `e`, whose variance is in proportion to the [`renewed_share`].
-    pub renewed: Vec<usize>,
 }
 
 impl Priors {
@@ -155,9 +154,6 @@ impl Priors {
             scales: Vec::new(),
             parts: Vec::with_capacity(layout.length),
             constants: Vec::with_capacity(layout.length),
-            renewed: (1 + sizes.person_factors()..sizes.factors())
-                .flat_map(|factor| layout.loadings(factor))
-                .collect(),
         };
         let own = match method {
             Method::Extended => priors.pool(layout, sizes, covariates),
@@ -181,6 +177,7 @@ impl Priors {
     /// cluster's coefficients.
     fn pool(&mut self, layout: &Layout, sizes: &Sizes, covariates: &Covariates) -> Vec<PriorSd> {
         self.scales = vec![DECAY, DECAY, VARIATION];
+        let mut renewed = Vec::new();
         let columns = covariates
             .list
             .iter()
@@ -199,12 +196,18 @@ impl Priors {
                     if order > 1 {
                         parts.push((loading, -(order as f64).ln()));
                     }
+                    if factor > sizes.person_factors() {
+                        renewed.push(self.parts.len());
+                    }
                     self.push((constant, parts));
                 }
             }
         }
         let groups = CLUSTER_SCALES.map(|scale| self.add_scale(scale));
         self.groups = self.scales.len();
+        for at in renewed {
+            self.parts[at].push((self.groups, 1.0));
+        }
         let ends = [
             1,
             layout.design.end,
@@ -232,6 +235,7 @@ impl Priors {
 
     /// The prior precision of each of a pack's coefficients, given its log scales and renewal.
     pub fn precisions(&self, log_scales: &[Lanes], log_renewal: Lanes) -> Vec<Lanes> {
+        let log_scales = [log_scales, &[renewed_scale(log_renewal)]].concat();
         let precision = |scale: &Lanes| scale.map(|log_sd| (-2.0 * log_sd).exp());
         let groups: Vec<Lanes> = log_scales.iter().map(precision).collect();
         let mut all = Vec::with_capacity(self.parts.len());
@@ -248,10 +252,6 @@ impl Priors {
                 all.push(product);
             }
         );
-        let inverse_share = Lanes::ONE / renewed_share(log_renewal);
-        for &at in &self.renewed {
-            all[at] *= inverse_share;
-        }
         all
     }
 }

@@ -7,7 +7,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::persistence::noise_correlation;
 use crate::data::panel::{Batch, Rounds};
-use crate::numerics::autoregression::{backward, Step};
+use crate::numerics::autoregression::{backward, rate_information, InRate, Step};
 use crate::numerics::{Lanes, Singles};
 use crate::vectorized;
 
@@ -33,8 +33,11 @@ pub struct Walk {
     pub scores: Vec<Singles>,
     /// The derivative of each latent value in its mean given the last.
     pub follows: Vec<Singles>,
-    /// By seat.
+    /// By seat: the last residual, and the derivatives of that and of the person's log-likelihood in
+    /// the log renewal.
     residuals: Vec<Singles>,
+    renewal_follows: Vec<Singles>,
+    renewal_scores: Vec<Singles>,
 }
 
 /// How one interview's noise is tied to that of the answer before it.
@@ -111,29 +114,44 @@ impl Series {
         }
     }
 
-    /// Takes `walk.values` as the means, and works out the log-likelihoods or the scores or both.
-    pub fn likelihood<const VALUE: bool, const SLOPE: bool>(
-        &self,
-        rounds: &Rounds,
-        walk: &mut Walk,
-    ) {
+    /// The weighted information that the noise would hold on the log renewal, if it were seen.
+    #[inline(always)]
+    pub fn renewal_information(&self, batch: &Batch) -> Lanes {
+        let mut total = Lanes::ZERO;
+        let steps = self.carried.iter().zip(&self.inverse_sd);
+        for ((carried, inverse_sd), &(_, person)) in steps.zip(&batch.rounds.interviews) {
+            let information = Singles::from_fn(
+                #[inline(always)]
+                |lane| rate_information(carried[lane], inverse_sd[lane]),
+            );
+            total.add_product(information.double(), batch.weight[person]);
+        }
+        total
+    }
+
+    /// Takes `walk.values` as the means, and works out the scores. With `VALUE` it replaces them by
+    /// the log-likelihoods.
+    pub fn likelihood<const VALUE: bool>(&self, rounds: &Rounds, walk: &mut Walk) {
         walk.start(rounds);
         for (round, range) in rounds.ranges.iter().enumerate() {
             let staying = rounds.ranges.get(round + 1).map_or(0, Range::len);
-            self.step::<VALUE, SLOPE, true>(range, 0..staying, walk);
-            self.step::<VALUE, SLOPE, false>(range, staying..range.len(), walk);
+            // A first answer does not depend on the renewal.
+            if round == 0 {
+                self.step::<VALUE, false, true>(range, 0..range.len(), walk);
+            } else {
+                self.step::<VALUE, true, true>(range, 0..staying, walk);
+                self.step::<VALUE, true, false>(range, staying..range.len(), walk);
+            }
         }
-        if SLOPE {
-            walk.residuals.fill(Singles::ZERO);
-            vectorized!(for range in rounds.ranges.iter().rev() {
-                backward(
-                    cast_slice(&self.carried[range.clone()]),
-                    cast_slice(&walk.follows[range.clone()]),
-                    cast_slice_mut(&mut walk.scores[range.clone()]),
-                    cast_slice_mut(&mut walk.residuals),
-                );
-            });
-        }
+        walk.residuals.fill(Singles::ZERO);
+        vectorized!(for range in rounds.ranges.iter().rev() {
+            backward(
+                cast_slice(&self.carried[range.clone()]),
+                cast_slice(&walk.follows[range.clone()]),
+                cast_slice_mut(&mut walk.scores[range.clone()]),
+                cast_slice_mut(&mut walk.residuals),
+            );
+        });
     }
 
     /// Replaces the means in `walk.values` by the residuals that the ranks stand for, and fills
@@ -141,12 +159,12 @@ impl Series {
     pub fn residuals(&self, rounds: &Rounds, walk: &mut Walk) {
         walk.start(rounds);
         for range in &rounds.ranges {
-            self.step::<false, true, true>(range, 0..range.len(), walk);
+            self.step::<false, false, true>(range, 0..range.len(), walk);
             walk.values[range.clone()].copy_from_slice(&walk.residuals[..range.len()]);
         }
     }
 
-    fn step<const VALUE: bool, const SLOPE: bool, const ONWARD: bool>(
+    fn step<const VALUE: bool, const RATE: bool, const ONWARD: bool>(
         &self,
         round: &Range<usize>,
         seats: Range<usize>,
@@ -160,11 +178,15 @@ impl Series {
             inverse_sd: cast_slice(&self.inverse_sd[places()]),
             rank: cast_slice(&self.rank[places()]),
         };
-        vectorized!(step.forward::<VALUE, SLOPE, ONWARD>(
+        vectorized!(step.forward::<VALUE, true, ONWARD>(
             cast_slice_mut(&mut walk.values[places()]),
             cast_slice_mut(&mut walk.residuals[seats.clone()]),
             cast_slice_mut(&mut walk.scores[places()]),
             cast_slice_mut(&mut walk.follows[places()]),
+            RATE.then_some(InRate {
+                residuals: cast_slice_mut(&mut walk.renewal_follows[seats.clone()]),
+                scores: cast_slice_mut(&mut walk.renewal_scores[seats.clone()]),
+            }),
         ));
     }
 }
@@ -189,11 +211,29 @@ impl Walk {
         total
     }
 
+    /// The weighted sums of the people's derivatives in the log renewal, and of their squares.
+    pub fn renewal_sums(&self, batch: &Batch) -> (Lanes, Lanes) {
+        let (mut total, mut squares) = (Lanes::ZERO, Lanes::ZERO);
+        let seats = self.renewal_scores.iter().zip(&batch.rounds.interviews);
+        vectorized!(for (score, &(_, person)) in seats {
+            let weighted = score.double() * batch.weight[person];
+            total += weighted;
+            squares.add_product(weighted, score.double());
+        });
+        (total, squares)
+    }
+
     fn start(&mut self, rounds: &Rounds) {
         self.scores.resize(self.values.len(), Singles::ZERO);
         self.follows.resize(self.values.len(), Singles::ZERO);
-        self.residuals.clear();
         let seats = rounds.ranges.first().map_or(0, Range::len);
-        self.residuals.resize(seats, Singles::ZERO);
+        for by_seat in [
+            &mut self.residuals,
+            &mut self.renewal_follows,
+            &mut self.renewal_scores,
+        ] {
+            by_seat.clear();
+            by_seat.resize(seats, Singles::ZERO);
+        }
     }
 }

@@ -12,7 +12,7 @@ pub mod warm_up;
 use crate::models::mixture::Method;
 use default::{
     coefficients, cut_points, factor_axes, factor_means, histories, lasting, latent_scales, people,
-    ranks, renewal, scales,
+    ranks, scales,
 };
 use paper::{cluster_coefficients, clusters_gibbs, curves, factors, shrinkage, trait_factors};
 use shared::{covariate_models, latent, missing_covariates, mixture_weights, noise};
@@ -64,7 +64,6 @@ const EXTENDED: &[Step] = &[
     ("coefficients", coefficients::update),
     ("scales", scales::update),
     ("predictor", State::refresh_means),
-    ("renewal", renewal::update),
     ("ranks", ranks::to_latent),
 ];
 

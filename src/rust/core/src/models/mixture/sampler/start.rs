@@ -6,7 +6,7 @@ use super::default::histories;
 use super::paper::curves::draw_process;
 use super::pilot::STARTING_CLUSTERS;
 use super::shared::{covariate_models, latent};
-use super::tuning::STARTING_LOADING_SD;
+use super::tuning::STARTING_LOADINGS;
 use super::{State, Sweep};
 use crate::models::mixture::{Block, CurvePrior, Method, Model, Parameters};
 use crate::numerics::lanes::flat_mut;
@@ -33,10 +33,14 @@ pub fn start_chain(state: &mut State, sweep: &Sweep) {
     }
     match &model.curve_prior {
         CurvePrior::Spline(_) => {
-            let loadings = (1..model.sizes.factors()).map(|at| model.layout.terms[0].index(at, 0));
-            for at in loadings.chain([model.layout.effect]) {
-                for pack in &mut parameters.packs {
-                    pack.coefficients[at] = normal_lanes(random) * STARTING_LOADING_SD;
+            for (index, pack) in parameters.packs.iter_mut().enumerate() {
+                pack.log_renewal = model.renewals.start(index);
+                let precisions = model.priors.precisions(&pack.log_scales, pack.log_renewal);
+                let factors = 1..model.sizes.factors();
+                let loadings = factors.map(|at| model.layout.terms[0].index(at, 0));
+                for at in loadings.chain([model.layout.effect]) {
+                    pack.coefficients[at] =
+                        normal_lanes(random) * STARTING_LOADINGS / precisions[at].map(f64::sqrt);
                 }
             }
         }
@@ -56,11 +60,6 @@ pub fn start_chain(state: &mut State, sweep: &Sweep) {
             .fill_with(|| random.random_range(0..model.sizes.clusters));
     });
     covariate_models::update(state, &sweep.part(0));
-    if model.method == Method::Extended {
-        for (index, pack) in state.parameters.packs.iter_mut().enumerate() {
-            pack.carry_renewal(model, model.renewals.start(index));
-        }
-    }
     start_people(state, &sweep.part(1));
 }
 

@@ -54,8 +54,9 @@ pub struct State {
     pub blocks: Vec<Block>,
     /// The leapfrog step of each latent column.
     pub step_sizes: Vec<Lanes>,
-    /// The SD of a proposed change in each column's log renewal.
-    pub renewal_steps: Vec<Lanes>,
+    /// What each column's answers say of its renewal, as a share of what the noise itself would,
+    /// averaged over warm-up.
+    pub renewal_information: Vec<Lanes>,
     /// The leapfrog step of the move of all that lasts.
     pub lasting_step: f64,
     /// By latent column, what a person says of its mean, averaged over warm-up.
@@ -82,7 +83,7 @@ impl State {
                 .map(|(index, batch)| Block::new(model, &panel.times, index, batch))
                 .collect(),
             step_sizes: vec![Lanes::splat(0.1); model.outcomes.packs()],
-            renewal_steps: vec![Lanes::splat(0.2); model.outcomes.packs()],
+            renewal_information: vec![Lanes::ONE; model.outcomes.packs()],
             lasting_step: 0.1,
             lasting_information: vec![1.0; model.outcomes.columns],
             moved: 0.0,
@@ -118,9 +119,7 @@ impl State {
         self.pool(sweep, |predictor, block, _| {
             block.find_patterns(sweep.model, sweep.timeline.times.len());
             block.set_all_bounds(sweep.model, predictor.parameters);
-            for (pack, own) in predictor.parameters.packs.iter().enumerate() {
-                block.set_renewal(pack, own.log_renewal);
-            }
+            block.follow_renewals(predictor.parameters);
             predictor.refresh(block);
         });
     }
@@ -169,7 +168,10 @@ impl State {
         self.parameters.visit(model.method, visit);
         visit("step_sizes", flat_mut(&mut self.step_sizes));
         if model.method == Method::Extended {
-            visit("renewal_steps", flat_mut(&mut self.renewal_steps));
+            visit(
+                "renewal_information",
+                flat_mut(&mut self.renewal_information),
+            );
             visit("lasting_step", std::slice::from_mut(&mut self.lasting_step));
             visit("lasting_information", &mut self.lasting_information);
         }

@@ -58,15 +58,11 @@ pub const LASTING_STEPS: (f64, f64) = (1e-3, 1.0);
 /// The most SD that an anchor has about its log scale. A wider one would spoil the mass matrix.
 pub const WIDEST_ANCHOR: f64 = 0.28;
 
-/// The share of proposed renewals to accept, and the least and the greatest SD of a proposal.
-pub const RENEWAL_ACCEPTANCE: f64 = 0.44;
-pub const RENEWAL_STEPS: (f64, f64) = (1e-3, 2.0);
-
 /// The width, in radians, from which the slice of a rotation of two factors is sought.
 pub const ROTATION_WIDTH: f64 = 0.4;
 
 /// Passes over an outcome's gaps in a sweep. They cost nothing beside the sums.
 pub const GAP_ROUNDS: usize = 4;
 
-/// The SD of the random loadings that chains start with.
-pub const STARTING_LOADING_SD: f64 = 0.2;
+/// The SD of the random loadings that chains start with, as a share of their prior's.
+pub const STARTING_LOADINGS: f64 = 0.3;

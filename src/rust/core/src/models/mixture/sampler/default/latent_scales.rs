@@ -86,9 +86,9 @@ impl Column<'_> {
             );
         }
         let follows = |at: usize| {
-            priors.parts[at]
-                .iter()
-                .any(|part| priors.scales[part.0].follows_unit)
+            let own = priors.parts[at].iter();
+            own.filter_map(|part| priors.scales.get(part.0))
+                .any(|scale| scale.follows_unit)
         };
         let mut squares = 0.0;
         for at in self

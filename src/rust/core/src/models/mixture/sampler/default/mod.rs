@@ -11,5 +11,4 @@ pub mod lasting;
 pub mod latent_scales;
 pub mod people;
 pub mod ranks;
-pub mod renewal;
 pub mod scales;

@@ -1,22 +1,35 @@
-//! A block's weighted log-likelihood and its gradient in the coefficients, in single precision.
+//! A block's weighted log-likelihood and its gradient in the coefficients and the renewal, in single precision.
 
 use crate::models::mixture::block::Pattern;
 use crate::models::mixture::rows::{Rows, Segment};
 use crate::models::mixture::series::Walk;
 use crate::models::mixture::surface::Surface;
 use crate::models::mixture::{Block, Predictor, Sizes};
-use crate::numerics::{Lanes, Singles, Table};
+use crate::numerics::parallel::Merge;
+use crate::numerics::{Lanes, Singles};
 use crate::specialised;
 
-/// Both are by pack. The log-likelihood lacks a constant, and is left at zero unless asked for.
-pub fn gradient(
-    predictor: &Predictor,
-    block: &Block,
-    with_likelihood: bool,
-) -> (Vec<Lanes>, Table<Lanes>) {
+/// Of one pack.
+pub struct Gradient {
+    /// It lacks a constant, and is left at zero unless asked for.
+    pub likelihood: Lanes,
+    pub coefficients: Vec<Lanes>,
+    /// The derivative in the log renewal, and the sum of the squares of the people's own.
+    pub renewal: (Lanes, Lanes),
+}
+
+impl Merge for Gradient {
+    fn merge(&mut self, other: Self) {
+        self.likelihood += other.likelihood;
+        self.coefficients.merge(other.coefficients);
+        self.renewal.merge(other.renewal);
+    }
+}
+
+/// Brings the block's correlations up to date, and returns each pack's gradient.
+pub fn gradient(predictor: &Predictor, block: &mut Block, with_likelihood: bool) -> Vec<Gradient> {
+    block.follow_renewals(predictor.parameters);
     let (model, rows) = (predictor.model, &block.rows);
-    let mut likelihoods = vec![Lanes::ZERO; block.packs.len()];
-    let mut gradients = Table::zeros(block.packs.len(), model.layout.length);
     let mut pass = Pass {
         predictor,
         rows,
@@ -26,7 +39,7 @@ pub fn gradient(
         walk: Walk::default(),
     };
     pass.walk.values.resize(rows.slots.len(), Singles::ZERO);
-    for (pack, total) in likelihoods.iter_mut().enumerate() {
+    let of_pack = |pack: usize| {
         pass.pack = pack;
         let (sizes, patterns) = (model.sizes, || block.patterns.iter().zip(&rows.segments));
         specialised!(
@@ -36,16 +49,22 @@ pub fn gradient(
                 pass.means(sizes, pattern, segments);
             }
         );
-        *total = pass.scores(block, with_likelihood);
+        let likelihood = pass.scores(block, with_likelihood);
+        let mut coefficients = vec![Lanes::ZERO; model.layout.length];
         specialised!(
             sizes,
             [USUAL_EXTENDED],
             for (pattern, segments) in patterns() {
-                pass.pull_back(sizes, pattern, segments, &mut gradients[pack]);
+                pass.pull_back(sizes, pattern, segments, &mut coefficients);
             }
         );
-    }
-    (likelihoods, gradients)
+        Gradient {
+            likelihood,
+            coefficients,
+            renewal: pass.walk.renewal_sums(&block.batch),
+        }
+    };
+    (0..block.packs.len()).map(of_pack).collect()
 }
 
 /// One pack's way from coefficients to means and back.
@@ -105,10 +124,10 @@ impl Pass<'_> {
     fn scores(&mut self, block: &Block, with_likelihood: bool) -> Lanes {
         let (series, rounds) = (&block.series[self.pack], &block.batch.rounds);
         if with_likelihood {
-            series.likelihood::<true, true>(rounds, &mut self.walk);
+            series.likelihood::<true>(rounds, &mut self.walk);
             self.walk.total(&block.batch)
         } else {
-            series.likelihood::<false, true>(rounds, &mut self.walk);
+            series.likelihood::<false>(rounds, &mut self.walk);
             Lanes::ZERO
         }
     }

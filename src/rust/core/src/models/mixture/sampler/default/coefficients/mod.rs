@@ -1,5 +1,6 @@
-//! The surface, `omega`, the occupied clusters' coefficients and each column's prior scales, by
-//! Hamiltonian Monte Carlo at fixed ranks of the latent values, with the empty clusters integrated out.
+//! The surface, `omega`, the occupied clusters' coefficients and each column's prior scales and
+//! renewal, by Hamiltonian Monte Carlo at fixed ranks of the latent values, with the empty clusters
+//! integrated out.
 //!
 //! Given the factors the latent columns are independent, so each lane runs its own trajectory,
 //! with its own step size, and is accepted or refused alone (Neal 2011). A step is an angle, as in
@@ -9,13 +10,14 @@ mod gradient;
 mod metric;
 mod moments;
 mod path;
+mod renewal;
 
 use rand::Rng;
 
 use crate::models::mixture::sampler::tuning::{
     COEFFICIENT_ANGLE, COEFFICIENT_LEAPS, TARGET_ACCEPTANCE,
 };
-use crate::models::mixture::sampler::warm_up::adapt_step;
+use crate::models::mixture::sampler::warm_up::{adapt_step, averaging_rate};
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::numerics::lanes::flat;
 use crate::numerics::random::accept;
@@ -24,19 +26,26 @@ use crate::{specialised, vectorized};
 use gradient::gradient;
 use moments::Sums;
 use path::Path;
+use renewal::Renewal;
 
-/// Needs the regressors and ranks to be up to date, and leaves the means stale. [`super::scales::update`]
-/// must follow, to draw the empty clusters again.
+/// Needs the regressors and ranks to be up to date, and leaves the means and latent values stale.
+/// [`super::scales::update`] must follow, to draw the empty clusters again.
 pub fn update(state: &mut State, sweep: &Sweep) {
     let (start, random) = (state.parameters.packs.clone(), &mut sweep.random());
-    let (sums, occupancy) = (prepare(state, sweep), state.occupancy());
+    let mut renewals = Vec::new();
+    for (index, pack) in start.iter().enumerate() {
+        let least = sweep.model.renewals.least(index);
+        renewals.push(Renewal::new(pack.log_renewal, least, random));
+    }
+    let (sums, occupancy) = (prepare(state, sweep, &renewals), state.occupancy());
     let typical = &state.parameters.scales.typical;
     let mut paths = Vec::new();
-    vectorized!(for (pack, sums) in start.iter().zip(&sums) {
+    vectorized!(for (index, pack) in start.iter().enumerate() {
         paths.push(Path::new(
             sweep.model,
             (pack, typical),
-            (sums, &occupancy),
+            (&sums[index], &occupancy),
+            (renewals[index], state.renewal_information[index]),
             random,
         ));
     });
@@ -46,14 +55,20 @@ pub fn update(state: &mut State, sweep: &Sweep) {
     let (leaps, angles) = plan_path(&state.step_sizes);
     for leap in 0..=leaps {
         let (first, last) = (leap == 0, leap == leaps);
-        let (likelihoods, gradients) = state.pool(sweep, |predictor, block, _| {
+        let gradients = state.pool(sweep, |predictor, block, _| {
             gradient(predictor, block, first || last)
         });
+        if let Some(rate) = averaging_rate(sweep).filter(|_| first) {
+            for (pack, usual) in state.renewal_information.iter_mut().enumerate() {
+                let now = (gradients[pack].renewal.1 + 1.0) / (sums[pack].renewal + 1.0);
+                usual.add_product(now - *usual, rate);
+            }
+        }
         vectorized!(for (pack, path) in paths.iter_mut().enumerate() {
             let (angle, kinetic) = (angles[pack] * jitter, path.kinetic());
             let (kick, drift) = (angle.map(|a| turn(a).0), angle.map(|a| turn(a).1));
             let kicks = if first || last { 1.0 } else { 2.0 };
-            let log_density = likelihoods[pack] + path.kick(&gradients[pack], kick * kicks);
+            let log_density = path.kick(&gradients[pack], kick * kicks);
             if first {
                 log_ratios[pack] = kinetic - log_density;
             }
@@ -72,12 +87,16 @@ pub fn update(state: &mut State, sweep: &Sweep) {
                 for (value, old) in values.zip(start.coefficients.iter().chain(&start.log_scales)) {
                     value[lane] = old[lane];
                 }
+                pack.log_renewal[lane] = start.log_renewal[lane];
             }
             let steps = (0.0, COEFFICIENT_ANGLE / COEFFICIENT_LEAPS.0);
             let step = &mut state.step_sizes[index][lane];
             adapt_step(sweep, step, (log_ratio[lane], TARGET_ACCEPTANCE), steps);
         }
     }
+    state.pool(sweep, |predictor, block, _| {
+        block.follow_renewals(predictor.parameters)
+    });
 }
 
 /// The number of steps that the most cautious column needs, and the angle of each column's steps.
@@ -90,12 +109,15 @@ fn plan_path(step_sizes: &[Lanes]) -> (usize, Vec<Lanes>) {
     (leaps as usize, step_sizes.iter().map(angles).collect())
 }
 
-/// Lays each block out in rows, and returns each pack's sums over them.
-fn prepare(state: &mut State, sweep: &Sweep) -> Vec<Sums> {
+/// Lays each block out in rows, and returns each pack's sums over them at its anchor's renewal.
+fn prepare(state: &mut State, sweep: &Sweep, renewals: &[Renewal]) -> Vec<Sums> {
     state.pool(sweep, |predictor, block, _| {
         let (sizes, mut rows) = (sweep.model.sizes, std::mem::take(&mut block.rows));
         specialised!(sizes, [USUAL_EXTENDED], rows.fill(sizes, block));
         block.rows = rows;
+        for (pack, renewal) in renewals.iter().enumerate() {
+            block.set_renewal(pack, renewal.log_at(renewal.anchor));
+        }
         let sums = |pack| {
             specialised!(
                 sizes,
@@ -111,27 +133,39 @@ fn prepare(state: &mut State, sweep: &Sweep) -> Vec<Sums> {
 mod tests {
     use super::super::fixture::{each_state, plain_likelihood};
     use super::*;
+    use crate::models::mixture::parameters::Pack;
 
     #[test]
     fn the_gradient_is_that_of_the_plain_likelihood() {
         each_state(|state, sweep| {
-            prepare(state, sweep);
-            let (_, slopes) = state.pool(sweep, |predictor, block, _| {
+            prepare(state, sweep, &[]);
+            let slopes = state.pool(sweep, |predictor, block, _| {
                 gradient(predictor, block, false)
             });
-            for at in sweep.model.layout.free() {
-                let slopes = slopes[0][at];
-                let lane = at % sweep.model.outcomes.columns;
+            let check = |slope: f64, change: &dyn Fn(&mut Pack, f64)| {
                 let [below, above] = [-5e-3, 5e-3].map(|step| {
                     let mut moved = state.clone();
-                    moved.parameters.packs[0].coefficients[at][lane] += step;
+                    change(&mut moved.parameters.packs[0], step);
+                    moved.blocks[0].follow_renewals(&moved.parameters);
                     plain_likelihood(&mut moved, sweep)
                 });
                 let plain = (above - below) / 1e-2;
                 assert!(
-                    (slopes[lane] - plain).abs() < 5e-3 * (1.0 + plain.abs()),
-                    "{at}: {plain}"
+                    (slope - plain).abs() < 5e-3 * (1.0 + plain.abs()),
+                    "{slope}, {plain}"
                 );
+            };
+            let columns = sweep.model.outcomes.columns;
+            for at in sweep.model.layout.free() {
+                let lane = at % columns;
+                check(slopes[0].coefficients[at][lane], &|pack, step| {
+                    pack.coefficients[at][lane] += step
+                });
+            }
+            for lane in 0..columns {
+                check(slopes[0].renewal.0[lane], &|pack, step| {
+                    pack.log_renewal[lane] += step
+                });
             }
         });
     }

@@ -26,6 +26,8 @@ pub struct Sums {
     pub changes: Symmetric<Lanes>,
     /// Times `b^2`.
     pub effects: Lanes,
+    /// The information that the noise would hold on the log renewal, if it were seen.
+    pub renewal: Lanes,
     /// Times the square of each centred design column.
     pub design: Vec<Lanes>,
     pub times: Vec<Lanes>,
@@ -40,6 +42,7 @@ impl Merge for Sums {
         self.total += other.total;
         self.changes.merge(other.changes);
         self.effects += other.effects;
+        self.renewal += other.renewal;
         self.design.merge(other.design);
         self.times.merge(other.times);
         self.clusters.merge(other.clusters);
@@ -56,6 +59,7 @@ impl Sums {
             total: Lanes::ZERO,
             changes: Symmetric::zeros(sizes.basis),
             effects: Lanes::ZERO,
+            renewal: block.series[pack].renewal_information(&block.batch),
             design: vec![Lanes::ZERO; model.covariates.width()],
             times: vec![Lanes::ZERO; model.timeline.times.len()],
             clusters: vec![None; sizes.clusters],

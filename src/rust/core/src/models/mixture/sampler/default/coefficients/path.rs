@@ -6,8 +6,10 @@
 //! The powers and the mass matrix may not depend on the scales. They use
 //! anchors instead: noisy copies of the scales, which are part of the target during the move.
 
+use super::gradient::Gradient;
 use super::metric::Metric;
 use super::moments::Sums;
+use super::renewal::Renewal;
 use crate::models::mixture::parameters::Pack;
 use crate::models::mixture::sampler::state::Occupancy;
 use crate::models::mixture::sampler::tuning::WIDEST_ANCHOR;
@@ -15,6 +17,7 @@ use crate::models::mixture::Model;
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::elementary::{at_least, at_most, exp};
 use crate::numerics::random::normal_lanes;
+use crate::numerics::vector::add_scaled;
 use crate::numerics::{Lanes, Random};
 
 pub struct Path<'a> {
@@ -22,13 +25,16 @@ pub struct Path<'a> {
     metric: Metric,
     /// The coefficients that move.
     present: Vec<usize>,
+    renewal: Renewal,
+    /// The log scales at the anchors, and how far they are above those. The renewal's comes last.
     anchors: Vec<Lanes>,
+    excesses: Vec<Lanes>,
     /// The mean and precision of each log scale, given its typical value and its anchor.
     scale_priors: Vec<(Lanes, f64)>,
     /// Each coefficient's prior precision at the anchors, and its power.
     precision: Vec<Lanes>,
     power: Vec<Lanes>,
-    /// The coefficients' coordinates, then the log scales.
+    /// The coefficients' coordinates, then the log scales, then the renewal's coordinate.
     position: Vec<Lanes>,
     /// Whitened by the metric.
     momentum: Vec<Lanes>,
@@ -48,6 +54,7 @@ impl<'a> Path<'a> {
         model: &'a Model,
         (pack, typical): (&Pack, &[f64]),
         (sums, occupancy): (&Sums, &Occupancy),
+        (renewal, renewal_information): (Renewal, Lanes),
         random: &mut Random,
     ) -> Self {
         let (mut anchors, mut scale_priors) = (Vec::new(), Vec::new());
@@ -64,7 +71,11 @@ impl<'a> Path<'a> {
             scale_priors.push(((anchor * near + typical * own) / (near + own), near + own));
             anchors.push(anchor);
         }
-        let precision = model.priors.precisions(&anchors, pack.log_renewal);
+        let precision = model
+            .priors
+            .precisions(&anchors, renewal.log_at(renewal.anchor));
+        anchors.push(renewal.scale_at(renewal.anchor));
+        let position = [&pack.coefficients[..], &pack.log_scales, &[renewal.start]].concat();
         let mut others = occupancy.occupied.clone();
         others.retain(|&cluster| cluster > 0);
         let (metric, information) = Metric::new(model, sums, &others, &precision);
@@ -74,19 +85,24 @@ impl<'a> Path<'a> {
             model,
             present: metric.moving().collect(),
             metric,
+            renewal,
+            excesses: anchors.clone(),
             anchors,
             scale_priors,
             power: precision.iter().zip(&information).map(power).collect(),
             precision,
-            position: [&pack.coefficients[..], &pack.log_scales].concat(),
-            momentum: vec![Lanes::ZERO; model.layout.length + pack.log_scales.len()],
+            momentum: vec![Lanes::ZERO; position.len()],
+            position,
         };
+        path.follow_scales();
         for &at in &path.present {
             let shrunk = exponential(-path.power[at] * path.excess(at));
             path.position[at] *= shrunk;
         }
-        path.metric
-            .push(model.layout.length, path.scale_precision());
+        path.metric.push(
+            model.layout.length,
+            path.scale_precision(renewal_information * sums.renewal),
+        );
         for at in path.metric.moving() {
             path.momentum[at] = normal_lanes(random);
         }
@@ -94,7 +110,7 @@ impl<'a> Path<'a> {
     }
 
     #[inline(always)]
-    fn scale_precision(&self) -> Symmetric<Lanes> {
+    fn scale_precision(&self, renewal_information: Lanes) -> Symmetric<Lanes> {
         let mut precision: Symmetric<Lanes> = Symmetric::zeros(self.anchors.len());
         for (scale, prior) in self.scale_priors.iter().enumerate() {
             precision.add_to_diagonal(scale, prior.1.into());
@@ -110,15 +126,32 @@ impl<'a> Path<'a> {
                 }
             }
         }
+        let (last, slope) = (
+            self.scale_priors.len(),
+            self.renewal.slopes_at(self.renewal.anchor).1,
+        );
+        let entries = precision.row_mut(last);
+        entries.iter_mut().for_each(|entry| *entry *= slope);
+        entries[last] = entries[last] * slope + self.renewal.precision(renewal_information);
         precision
+    }
+
+    /// Brings `excesses` up to date.
+    #[inline(always)]
+    fn follow_scales(&mut self) {
+        self.excesses
+            .copy_from_slice(&self.position[self.model.layout.length..]);
+        let last = self.scale_priors.len();
+        self.excesses[last] = self.renewal.scale_at(self.excesses[last]);
+        add_scaled(&mut self.excesses, &self.anchors, -1.0);
     }
 
     /// How far the log of a coefficient's prior SD is above its value at the anchors.
     #[inline(always)]
     fn excess(&self, at: usize) -> Lanes {
-        let (scales, mut total) = (&self.position[self.model.layout.length..], Lanes::ZERO);
+        let mut total = Lanes::ZERO;
         for &(scale, amount) in &self.model.priors.parts[at] {
-            total.add_product(scales[scale] - self.anchors[scale], amount);
+            total.add_product(self.excesses[scale], amount);
         }
         total
     }
@@ -132,11 +165,13 @@ impl<'a> Path<'a> {
         total * 0.5
     }
 
-    /// Kicks the momentum, given the log-likelihood's gradient in the coefficients. Returns the
-    /// log prior density of the position.
+    /// Kicks the momentum, given the log-likelihood's gradient. Returns the log density of the
+    /// position.
     #[inline(always)]
-    pub fn kick(&mut self, slopes: &[Lanes], step: Lanes) -> Lanes {
-        let (length, mut log_prior) = (slopes.len(), Lanes::ZERO);
+    pub fn kick(&mut self, data: &Gradient, step: Lanes) -> Lanes {
+        let (slopes, last) = (&data.coefficients, self.position.len() - 1);
+        let (length, (mut log_prior, pull)) =
+            (slopes.len(), self.renewal.log_prior(self.position[last]));
         let mut gradient = vec![Lanes::ZERO; self.position.len()];
         for (at, &(mean, precision)) in (length..).zip(&self.scale_priors) {
             gradient[at] = (mean - self.position[at]) * precision;
@@ -154,19 +189,26 @@ impl<'a> Path<'a> {
                 gradient[length + scale].add_product(on_excess, amount);
             }
         }
+        let (of_log, of_scale) = self.renewal.slopes_at(self.position[last]);
+        gradient[last] = gradient[last] * of_scale + data.renewal.0 * of_log + pull;
         self.metric.kick(&mut self.momentum, &mut gradient, step);
-        log_prior
+        data.likelihood + log_prior
     }
 
     /// Moves the position, and the pack with it.
     #[inline(always)]
     pub fn drift(&mut self, pack: &mut Pack, step: Lanes) {
         self.metric.drift(&mut self.position, &self.momentum, step);
+        self.follow_scales();
         for &at in &self.present {
             pack.coefficients[at] =
                 self.position[at] * exponential(self.power[at] * self.excess(at));
         }
-        pack.log_scales
-            .copy_from_slice(&self.position[self.model.layout.length..]);
+        let (scales, last) = (
+            &self.position[self.model.layout.length..],
+            pack.log_scales.len(),
+        );
+        pack.log_scales.copy_from_slice(&scales[..last]);
+        pack.log_renewal = self.renewal.log_at(scales[last]);
     }
 }

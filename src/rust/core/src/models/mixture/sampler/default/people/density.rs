@@ -251,6 +251,7 @@ impl Density {
                 cast_slice_mut(residuals),
                 cast_slice_mut(&mut self.scores[line]),
                 cast_slice_mut(&mut self.follows[line]),
+                None,
             );
             self.scores[line][used..].fill(Wide::ZERO);
             let mut total = Wide::ZERO;
