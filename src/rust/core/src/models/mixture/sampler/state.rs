@@ -30,6 +30,10 @@ impl Sweep<'_> {
         self.key.child(u64::MAX).stream()
     }
 
+    pub fn block_random(&self, block: &Block) -> Random {
+        self.key.child(block.index as u64).stream()
+    }
+
     /// The same sweep with other random streams, for one of its parts.
     #[must_use]
     pub fn part(&self, index: u64) -> Self {
@@ -98,7 +102,7 @@ impl State {
     ) -> R {
         let predictor = Predictor::new(sweep.model, sweep.timeline, &self.parameters);
         let on_block = |block: &mut Block| {
-            let mut random = sweep.key.child(block.index as u64).stream();
+            let mut random = sweep.block_random(block);
             work(&predictor, block, &mut random)
         };
         map_merge(&mut self.blocks, &on_block, &R::merge).expect("a panel has at least one batch")

@@ -1,7 +1,7 @@
 //! The paper's update of `U_h`: a normal regression of each latent column on `(x, mu, eta)`.
 
+use super::moments::{cluster_moments, Moments};
 use crate::models::mixture::sampler::default::scales::draw_from_prior;
-use crate::models::mixture::sampler::shared::moments::{cluster_moments, Moments};
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::numerics::random::normal_lanes;
 use crate::numerics::vector::add_scaled;

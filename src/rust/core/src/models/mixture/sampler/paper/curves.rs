@@ -6,8 +6,8 @@ use faer::linalg::triangular_solve::{
 use faer::{Mat, Par, Side};
 use rayon::prelude::*;
 
+use super::moments::Moments;
 use crate::models::mixture::predictor::dot;
-use crate::models::mixture::sampler::shared::moments::Moments;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::time::Kernel;
 use crate::models::mixture::{Block, CurvePrior, Predictor, Sizes};

@@ -1,6 +1,6 @@
 //! The paper's update of `V_h`: each column in turn from its normal conditional.
 
-use crate::models::mixture::sampler::shared::moments::{ClusterMoments, Moments};
+use super::moments::{ClusterMoments, Moments};
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::{Block, Predictor};
 use crate::numerics::cholesky::Symmetric;

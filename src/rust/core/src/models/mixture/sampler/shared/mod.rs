@@ -4,5 +4,4 @@ pub mod covariate_models;
 pub mod latent;
 pub mod missing_covariates;
 pub mod mixture_weights;
-pub mod moments;
 pub mod noise;

@@ -45,7 +45,7 @@ pub fn update(state: &mut State, sweep: &Sweep) {
     }
     let blocks = state.blocks.par_iter_mut().zip(&people.tiles);
     blocks.for_each(|(block, tiles)| {
-        let random = &mut sweep.key.child(block.index as u64).stream();
+        let random = &mut sweep.block_random(block);
         Marginal::new(model, &position).draw(tiles, block, random);
     });
     let outcome = (log_ratio, TARGET_ACCEPTANCE);
