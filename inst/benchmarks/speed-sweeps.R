@@ -41,7 +41,7 @@ people_operations <- function(record) {
   curvature <- linear * (factors + 3) / 2 +
     band * (changing^2 / 2 + border * changing + border^2 / 2) + border^3 / 6
   solve <- band * (changing + 1 + border) + border^2 / 2
-  leaps <- pmax(round(1.7 * rows^0.25), 2)
+  leaps <- pmin(round(2.7 * rows^0.25), 6)
   sum((leaps + 2) * (likelihood + 2 * linear) + 2 * curvature + (2 * leaps + 3) * solve)
 }
 

@@ -9,7 +9,6 @@ use super::curvature::Curvature;
 use super::density::Density;
 use super::side_by_side::{keep_chosen, People};
 use super::Plan;
-use crate::models::mixture::sampler::tuning::{person_leaps, MOST_PERSON_LEAPS};
 use crate::numerics::random::{accept, normal};
 use crate::numerics::vector::{add_scaled, inner};
 use crate::numerics::{turn, Random, Wide};
@@ -34,8 +33,8 @@ impl FactorMove {
         plan: &Plan,
         random: &mut Random,
     ) -> Wide {
-        let needed = person_leaps(people.rows);
-        let leaps = needed.min(MOST_PERSON_LEAPS);
+        let needed = plan.tuning.needed_leaps(people.rows);
+        let leaps = needed.min(plan.tuning.most_leaps);
         self.mass.set(people, target);
         self.position.clone_from(&people.position);
         self.work.resize(self.position.len(), Wide::ZERO);
