@@ -3,7 +3,7 @@
 
 # `checks` are the lengths at which a run may stop, each about a quarter more than the last. At
 # every one a chain has 250 to 400 draws, if `thin` doubles whenever there would be more. The
-# limits are a little tighter than those of the verdict: a run stops at its first good check, which
+# limits are tighter than those of the verdict: a run stops at its first good check, which
 # chance may flatter, and results have other rows than the monitored ones.
 stopping_rule <- function(defaults, keep_thin = FALSE) {
   draws <- c(250, 320, 400)
@@ -11,7 +11,7 @@ stopping_rule <- function(defaults, keep_thin = FALSE) {
   list(
     checks = as.integer(c(checks[checks < defaults$most_iter], defaults$most_iter)),
     most_draws = if (keep_thin) Inf else max(draws),
-    rhat = 1.045, ess = 115, worst_rhat = worst_rhat()
+    rhat = 1.04, ess = 130, worst_rhat = worst_rhat()
   )
 }
 

@@ -12,23 +12,22 @@ has_stalled <- function(fit, ...) {
 
 # R-hat has stopped falling, in the slowest rows or the worst one, and they would miss their limits
 # after `most_iter` sweeps even if the chains mixed from now on. Without the second condition, the
-# noise in R-hat would stop runs that are merely slow. A fit that has converged can still be stuck
-# short of the rule's margin.
+# noise in R-hat would stop runs that are merely slow. The limits are the verdict's, until a fit has
+# converged: it can then still be stuck short of the rule's margin.
 is_stuck <- function(fit, most_iter = sweeps_within_reach(fit)) {
   rows <- fit$convergence$rows
   if (is.null(rows[["early_rhat"]]) || nrow(rows) == 0L ||
         fit$run$iter < stall_limits$patience * most_iter) {
     return(FALSE)
   }
-  counted <- if (has_converged(fit)) fit$run$rule
-  excess <- function(rhat) c(slowest_value(rhat, row_kinds(rows, counted)), max(rhat))^2 - 1
+  limits <- (if (has_converged(fit)) fit$run$rule) %||% convergence_limits
+  excess <- function(rhat) c(slowest_value(rhat, row_kinds(rows, limits)), max(rhat))^2 - 1
   now <- excess(rows$rhat)
   early <- excess(replace(rows$early_rhat, is.na(rows$early_rhat), Inf))
-  limits <- fit$run$rule %||% convergence_limits
   wanted <- c(limits$rhat, worst_rhat(limits))^2 - 1
   growth <- most_iter / fit$run$iter
   too_few <- growth <= stall_limits$ess_growth &&
-    isTRUE(slowest_rows(rows, counted)$ess * growth < limits$ess)
+    isTRUE(slowest_rows(rows, limits)$ess * growth < limits$ess)
   out_of_reach <- now / growth > wanted | c(too_few, FALSE)
   any(now > wanted & now >= stall_limits$kept * early & out_of_reach)
 }

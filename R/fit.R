@@ -17,7 +17,7 @@
 #' has. It checks the model's own gammas and marginals, as [summary()][summary.mixedsurvey_fit]
 #' describes, each time the chains have grown by a quarter, or less often while they are far from
 #' agreeing. It stops when 95% of each, in the groups of each covariate, have an R-hat of at most
-#' 1.045 and an effective sample size of at least 115. That is a little more than convergence asks,
+#' 1.04 and an effective sample size of at least 130. That is more than convergence asks,
 #' since results have other rows than those checked. No R-hat may be above 1.15.
 #'
 #' A run that cannot succeed stops early, names the outcomes at fault, and says what to try. That is

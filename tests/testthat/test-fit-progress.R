@@ -18,7 +18,7 @@ test_that("under a rule it shows how far the slow rows are from stopping", {
   run <- plan_run("extended", 2, NULL, NULL, NULL, 1L)
   expect_message(
     shown_progress(run, function(bar, fit) bar$next_check(fit, rows)),
-    "ESS 83 of 115, R-hat 1.080 of 1.045.*next check"
+    "ESS 83 of 130, R-hat 1.080 of 1.04.*next check"
   )
   rows[2, c("rhat", "ess")] <- c(1, 200)
   expect_match(describe_distance(rows, run$rule), "worst R-hat 1.50 of 1.15")

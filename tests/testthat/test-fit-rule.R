@@ -32,7 +32,7 @@ test_that("a default run stops when it has converged, with a margin", {
     fit_mixed_survey, run_arguments(chains = NULL, iter = NULL, warmup = NULL, thin = NULL)
   ))
   expect_lt(fit$run$iter, 12800)
-  expect_gte(slowest_rows(fit$convergence$rows, fit$run$rule)$ess, 115)
+  expect_gte(slowest_rows(fit$convergence$rows, fit$run$rule)$ess, 130)
   expect_output(print(fit), "until\\s+converged")
   expect_message(same <- update(fit, iter = 10, cores = 1), "already")
   expect_identical(same, fit)

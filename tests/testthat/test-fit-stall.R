@@ -46,7 +46,7 @@ test_that("slow chains that mix are seldom stopped, and chains that stay apart a
     now <- draws_convergence(values)
     mapply(stops, 1600, now$rhat, draws_convergence(values[1:100, , ])$rhat, ess = now$ess)
   }
-  # These need about 6,400 sweeps for an effective sample of 115.
+  # These need about 5,600 sweeps for an effective sample of 100.
   expect_lte(mean(stopped(0.965, 0)), 0.03)
   expect_all(stopped(0.5, 3))
 })
