@@ -39,8 +39,14 @@ impl<T: Real> Symmetric<T> {
     /// Makes this a zero matrix of the given size, keeping the allocation.
     #[inline(always)]
     pub fn reset(&mut self, size: usize) {
-        self.size = size;
         self.values.clear();
+        self.grow(size);
+    }
+
+    /// Adds rows and columns of zeros.
+    #[inline(always)]
+    pub fn grow(&mut self, size: usize) {
+        self.size = size;
         self.values.resize(row_start(size), T::default());
     }
 

@@ -1,7 +1,7 @@
 //! What only vectors of latent columns need: masks, sums and changes of precision.
 
 use super::vector::{keep_whole, Real};
-use super::{Lanes, Singles, LANES};
+use super::{Lanes, Singles, Wide, LANES};
 
 /// Every pattern of zeros and ones, by its bits.
 static MASKS: [Lanes; 256] = {
@@ -89,7 +89,31 @@ pub fn flat_mut(vectors: &mut [Lanes]) -> &mut [f64] {
     bytemuck::cast_slice_mut(vectors)
 }
 
-impl super::Wide {
+/// A value for each of sixteen people in each of a pack's latent columns.
+pub type ByColumn = [Wide; LANES];
+
+pub const BLANK: ByColumn = [Wide::ZERO; LANES];
+
+/// [`std::array::from_fn`], but always inlined.
+#[inline(always)]
+pub fn by_column(value: impl Fn(usize) -> Wide) -> ByColumn {
+    let mut all = BLANK;
+    for (lane, own) in all.iter_mut().enumerate() {
+        *own = value(lane);
+    }
+    all
+}
+
+/// Writes one person's values.
+#[inline(always)]
+pub fn put_columns(into: &mut ByColumn, seat: usize, values: &Singles) {
+    for (wide, &value) in into.iter_mut().zip(&values.0) {
+        keep_whole();
+        wide[seat] = value;
+    }
+}
+
+impl Wide {
     /// The sum of the lanes.
     #[inline(always)]
     pub fn total(mut self) -> f32 {

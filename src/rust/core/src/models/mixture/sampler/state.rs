@@ -63,8 +63,8 @@ pub struct State {
     pub renewal_information: Vec<Lanes>,
     /// The leapfrog step of the move of all that lasts.
     pub lasting_step: f64,
-    /// By latent column, what a person says of its mean, averaged over warm-up.
-    pub lasting_information: Vec<f64>,
+    /// What someone who has answered says of each column's mean, averaged over warm-up.
+    pub lasting_information: Vec<Lanes>,
     /// The number of people who changed cluster in the last sweep.
     pub moved: f64,
 }
@@ -89,7 +89,7 @@ impl State {
             step_sizes: vec![Lanes::splat(0.1); model.outcomes.packs()],
             renewal_information: vec![Lanes::ONE; model.outcomes.packs()],
             lasting_step: 0.1,
-            lasting_information: vec![1.0; model.outcomes.columns],
+            lasting_information: vec![Lanes::ONE; model.outcomes.packs()],
             moved: 0.0,
         }
     }
@@ -177,7 +177,10 @@ impl State {
                 flat_mut(&mut self.renewal_information),
             );
             visit("lasting_step", std::slice::from_mut(&mut self.lasting_step));
-            visit("lasting_information", &mut self.lasting_information);
+            visit(
+                "lasting_information",
+                flat_mut(&mut self.lasting_information),
+            );
         }
         for block in &mut self.blocks {
             block.visit(model.method, visit);

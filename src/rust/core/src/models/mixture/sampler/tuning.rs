@@ -58,6 +58,9 @@ pub const TARGET_ACCEPTANCE: f64 = 0.8;
 /// The fewest and the most leapfrog steps of that path. A column that needs more stops short.
 pub const COEFFICIENT_LEAPS: (f64, f64) = (4.0, 8.0);
 
+/// The share of its distance from the centre of its conditional that a cluster's factor mean keeps.
+pub const MEANS_KEPT: f64 = -0.9;
+
 /// The leapfrog steps of the move of all that lasts, and their least and greatest length.
 pub const LASTING_LEAPS: usize = 8;
 pub const LASTING_STEPS: (f64, f64) = (1e-3, 1.0);

@@ -1,10 +1,11 @@
-//! Each cluster's mean of `(eta*, eta~)`, from its normal conditional, and the spread of those
-//! means.
+//! Each cluster's mean of `(eta*, eta~)`, overrelaxed in its normal conditional, and the spread of
+//! those means.
 //!
 //! They let a few clusters give the factors a skewed or lumpy distribution. The first cluster's
 //! mean is zero: a shift of them all would only compete with the surface.
 
 use crate::models::mixture::priors::FACTOR_MEAN_SCALE;
+use crate::models::mixture::sampler::tuning::MEANS_KEPT;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::numerics::random::normal;
 use crate::numerics::slice::slice;
@@ -29,7 +30,7 @@ pub fn update(state: &mut State, sweep: &Sweep) {
         &mut state.parameters.scales.factor_mean,
     );
     for (factor, scale) in scales.iter_mut().enumerate() {
-        // The empty clusters are integrated out of the scale's conditional.
+        // The empty clusters are integrated out of the scale's conditional, and then drawn afresh.
         let free = occupancy.occupied.iter().filter(|&&cluster| cluster > 0);
         let squares = free
             .clone()
@@ -38,8 +39,13 @@ pub fn update(state: &mut State, sweep: &Sweep) {
         move_scale(scale, free.count() as f64, squares, random);
         for (cluster, weight) in occupancy.weight.iter().enumerate().skip(1) {
             let precision = weight + (-2.0 * *scale).exp();
-            means[cluster][factor] =
-                (sums[cluster][factor] + precision.sqrt() * normal(random)) / precision;
+            let (centre, mean) = (
+                sums[cluster][factor] / precision,
+                &mut means[cluster][factor],
+            );
+            let kept = if *weight > 0.0 { MEANS_KEPT } else { 0.0 };
+            let noise = ((1.0 - kept * kept) / precision).sqrt() * normal(random);
+            *mean = centre + kept * (*mean - centre) + noise;
         }
     }
 }

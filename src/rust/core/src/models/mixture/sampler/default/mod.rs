@@ -9,6 +9,7 @@ mod fixture;
 pub mod histories;
 pub mod lasting;
 pub mod latent_scales;
+mod metric;
 pub mod people;
 pub mod ranks;
 pub mod scales;

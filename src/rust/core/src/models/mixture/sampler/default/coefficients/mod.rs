@@ -7,9 +7,9 @@
 //! [`crate::numerics::turn`].
 
 mod gradient;
-mod metric;
 mod moments;
 mod path;
+mod precision;
 mod renewal;
 
 use rand::Rng;

@@ -12,7 +12,7 @@ use crate::models::mixture::{Block, Model, Predictor, Sizes};
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::parallel::Merge;
 use crate::numerics::vector::add_scaled;
-use crate::numerics::{Lanes, Singles};
+use crate::numerics::{Lanes, Singles, Table};
 
 /// One pack's sums of the answers' weights.
 #[derive(Clone)]
@@ -33,6 +33,8 @@ pub struct Sums {
     pub times: Vec<Lanes>,
     /// Times the outer product of the regressors of each occupied cluster but the first.
     pub clusters: Vec<Option<Symmetric<Lanes>>>,
+    /// By cluster, the first column of `factors`.
+    pub cluster_factors: Table<Lanes>,
 }
 
 impl Merge for Sums {
@@ -46,6 +48,7 @@ impl Merge for Sums {
         self.design.merge(other.design);
         self.times.merge(other.times);
         self.clusters.merge(other.clusters);
+        self.cluster_factors.merge(other.cluster_factors);
     }
 }
 
@@ -63,6 +66,7 @@ impl Sums {
             design: vec![Lanes::ZERO; model.covariates.width()],
             times: vec![Lanes::ZERO; model.timeline.times.len()],
             clusters: vec![None; sizes.clusters],
+            cluster_factors: Table::zeros(sizes.clusters, sizes.factors()),
         };
         let (mut shared, mut own) = (
             Symmetric::zeros(sizes.factors()),
@@ -97,6 +101,13 @@ impl Sums {
                     let (factors, regressors) = rows.regressors(sizes, row);
                     let new = new_factors.next(factors, tie);
                     add_outer(&mut shared, new, square);
+                    if segment.cluster > 0 {
+                        let totals = &mut sums.cluster_factors[segment.cluster];
+                        for (total, &value) in totals.iter_mut().zip(&*new) {
+                            *total += (value * new[0] * square).double();
+                        }
+                        add_outer(&mut own, new_own.next(regressors, tie), square);
+                    }
                     let (unit, effect) = (new[0], new[0] * columns.effect[row]);
                     let curves = &basis[time * sizes.basis..][..sizes.basis];
                     let new = new_basis.next(curves, tie);
@@ -108,9 +119,6 @@ impl Sums {
                     total += square;
                     effects.add_product(square * effect, effect);
                     sums.times[time] += square.double();
-                    if segment.cluster > 0 {
-                        add_outer(&mut own, new_own.next(regressors, tie), square);
-                    }
                 }
                 if segment.cluster == 0 {
                     continue;

@@ -7,10 +7,11 @@
 //! anchors instead: noisy copies of the scales, which are part of the target during the move.
 
 use super::gradient::Gradient;
-use super::metric::Metric;
 use super::moments::Sums;
+use super::precision::metric;
 use super::renewal::Renewal;
 use crate::models::mixture::parameters::Pack;
+use crate::models::mixture::sampler::default::metric::{Metric, MetricBlock};
 use crate::models::mixture::sampler::state::Occupancy;
 use crate::models::mixture::sampler::tuning::WIDEST_ANCHOR;
 use crate::models::mixture::Model;
@@ -78,7 +79,7 @@ impl<'a> Path<'a> {
         let position = [&pack.coefficients[..], &pack.log_scales, &[renewal.start]].concat();
         let mut others = occupancy.occupied.clone();
         others.retain(|&cluster| cluster > 0);
-        let (metric, information) = Metric::new(model, sums, &others, &precision);
+        let (metric, information) = metric(model, sums, &others, &precision);
         // With this power a coordinate and its scale are uncorrelated, to first order.
         let power = |(&prior, &seen): (&Lanes, &Lanes)| prior / (prior + seen * 0.5);
         let mut path = Self {
@@ -99,10 +100,9 @@ impl<'a> Path<'a> {
             let shrunk = exponential(-path.power[at] * path.excess(at));
             path.position[at] *= shrunk;
         }
-        path.metric.push(
-            model.layout.length,
-            path.scale_precision(renewal_information * sums.renewal),
-        );
+        let of_scales = path.scale_precision(renewal_information * sums.renewal);
+        let places = model.layout.length..path.position.len();
+        path.metric.0.push(MetricBlock::new(places, of_scales));
         for at in path.metric.moving() {
             path.momentum[at] = normal_lanes(random);
         }
@@ -191,7 +191,7 @@ impl<'a> Path<'a> {
         }
         let (of_log, of_scale) = self.renewal.slopes_at(self.position[last]);
         gradient[last] = gradient[last] * of_scale + data.renewal.0 * of_log + pull;
-        self.metric.kick(&mut self.momentum, &mut gradient, step);
+        self.metric.kick(&mut self.momentum, &gradient, step);
         data.likelihood + log_prior
     }
 

@@ -5,98 +5,113 @@
 //! `z'Mz`. So `z` is normal, and a slope is the expectation of the slope given it.
 
 use super::sums::{dimensions, Tile};
-use crate::data::outcomes::locate;
 use crate::models::mixture::{Block, Model, Sizes};
 use crate::numerics::cholesky::Symmetric;
+use crate::numerics::lanes::{by_column, ByColumn, BLANK};
 use crate::numerics::random::normal;
 use crate::numerics::vector::{add_scaled, inner};
-use crate::numerics::{Random, Table, Wide};
+use crate::numerics::{Lanes, Random, Singles, Table, Wide};
 use crate::{specialised, vectorized};
 
 /// One position of the coefficients, and under it the distribution of one tile at a time.
-pub struct Marginal {
-    sizes: Sizes,
-    /// In single precision, a row per latent column.
-    position: Table<f32>,
-    /// The change in the first entries of one column's `a`, or a slope in those.
-    change: Vec<Wide>,
-    /// By column: the sums of one times `a`, less what `b` explains of them.
-    sums: Table<Wide>,
-    /// By column, the precision of `b` given `z`.
-    precisions: Vec<Wide>,
-    /// `M`, and the Cholesky factor of all but its first row and column.
+pub struct Marginal<'a> {
+    model: &'a Model,
+    /// A row per pack.
+    position: Table<Singles>,
+    /// The change in the first entries of one pack's `a`, or a slope in those.
+    change: Vec<ByColumn>,
+    /// By pack: the sums of one times `a`, less what `b` explains of them.
+    sums: Table<ByColumn>,
+    /// By pack, the precision of `b` given `z`.
+    precisions: Vec<ByColumn>,
+    /// `M`.
     form: Symmetric<Wide>,
-    system: Symmetric<Wide>,
-    /// Of `z`.
-    mean: Vec<Wide>,
-    covariance: Table<Wide>,
+    /// The same once it is swept: the least value of the form and then the mean of `z` in the first
+    /// row, and its covariance in the others.
+    swept: Vec<Wide>,
+    /// The inverses of the pivots.
+    pivots: Vec<Wide>,
 }
 
-impl Marginal {
-    pub fn new(model: &Model, position: &[f64]) -> Self {
-        let (count, columns) = (dimensions(model.sizes), model.outcomes.columns);
-        let singles = position.iter().map(|&value| value as f32);
+impl<'a> Marginal<'a> {
+    pub fn new(model: &'a Model, position: &Table<Lanes>) -> Self {
+        let (count, packs) = (dimensions(model.sizes), model.outcomes.packs());
         Self {
-            sizes: model.sizes,
-            position: Table::from_values(singles.collect(), position.len() / columns),
-            change: vec![Wide::ZERO; 1 + model.sizes.person_factors()],
-            sums: Table::zeros(columns, count),
-            precisions: vec![Wide::ZERO; columns],
+            model,
+            position: Table::from_fn(packs, position.width(), |pack, at| {
+                position[pack][at].single()
+            }),
+            change: vec![BLANK; 1 + model.sizes.person_factors()],
+            sums: Table::zeros(packs, count),
+            precisions: vec![BLANK; packs],
             form: Symmetric::zeros(count),
-            system: Symmetric::zeros(count - 1),
-            mean: vec![Wide::ONE; count],
-            covariance: Table::zeros(count, count),
+            swept: vec![Wide::ZERO; count * count],
+            pivots: vec![Wide::ONE; count],
         }
     }
 
     /// The weighted log density less a constant, or zero unless it is asked for, and its gradient.
-    pub fn gradient(&mut self, tiles: &[Tile], with_value: bool) -> (f64, Vec<f64>) {
-        let (sizes, mut value) = (self.sizes, 0.0);
-        let mut slopes = Table::zeros(self.precisions.len(), self.position.width());
+    pub fn gradient(&mut self, tiles: &[Tile], with_value: bool) -> (f64, Table<Lanes>) {
+        let (sizes, packs, width) = (
+            self.model.sizes,
+            self.precisions.len(),
+            self.position.width(),
+        );
+        let (mut value, mut slopes) = (0.0, Table::zeros(packs, width));
         for tile in tiles {
-            self.condition(tile);
+            self.integrate_effects(tile);
+            self.sweep();
             specialised!(
                 sizes,
                 [USUAL_EXTENDED],
-                self.add_slopes(sizes, tile, &mut slopes)
+                for pack in 0..packs {
+                    self.add_slopes(sizes, (tile, pack), &mut slopes[pack]);
+                }
             );
             if with_value {
                 value += self.log_density(tile);
             }
         }
-        let totals = slopes.values.iter().map(|slope| f64::from(slope.total()));
-        (value, totals.collect())
+        let totals = Table::from_fn(packs, width, |pack, at| over_people(&slopes[pack][at]));
+        (value, totals)
     }
 
-    /// By column, the weighted information on its mean.
-    pub fn information(&mut self, tiles: &[Tile]) -> Vec<f64> {
-        let mut totals = vec![0.0; self.precisions.len()];
+    /// By pack, the weighted information on each column's mean.
+    pub fn information(&mut self, tiles: &[Tile]) -> Vec<Lanes> {
+        let count = dimensions(self.model.sizes);
+        let mut totals = vec![BLANK; self.precisions.len()];
         for tile in tiles {
-            self.condition(tile);
-            vectorized!(for (column, total) in totals.iter_mut().enumerate() {
-                let sums = &self.sums[column];
-                let mut left = tile.columns[column][0] / self.precisions[column];
-                for (row, &sum) in sums.iter().enumerate() {
-                    left -= sum * inner(&self.covariance[row], sums);
+            self.integrate_effects(tile);
+            self.sweep();
+            vectorized!(for (pack, totals) in totals.iter_mut().enumerate() {
+                let (ones, sums) = (&tile.columns[pack][0], &self.sums[pack]);
+                let mut left = by_column(|lane| ones[lane] / self.precisions[pack][lane]);
+                for row in 1..count {
+                    let spread = combine(&sums[1..], &self.swept[row * count + 1..]);
+                    left = by_column(|lane| left[lane] - spread[lane] * sums[row][lane]);
                 }
-                *total += f64::from((left * tile.weight).total().max(0.0));
+                let left = left.map(|left| left.map(|value| value.max(0.0)));
+                add_scaled(totals, &left, tile.weight);
             });
         }
-        totals
+        totals.iter().map(over_people).collect()
     }
 
     /// Draws the people's `z`, and then their own effects.
     pub fn draw(&mut self, tiles: &[Tile], block: &mut Block, random: &mut Random) {
-        let mut drawn = self.mean.clone();
+        let count = dimensions(self.model.sizes);
+        let (mut drawn, mut system) = (vec![Wide::ONE; count], Symmetric::zeros(count - 1));
         for tile in tiles {
-            self.condition(tile);
-            drawn[0] = Wide::ZERO;
-            drawn[1..].fill_with(|| Wide::from_fn(|_| normal(random) as f32));
+            self.integrate_effects(tile);
             vectorized!({
-                self.system.solve_upper(&mut drawn[1..]);
-                add_scaled(&mut drawn, &self.mean, 1.0);
+                for (row, linear) in drawn.iter_mut().enumerate().skip(1) {
+                    let entries = self.form.row_mut(row);
+                    system.row_mut(row - 1).copy_from_slice(&entries[1..]);
+                    *linear = -entries[0];
+                }
+                system.draw(&mut drawn[1..], || Wide::from_fn(|_| normal(random) as f32));
             });
-            let (changes, shifts) = drawn[1..].split_at(self.sizes.person_factors());
+            let (changes, shifts) = drawn[1..].split_at(self.model.sizes.person_factors());
             for (seat, &person) in tile.people.iter().enumerate() {
                 let add = |factors: &mut [f64], amounts: &[Wide]| {
                     for (factor, amount) in factors.iter_mut().zip(amounts) {
@@ -108,122 +123,165 @@ impl Marginal {
                     add(&mut block.interview_factors[at], shifts);
                 }
             }
-            for (column, precision) in self.precisions.iter().enumerate() {
-                let (pack, lane) = locate(column);
-                let mean = vectorized!(inner(&drawn, &self.sums[column]) * -self.omega(column));
-                for (seat, &person) in tile.people.iter().enumerate() {
-                    block.packs[pack].effect[person][lane] =
-                        f64::from(mean[seat]) + normal(random) / f64::from(precision[seat].sqrt());
+            for (pack, columns) in block.packs.iter_mut().enumerate() {
+                let misfits = vectorized!(combine(&self.sums[pack], &drawn));
+                for (lane, &misfit) in misfits
+                    .iter()
+                    .enumerate()
+                    .take(self.model.outcomes.lanes(pack))
+                {
+                    let mean = misfit * -self.omega(pack)[lane];
+                    let root = self.precisions[pack][lane].map(f32::sqrt);
+                    for (seat, &person) in tile.people.iter().enumerate() {
+                        columns.effect[person][lane] =
+                            f64::from(mean[seat]) + normal(random) / f64::from(root[seat]);
+                    }
                 }
             }
         }
     }
 
     #[inline(always)]
-    fn omega(&self, column: usize) -> f32 {
-        self.position[column][self.position.width() - 1]
+    fn omega(&self, pack: usize) -> Singles {
+        self.position[pack][self.position.width() - 1]
     }
 
-    /// Works out the distribution of a tile's `z` and effects.
-    fn condition(&mut self, tile: &Tile) {
-        let sizes = self.sizes;
+    /// Works out `M`.
+    fn integrate_effects(&mut self, tile: &Tile) {
+        let sizes = self.model.sizes;
         self.form.values.copy_from_slice(&tile.products.values);
+        specialised!(
+            sizes,
+            [USUAL_EXTENDED],
+            for pack in 0..self.precisions.len() {
+                self.add_pack(sizes, tile, pack);
+            }
+        );
+    }
+
+    /// Adds to `M` what the change in one pack's coefficients does, and integrates its `b` out.
+    #[inline(always)]
+    fn add_pack(&mut self, sizes: Sizes, tile: &Tile, pack: usize) {
+        let (count, moving) = (dimensions(sizes), 1 + sizes.person_factors());
+        let (square, change) = (
+            self.omega(pack) * self.omega(pack),
+            &mut self.change[..moving],
+        );
+        for (factor, change) in change.iter_mut().enumerate() {
+            let mut total = BLANK;
+            let terms = self.position[pack].chunks_exact(moving);
+            for (&design, coefficients) in tile.design.iter().zip(terms) {
+                design.scatter(&mut total, &coefficients[factor].0);
+            }
+            *change = total;
+        }
+        let on_factors = combine(&change[1..], &tile.factors[..moving - 1]);
+        add_scaled(&mut change[0], &on_factors, 1.0);
+        let (ones, old) = (&tile.columns[pack][0], &tile.columns[pack][1..=count]);
+        let precisions = by_column(|lane| ones[lane] * square[lane] + 1.0);
+        let kept = by_column(|lane| Wide::ONE / precisions[lane]);
+        self.precisions[pack] = precisions;
+        let sums = &mut self.sums[pack][..count];
+        for row in 0..count {
+            let own = change.get(row).unwrap_or(&BLANK);
+            let new = by_column(|lane| old[row][lane] + own[lane] * ones[lane]);
+            sums[row] = by_column(|lane| new[lane] * kept[lane]);
+            let entries = self.form.row_mut(row);
+            let left = by_column(|lane| own[lane] * precisions[lane] - new[lane] * square[lane]);
+            for (entry, sums) in entries.iter_mut().zip(&*sums) {
+                *entry += inner(&left, sums);
+            }
+            for (entry, change) in entries.iter_mut().zip(&*change) {
+                *entry += inner(&old[row], change);
+            }
+        }
+    }
+
+    /// Gauss-Jordan elimination of all but the first row of `M`. Unlike the steps of a Cholesky
+    /// factorisation and its solves, nearly all of these are independent of each other.
+    fn sweep(&mut self) {
+        let sizes = self.model.sizes;
         specialised!(sizes, [USUAL_EXTENDED], {
-            for column in 0..self.precisions.len() {
-                self.add_column(sizes, tile, column);
-            }
             let count = dimensions(sizes);
-            for row in 1..count {
-                let entries = self.form.row_mut(row);
-                self.system.row_mut(row - 1).copy_from_slice(&entries[1..]);
-                self.mean[row] = -entries[0];
+            let matrix = &mut self.swept[..count * count];
+            for (row, entries) in matrix.chunks_exact_mut(count).enumerate() {
+                for (column, entry) in entries.iter_mut().enumerate() {
+                    *entry = self.form.get(row, column);
+                }
             }
-            self.system.factor();
-            solve(&self.system, &mut self.mean[1..count]);
-            for row in 1..count {
-                let unit = &mut self.covariance[row][..count];
-                unit.fill(Wide::ZERO);
-                unit[row] = Wide::ONE;
-                solve(&self.system, &mut unit[1..]);
+            for pivot in 1..count {
+                let (before, rest) = matrix.split_at_mut(pivot * count);
+                let (own, after) = rest.split_at_mut(count);
+                let inverse = Wide::ONE / std::mem::replace(&mut own[pivot], Wide::ONE);
+                self.pivots[pivot] = inverse;
+                for entry in own.iter_mut() {
+                    *entry *= inverse;
+                }
+                for rows in [before, after] {
+                    for other in rows.chunks_exact_mut(count) {
+                        let amount = -std::mem::take(&mut other[pivot]);
+                        add_scaled(other, own, amount);
+                    }
+                }
             }
         });
     }
 
-    /// Adds to `M` what the change in one column's coefficients does, and integrates its `b` out.
     #[inline(always)]
-    fn add_column(&mut self, sizes: Sizes, tile: &Tile, column: usize) {
+    fn add_slopes(&mut self, sizes: Sizes, (tile, pack): (&Tile, usize), slopes: &mut [ByColumn]) {
         let (count, moving) = (dimensions(sizes), 1 + sizes.person_factors());
-        let (square, change) = (self.omega(column).powi(2), &mut self.change[..moving]);
-        change.fill(Wide::ZERO);
-        let terms = self.position[column].chunks_exact(moving);
-        for (&design, coefficients) in tile.design.iter().zip(terms) {
-            design.scatter(change, coefficients);
-        }
-        let on_factors = inner(&change[1..], &tile.factors[..moving - 1]);
-        change[0] += on_factors;
-        let (ones, old) = (tile.columns[column][0], &tile.columns[column][1..=count]);
-        let new = &mut self.sums[column][..count];
-        self.precisions[column] = ones * square + 1.0;
-        let kept = Wide::ONE / self.precisions[column];
-        new.copy_from_slice(old);
-        add_scaled(new, change, ones);
-        for row in 0..count {
-            let entries = self.form.row_mut(row);
-            add_scaled(entries, change, old[row]);
-            let own = if row < moving {
-                change[row]
-            } else {
-                Wide::ZERO
-            };
-            add_scaled(entries, new, own - new[row] * kept * square);
-        }
-        for sum in new {
-            *sum *= kept;
-        }
-    }
-
-    #[inline(always)]
-    fn add_slopes(&mut self, sizes: Sizes, tile: &Tile, slopes: &mut Table<Wide>) {
-        let (count, moving) = (dimensions(sizes), 1 + sizes.person_factors());
-        for (column, &precision) in self.precisions.iter().enumerate() {
-            let (omega, sums) = (self.omega(column), &self.sums[column][..count]);
-            let (change, on_one) = (&mut self.change[..moving], inner(sums, &self.mean[..count]));
-            let mut on_omega = on_one * on_one - tile.columns[column][0] / precision;
-            change[0] = on_one;
-            for row in 1..count {
-                let spread = inner(&sums[1..], &self.covariance[row][1..count]);
-                on_omega.add_product(spread, sums[row]);
-                if row < moving {
-                    change[row] = spread + on_one * (self.mean[row] + tile.factors[row - 1]);
-                }
+        let (omega, sums) = (self.omega(pack), &self.sums[pack][..count]);
+        let (change, mean) = (&mut self.change[..moving], &self.swept[..count]);
+        let (ones, precisions) = (&tile.columns[pack][0], &self.precisions[pack]);
+        let mut on_one = combine(&sums[1..], &mean[1..]);
+        add_scaled(&mut on_one, &sums[0], 1.0);
+        let mut on_omega =
+            by_column(|lane| on_one[lane] * on_one[lane] - ones[lane] / precisions[lane]);
+        change[0] = on_one;
+        for row in 1..count {
+            let mut spread = combine(&sums[1..], &self.swept[row * count..][1..count]);
+            on_omega = by_column(|lane| on_omega[lane] + spread[lane] * sums[row][lane]);
+            if row < moving {
+                add_scaled(&mut spread, &on_one, mean[row] + tile.factors[row - 1]);
+                change[row] = spread;
             }
-            let mut terms = slopes[column].chunks_exact_mut(moving);
-            for (&design, totals) in tile.design.iter().zip(&mut terms) {
-                add_scaled(totals, change, -(design * tile.weight));
-            }
-            terms.into_remainder()[0].add_product(on_omega, tile.weight * omega);
         }
+        let mut terms = slopes.chunks_exact_mut(moving);
+        for (&design, totals) in tile.design.iter().zip(&mut terms) {
+            let weight = -(design * tile.weight);
+            for (total, change) in totals.iter_mut().zip(&*change) {
+                add_scaled(total, change, weight);
+            }
+        }
+        let on_omega = by_column(|lane| on_omega[lane] * omega[lane]);
+        add_scaled(&mut terms.into_remainder()[0], &on_omega, tile.weight);
     }
 
     fn log_density(&self, tile: &Tile) -> f64 {
         let of_seat = |seat: usize| {
-            let value = |wide: Wide| f64::from(wide[seat]);
-            let rows = self.mean.iter().enumerate();
-            let form = rows.map(|(row, &z)| value(self.form.get(row, 0)) * value(z));
-            // The factor's diagonal is kept inverted.
-            let pivots = (0..self.system.size()).map(|row| value(self.system.get(row, row)));
-            let of_factors = pivots.product::<f64>().ln();
-            // A product of eight cannot overflow.
-            let of_some = |some: &[Wide]| some.iter().map(|&own| value(own)).product::<f64>().ln();
-            let of_effects: f64 = self.precisions.chunks(8).map(of_some).sum();
-            value(tile.weight) * (of_factors - 0.5 * (form.sum::<f64>() + of_effects))
+            // A product of eight, or of one for each factor, cannot overflow.
+            let log_product = |some: &[Wide]| {
+                let values = some.iter().map(|wide| f64::from(wide[seat]));
+                values.product::<f64>().ln()
+            };
+            let of_effects: f64 = self.precisions.iter().map(|own| log_product(own)).sum();
+            let twice = log_product(&self.pivots) - of_effects - f64::from(self.swept[0][seat]);
+            0.5 * f64::from(tile.weight[seat]) * twice
         };
         (0..tile.people.len()).map(of_seat).sum()
     }
 }
 
+/// The sum of `rows[i] * weights[i]`, over the shorter of the two.
 #[inline(always)]
-fn solve(factor: &Symmetric<Wide>, vector: &mut [Wide]) {
-    factor.solve_lower(vector);
-    factor.solve_upper(vector);
+fn combine(rows: &[ByColumn], weights: &[Wide]) -> ByColumn {
+    let mut total = BLANK;
+    for (row, &weight) in rows.iter().zip(weights) {
+        add_scaled(&mut total, row, weight);
+    }
+    total
+}
+
+fn over_people(values: &ByColumn) -> Lanes {
+    Lanes(values.map(|wide| f64::from(wide.total())))
 }

@@ -8,40 +8,48 @@
 //! down to a few sums.
 
 mod marginal;
+mod spread;
 mod sums;
 
 use rand::Rng;
 use rayon::prelude::*;
 
-use crate::data::outcomes::locate;
+use super::metric::Metric;
 use crate::models::mixture::sampler::tuning::{LASTING_LEAPS, LASTING_STEPS, TARGET_ACCEPTANCE};
 use crate::models::mixture::sampler::warm_up::{adapt_step, averaging_rate};
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::{Model, Predictor};
 use crate::numerics::parallel::{map_merge, Merge};
-use crate::numerics::random::{accept, normal};
-use crate::numerics::Random;
+use crate::numerics::random::{accept, normal_lanes};
+use crate::numerics::vector::inner;
+use crate::numerics::{Lanes, Random, Table};
 use marginal::Marginal;
+use spread::Spread;
 use sums::Tile;
 
 /// Needs the means and latent values to be up to date, and leaves the regressors and means stale.
 pub fn update(state: &mut State, sweep: &Sweep) {
     let (model, random) = (sweep.model, &mut sweep.random());
-    let mut people = People::new(state, sweep);
-    let sizes = people.pool(|_, tiles| Tile::sizes(model, tiles));
-    let coordinates = coordinates(state, model, &sizes);
-    let start: Vec<f64> = coordinates.iter().map(|own| own.start).collect();
+    let (mut people, places) = (People::new(state, sweep), places(model));
+    let spreads = people.pool(Spread::all);
+    let packs: Vec<Coordinates> = (spreads.iter().enumerate())
+        .map(|spread| Coordinates::new(state, model, &places, spread))
+        .collect();
+    let start = Table::from_fn(packs.len(), places.len(), |pack, at| {
+        state.parameters.packs[pack].coefficients[places[at]] - packs[pack].origin[at]
+    });
     // A random step length breaks periodicity, and rescues a step that the state has outgrown.
     let step = state.lasting_step * random.random_range(0.6..1.2);
-    let (end, log_ratio) = people.travel(&coordinates, start.clone(), step, random);
+    let (end, log_ratio) = people.travel(&packs, start.clone(), step, random);
     let position = if accept(log_ratio, random) {
         end
     } else {
         start
     };
-    for (own, change) in coordinates.iter().zip(&position) {
-        let (pack, lane) = locate(own.column);
-        state.parameters.packs[pack].coefficients[own.place][lane] = own.origin + change;
+    for (index, pack) in state.parameters.packs.iter_mut().enumerate() {
+        for (at, &place) in places.iter().enumerate() {
+            pack.coefficients[place] = packs[index].origin[at] + position[index][at];
+        }
     }
     let blocks = state.blocks.par_iter_mut().zip(&people.tiles);
     blocks.for_each(|(block, tiles)| {
@@ -52,57 +60,63 @@ pub fn update(state: &mut State, sweep: &Sweep) {
     adapt_step(sweep, &mut state.lasting_step, outcome, LASTING_STEPS);
     if let Some(rate) = averaging_rate(sweep) {
         let now = people.pool(|model, tiles| Marginal::new(model, &position).information(tiles));
-        for (usual, now) in state.lasting_information.iter_mut().zip(now) {
-            *usual += rate * (now / sizes[0] - *usual);
+        for (pack, usual) in state.lasting_information.iter_mut().enumerate() {
+            usual.add_product(now[pack] / spreads[pack].people() - *usual, rate);
         }
     }
 }
 
-/// One latent column's coefficient.
-struct Coordinate {
-    column: usize,
-    /// In the layout.
-    place: usize,
-    /// Its value is this plus its position, which is measured from where it starts, but for `omega`.
-    origin: f64,
-    start: f64,
-    /// Of its prior.
-    precision: f64,
-    /// About its SD if the others stood still.
-    sd: f64,
+/// Where the coefficients that move are in the layout, in the order that [`Marginal`] takes: by design
+/// column and factor, with `omega` last.
+fn places(model: &Model) -> Vec<usize> {
+    let (layout, mut places) = (&model.layout, Vec::new());
+    for term in &layout.terms {
+        places.extend((0..=model.sizes.person_factors()).map(|factor| term.index(factor, 0)));
+    }
+    places.push(layout.effect);
+    places
 }
 
-/// In the order that [`Marginal`] takes: by latent column, design column and factor, with each latent
-/// column's `omega` last. `sizes` are the design columns' sums of squares.
-fn coordinates(state: &State, model: &Model, sizes: &[f64]) -> Vec<Coordinate> {
-    let (layout, mut places) = (&model.layout, Vec::new());
-    for (term, &size) in layout.terms.iter().zip(sizes) {
-        let factors = 0..=model.sizes.person_factors();
-        places.extend(factors.map(|factor| (term.index(factor, 0), size)));
+/// Of one pack.
+struct Coordinates {
+    /// A coefficient is this plus its position, which is measured from where it starts, but for `omega`.
+    origin: Vec<Lanes>,
+    /// Of the prior.
+    precision: Vec<Lanes>,
+    metric: Metric,
+    /// One in the lanes that hold a column. The others stand still.
+    used: Lanes,
+}
+
+impl Coordinates {
+    fn new(
+        state: &State,
+        model: &Model,
+        places: &[usize],
+        (pack, spread): (usize, &Spread),
+    ) -> Self {
+        let take = |all: &[Lanes]| places.iter().map(|&place| all[place]).collect::<Vec<_>>();
+        let precision = take(&state.parameters.prior_precisions(model, pack));
+        let mut origin = take(&state.parameters.packs[pack].coefficients);
+        origin[places.len() - 1] = Lanes::ZERO;
+        Self {
+            origin,
+            metric: spread.metric(state.lasting_information[pack], &precision),
+            precision,
+            used: Lanes::mask(model.outcomes.lane_bits(pack)),
+        }
     }
-    places.push((layout.effect, sizes[0]));
-    let packs = 0..model.outcomes.packs();
-    let precisions: Vec<_> = packs
-        .map(|pack| state.parameters.prior_precisions(model, pack))
-        .collect();
-    let mut all = Vec::new();
-    for (column, information) in state.lasting_information.iter().enumerate() {
-        let (pack, lane) = locate(column);
-        all.extend(places.iter().map(|&(place, size)| {
-            let value = state.parameters.packs[pack].coefficients[place][lane];
-            let precision = precisions[pack][place][lane];
-            let start = if place == layout.effect { value } else { 0.0 };
-            Coordinate {
-                column,
-                place,
-                origin: value - start,
-                start,
-                precision,
-                sd: (precision + information * size).sqrt().recip(),
-            }
-        }));
+
+    /// The log prior density of a position. Adds its gradient to `slopes`.
+    fn log_prior(&self, position: &[Lanes], slopes: &mut [Lanes]) -> f64 {
+        let mut total = Lanes::ZERO;
+        for (at, slope) in slopes.iter_mut().enumerate() {
+            let value = self.origin[at] + position[at];
+            *slope -= self.precision[at] * value;
+            total -= self.precision[at] * value * value;
+        }
+        0.5 * total.sum()
     }
-    all
 }
 
 /// Everybody's sums, by block.
@@ -129,32 +143,33 @@ impl<'a> People<'a> {
     /// The end of a leapfrog path, and the log of its acceptance ratio.
     fn travel(
         &mut self,
-        coordinates: &[Coordinate],
-        mut position: Vec<f64>,
+        packs: &[Coordinates],
+        mut position: Table<Lanes>,
         step: f64,
         random: &mut Random,
-    ) -> (Vec<f64>, f64) {
-        let mut momentum: Vec<f64> = position.iter().map(|_| normal(random)).collect();
-        let kinetic = |momentum: &[f64]| 0.5 * momentum.iter().map(|own| own * own).sum::<f64>();
-        let mut log_ratio = kinetic(&momentum);
+    ) -> (Table<Lanes>, f64) {
+        let mut momentum =
+            Table::from_fn(packs.len(), position.width(), |_, _| normal_lanes(random));
+        let kinetic = |momentum: &[Lanes]| 0.5 * inner(momentum, momentum).sum();
+        let mut log_ratio = kinetic(&momentum.values);
         for leap in 0..=LASTING_LEAPS {
             let (first, last) = (leap == 0, leap == LASTING_LEAPS);
-            let (mut log_density, slopes) = self.pool(|model, tiles| {
+            let (mut log_density, mut slopes) = self.pool(|model, tiles| {
                 Marginal::new(model, &position).gradient(tiles, first || last)
             });
-            let kick = if first || last { 0.5 * step } else { step };
-            for (at, own) in coordinates.iter().enumerate() {
-                let value = own.origin + position[at];
-                log_density -= 0.5 * own.precision * value * value;
-                momentum[at] += kick * own.sd * (slopes[at] - own.precision * value);
+            for (pack, own) in packs.iter().enumerate() {
+                let (step, share) = (own.used * step, if first || last { 0.5 } else { 1.0 });
+                log_density += own.log_prior(&position[pack], &mut slopes[pack]);
+                own.metric
+                    .kick(&mut momentum[pack], &slopes[pack], step * share);
                 if !last {
-                    position[at] += step * own.sd * momentum[at];
+                    own.metric.drift(&mut position[pack], &momentum[pack], step);
                 }
             }
             if first {
                 log_ratio -= log_density;
             } else if last {
-                log_ratio += log_density - kinetic(&momentum);
+                log_ratio += log_density - kinetic(&momentum.values);
             }
         }
         (position, log_ratio)
@@ -165,23 +180,23 @@ impl<'a> People<'a> {
 mod tests {
     use super::super::fixture::each_state;
     use super::*;
+    use crate::numerics::lanes::{flat, flat_mut};
 
     /// A wrong slope would leave the move exact, and so pass the joint-distribution test.
     #[test]
     fn the_gradient_is_that_of_the_density() {
         each_state(|state, sweep| {
             let (mut people, random) = (People::new(state, sweep), &mut sweep.random());
-            let sizes = vec![1.0; sweep.model.covariates.width()];
-            let moved = |own: &Coordinate| own.start + 0.2 * normal(random);
-            let coordinates = coordinates(state, sweep.model, &sizes);
-            let position: Vec<f64> = coordinates.iter().map(moved).collect();
-            let mut at = |position: &[f64]| {
+            let (outcomes, width) = (&sweep.model.outcomes, places(sweep.model).len());
+            let position =
+                Table::from_fn(outcomes.packs(), width, |_, _| normal_lanes(random) * 0.3);
+            let mut at = |position: &Table<Lanes>| {
                 people.pool(|model, tiles| Marginal::new(model, position).gradient(tiles, true))
             };
-            for (index, slope) in at(&position).1.into_iter().enumerate() {
+            for (index, &slope) in flat(&at(&position).1.values).iter().enumerate() {
                 let [below, above] = [-1e-2, 1e-2].map(|step| {
                     let mut near = position.clone();
-                    near[index] += step;
+                    flat_mut(&mut near.values)[index] += step;
                     at(&near).0
                 });
                 let plain = (above - below) / 2e-2;

@@ -4,13 +4,13 @@
 //! each drifting factor. Without the own effect, a latent column's predictor less its value is `a'z`.
 //! The sums are of products of `a` and one, after both are whitened as the noise would be.
 
-use crate::data::outcomes::locate;
 use crate::models::mixture::block::Pattern;
 use crate::models::mixture::surface::Surface;
 use crate::models::mixture::{Block, Model, Predictor, Sizes};
 use crate::numerics::cholesky::Symmetric;
+use crate::numerics::lanes::{put_columns, ByColumn};
 use crate::numerics::vector::add_scaled;
-use crate::numerics::{Lanes, Table, Wide, LANES, WIDE};
+use crate::numerics::{Lanes, Table, Wide, WIDE};
 use crate::specialised;
 
 /// The length of `z`.
@@ -27,10 +27,12 @@ pub struct Tile {
     pub design: Vec<Wide>,
     /// `(eta*, eta~)` as they are now.
     pub factors: Vec<Wide>,
+    /// One, and their prior means.
+    pub means: Vec<Wide>,
     /// The sum of `a a'` over all latent columns, and the prior of `z`. The first entry is left out.
     pub products: Symmetric<Wide>,
-    /// By latent column: the sum of one times one, and then those of one times `a`.
-    pub columns: Table<Wide>,
+    /// By pack: the sum of one times one, and then those of one times `a`.
+    pub columns: Table<ByColumn>,
 }
 
 impl Tile {
@@ -57,17 +59,6 @@ impl Tile {
         tiles
     }
 
-    /// The weighted sum of squares of each design column.
-    pub fn sizes(model: &Model, tiles: &[Self]) -> Vec<f64> {
-        let mut sizes = vec![0.0; model.covariates.width()];
-        for tile in tiles {
-            for (size, &value) in sizes.iter_mut().zip(&tile.design) {
-                *size += f64::from((tile.weight * value * value).total());
-            }
-        }
-        sizes
-    }
-
     fn empty(model: &Model) -> Self {
         let count = dimensions(model.sizes);
         let identity = |row, column| Wide::splat(u8::from(row == column && row > 0).into());
@@ -76,8 +67,9 @@ impl Tile {
             weight: Wide::ZERO,
             design: vec![Wide::ZERO; model.covariates.width()],
             factors: vec![Wide::ZERO; model.sizes.person_factors()],
+            means: vec![Wide::ONE; 1 + model.sizes.person_factors()],
             products: Symmetric::from_fn(count, identity),
-            columns: Table::zeros(model.outcomes.columns, 1 + count),
+            columns: Table::zeros(model.outcomes.packs(), 1 + count),
         }
     }
 
@@ -98,7 +90,7 @@ impl Tile {
         }
         let means = &predictor.parameters.factor_means[block.cluster[person]];
         for (at, (value, mean)) in block.person_factors[person].iter().zip(means).enumerate() {
-            self.factors[at][seat] = *value as f32;
+            (self.factors[at][seat], self.means[1 + at][seat]) = (*value as f32, *mean as f32);
             self.products.row_mut(1 + at)[0][seat] = (value - mean) as f32;
         }
         for factor in 0..model.sizes.drifting_factors {
@@ -129,10 +121,8 @@ impl Tile {
         history.products.reset(dimensions(sizes));
         for pack in 0..outcomes.packs() {
             history.add(sizes, place, (pack, person));
-            for column in (pack * LANES..).take(outcomes.lanes(pack)) {
-                for (out, sum) in self.columns[column].iter_mut().zip(&history.sums) {
-                    out[seat] = sum[locate(column).1] as f32;
-                }
+            for (out, sums) in self.columns[pack].iter_mut().zip(&history.sums) {
+                put_columns(out, seat, &sums.single());
             }
         }
         let products = self.products.values.iter_mut();

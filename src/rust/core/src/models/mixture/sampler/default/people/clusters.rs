@@ -8,9 +8,10 @@
 use super::curvature::{innovation, product, Curvature};
 use super::density::{carry_back, Density};
 use super::shared::{PatternTables, Shared};
-use super::side_by_side::{keep_chosen, refill, ByColumn, People, BLANK};
+use super::side_by_side::{keep_chosen, refill, People};
 use crate::models::mixture::sampler::tuning::CLUSTER_TRIES;
 use crate::models::mixture::Model;
+use crate::numerics::lanes::{ByColumn, BLANK};
 use crate::numerics::random::{accept, choose};
 use crate::numerics::vector::add_scaled;
 use crate::numerics::{Random, Wide, WIDE};

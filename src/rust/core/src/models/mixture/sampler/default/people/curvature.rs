@@ -5,7 +5,8 @@
 //! those is counted, which keeps the matrix banded.
 
 use super::density::{across, Density};
-use super::side_by_side::{ByColumn, People, BLANK};
+use super::side_by_side::People;
+use crate::numerics::lanes::{ByColumn, BLANK};
 use crate::numerics::skyline::Skyline;
 use crate::numerics::vector::add_scaled;
 use crate::numerics::Wide;

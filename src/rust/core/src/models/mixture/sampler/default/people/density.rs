@@ -5,9 +5,10 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::curvature::product;
 use super::shared::Shared;
-use super::side_by_side::{put, put_columns, ByColumn, People, BLANK};
+use super::side_by_side::{put, People};
 use crate::models::mixture::Model;
 use crate::numerics::autoregression::{backward, Step};
+use crate::numerics::lanes::{put_columns, ByColumn, BLANK};
 use crate::numerics::vector::{add_scaled, inner};
 use crate::numerics::{Singles, Table, Wide, LANES, WIDE};
 use crate::vectorized;

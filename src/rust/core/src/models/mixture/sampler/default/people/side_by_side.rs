@@ -6,14 +6,10 @@ use std::ops::Range;
 
 use super::shared::Shared;
 use crate::models::mixture::{Block, Predictor, Sizes};
+use crate::numerics::lanes::{put_columns, ByColumn, BLANK};
 use crate::numerics::vector::keep_whole;
-use crate::numerics::{Singles, Table, Wide, LANES, WIDE};
+use crate::numerics::{Table, Wide, LANES, WIDE};
 use crate::vectorized;
-
-/// A value for each person in each of a pack's latent columns.
-pub type ByColumn = [Wide; LANES];
-
-pub const BLANK: ByColumn = [Wide::ZERO; LANES];
 
 /// A row is everybody's first interview, or their second, and so on. A line is a row of one pack.
 pub struct People {
@@ -219,14 +215,6 @@ pub fn put(into: &mut [Wide], lane: usize, values: &[f64]) {
     for (wide, &value) in into.iter_mut().zip(values) {
         keep_whole();
         wide[lane] = value as f32;
-    }
-}
-
-#[inline(always)]
-pub fn put_columns(into: &mut ByColumn, lane: usize, values: &Singles) {
-    for (wide, &value) in into.iter_mut().zip(&values.0) {
-        keep_whole();
-        wide[lane] = value;
     }
 }
 
