@@ -31,8 +31,9 @@ one_draw_fit <- function(fitter = fit_mixed_survey, data = working_panel(),
   ))
 }
 
-# A measure under a fit's first draw at one time: a matrix [quantity, group].
-first_draw_values <- function(fit, question, points = 32768) {
+# A measure under a fit's first draw at one time: a matrix [quantity, group]. With the default
+# points, the integral's error is about a sixth of that of 30,000 simulated people.
+first_draw_values <- function(fit, question, points = 2^17) {
   moments <- question_moments(fit, question, 1L, 1L, draws = 1L, points = points)
   values <- measure_ratio(measure_parts(measure_of(question$measure), moments))
   matrix(values[1, 1, , , ], quantity_count(question))
