@@ -3,14 +3,14 @@ gammas <- function(...) ignoring_convergence(associations(typed_fit(), ..., core
 test_that("gammas find the shared trait, and mark what was never asked", {
   x <- gammas(by = ~sex)
   expect_equal(nrow(x), 2 * 3 * 12)
-  expect_true(all(-1 <= x$lower & x$lower < x$upper & x$upper <= 1))
+  expect_all(-1 <= x$lower & x$lower < x$upper & x$upper <= 1)
   party <- startsWith(x$var2, "party")
-  expect_true(all(x$estimate[!party] > 0.3))
+  expect_all(x$estimate[!party] > 0.3)
   expect_equal(x$n == 0, party & x$time == 20)
   expect_equal(unname(colMeans(as.matrix(coda::as.mcmc.list(x)))), x$estimate)
   direct <- direct_associations(typed_fit(), by = "sex")
   expect_equal(attr(gammas(by = ~sex, nonresponse = "ignore"), "draws")$direct, direct$estimate)
-  expect_true(all(is.finite(ignoring_convergence(differences(x))$prob_positive)))
+  expect_all(is.finite(ignoring_convergence(differences(x))$prob_positive))
 })
 
 test_that("a result says what was done, and keeps the model's own estimate and diagnostics", {
@@ -42,8 +42,8 @@ test_that("measures, conditions, strata, lags and bands combine", {
     x <- do.call(gammas, c(arguments, band = "simultaneous"))
     direct <- do.call(direct_associations, c(list(typed_fit()), arguments))
     expect_identical(x$n, direct$n)
-    expect_true(all(x$lower < x$estimate & x$estimate < x$upper))
-    expect_true(all(x$lower < direct$upper & direct$lower < x$upper, na.rm = TRUE))
+    expect_all(x$lower < x$estimate & x$estimate < x$upper)
+    expect_all((x$lower < direct$upper & direct$lower < x$upper)[direct$n > 0])
   }
 })
 

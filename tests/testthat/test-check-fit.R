@@ -45,7 +45,7 @@ test_that("a cell that pools nearby times is compared with the model at their me
   panel <- suppressMessages(build_panel(data, c(score = "continuous"), "id", "age", "sex"))
   times <- default_times(panel)
   expect_false(any(check_estimates(panel, "marginal", times, times)$misfit))
-  expect_true(all(check_estimates(panel, "marginal", times + 1, times)$misfit))
+  expect_all(check_estimates(panel, "marginal", times + 1, times)$misfit)
 })
 
 test_that("check_fit() joins the model's results and the direct ones", {

@@ -50,6 +50,6 @@ test_that("odds ratios are averaged on the log scale, and compared by their rati
   ratios <- differences(x, band = "simultaneous")
   expect_equal(ratios$estimate, x$estimate[15:28] / x$estimate[1:14])
   expect_equal(levels(ratios$contrast), "m / f")
-  expect_true(all(ratios$upper > differences(x)$upper))
+  expect_all(ratios$upper > differences(x)$upper)
   expect_output(print(ratios), "ratio of odds ratios by age, with 95% simultaneous bands")
 })

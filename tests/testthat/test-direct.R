@@ -128,7 +128,7 @@ test_that("empty, tied and ordered cells and lone answers give NA, not false pre
   })
   direct <- direct_of(survey, times = c(1:3, 99))
   expect_identical(direct$estimate[-3], c(NA, 1, NA))
-  expect_true(all(is.na(direct[c("lower", "upper", "se")])))
+  expect_all(is.na(direct[c("lower", "upper", "se")]))
   expect_identical(direct$n[4], 0L)
 })
 

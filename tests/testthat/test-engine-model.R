@@ -63,7 +63,7 @@ test_that("heaps and heavy tails earn no cluster", {
   ))
   outcomes <- c(works = "binary", wage = "continuous", hours = "continuous")
   fit <- run_fit(data = data, outcomes = outcomes, chains = 1, warmup = 200)
-  expect_true(all(fit$chains[[1]]$monitor[, "clusters"] == 1))
+  expect_all(fit$chains[[1]]$monitor[, "clusters"] == 1)
 })
 
 test_that("a precise measurement keeps its strong association", {

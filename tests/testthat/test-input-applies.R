@@ -19,7 +19,7 @@ test_that("rules chain, in whatever order they are given", {
   exists <- applicability(panel)
   expect_identical(exists[, "hours"], data$job != "none")
   expect_identical(exists[, "overtime"], data$job != "none" & data$hours > 35)
-  expect_true(all(exists[, c("job", "drinks")]))
+  expect_all(exists[, c("job", "drinks")])
   expect_identical(skipping_panel(applies = rev(skipping_rules)), panel)
   expect_identical(describe_applies(panel), 'hours where job != "none"; overtime where hours > 35')
   expect_null(applies_condition(panel, 3))

@@ -7,7 +7,8 @@ test_that("new rows take the panel's coding, and absent columns are missing", {
                                                         row = 3:1))
   expect_identical(new$answers[, "job"], c(1, NA, 3))
   expect_identical(new$answers[, "smokes"], c(1, 1, 1))
-  expect_true(all(is.na(new$answers[, "bmi"])) && all(is.na(new$covariates$sex)))
+  expect_all(is.na(new$answers[, "bmi"]))
+  expect_all(is.na(new$covariates$sex))
   expect_identical(new$covariates$race, factor(c("c", "c"), c("a", "b", "c")))
 })
 

@@ -6,7 +6,7 @@ test_that("spaces and invisible marks go, in any declared encoding", {
 
 test_that("only plain numbers are numbers", {
   expect_identical(parse_numbers(c("1e3", "-.5", "\u22122", "+3.")), c(1000, -0.5, -2, 3))
-  expect_true(all(is.na(parse_numbers(c("0x1A", "1,5", "1 000", "5%", "", NA)))))
+  expect_all(is.na(parse_numbers(c("0x1A", "1,5", "1 000", "5%", "", NA))))
 })
 
 test_that("whole numbers are written in full", {

@@ -18,5 +18,5 @@ test_that("an earlier answer gives transitions, and a current one leaves itself 
   later <- means(lag = 1)
   expect_equal(unique(later$time), 21:22)
   staying <- later$estimate[later$variable == "works"]
-  expect_true(all(staying[1:2] < 0.4 & staying[3:4] > 0.6))
+  expect_all(staying[1:2] < 0.4 & staying[3:4] > 0.6)
 })

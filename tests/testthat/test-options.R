@@ -9,7 +9,7 @@ test_that("the paper's method has the paper's defaults", {
 
 test_that("given options replace the defaults, and reach the sampler", {
   fit <- run_fit(options = model_options(clusters = 1, interview_factors = 0, basis = 1))
-  expect_true(all(fit$chains[[1]]$monitor[, "clusters"] == 1))
+  expect_all(fit$chains[[1]]$monitor[, "clusters"] == 1)
   expect_output(print(model_options(clusters = 7)), "clusters: 7")
 })
 
@@ -23,8 +23,8 @@ test_that("an impossible option is named", {
 test_that("hidden groups get clusters unless those cost too much, and may have own loadings", {
   usual <- grouped_fit(options = model_options(cluster_cost = 10))
   rich <- grouped_fit(options = model_options(cluster_loadings = TRUE))
-  expect_true(all(usual$chains[[1]]$monitor[, "clusters"] == 1))
-  expect_true(all(rich$chains[[1]]$monitor[, "clusters"] > 1))
+  expect_all(usual$chains[[1]]$monitor[, "clusters"] == 1)
+  expect_all(rich$chains[[1]]$monitor[, "clusters"] > 1)
   # Four bytes for each of 20 clusters, 6 factors and 8 lanes.
   expect_equal(draw_bytes(rich$model) - draw_bytes(usual$model), 4 * 20 * 6 * 8)
   expect_error(model_options(cluster_cost = -1), "0 to 10", class = "mixedsurvey_error_argument")

@@ -112,5 +112,5 @@ test_that("the end of the study is not taken for dropout, though a question goes
 
 test_that("weights are finite where some kind of person always leaves", {
   weights <- all_weights(answers_panel(until_leaving(complete, complete$smokes == 1)), 1:2)
-  expect_true(all(is.finite(weights) & weights > 0))
+  expect_all(is.finite(weights) & weights > 0)
 })

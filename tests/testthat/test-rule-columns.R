@@ -79,6 +79,6 @@ test_that("conditions work on a fit of format 1", {
     meets_condition(condition, interview_values(panel, name)),
     panel$data[[name]][panel$row] %in% value
   )
-  expect_true(all(applicability(panel)))
+  expect_all(applicability(panel))
   expect_identical(interview_weights(panel), panel$weights[panel$person])
 })

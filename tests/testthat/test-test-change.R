@@ -39,7 +39,7 @@ test_that("a result has a row per curve, and a difference is tested against zero
   expect_named(tests, c("sex", "var1", "var2", "times", "statistic", "df", "design_df", "p_value"))
   expect_identical(tests$p_value < 0.001, ifelse(tests$times == 2, TRUE, NA))
   expect_equal(sum(tests$times == 2), 2)
-  expect_true(all(test_change(differences(x))$p_value < 0.001))
+  expect_all(test_change(differences(x))$p_value < 0.001)
   expect_error(test_change(x[x$time == 20, ]), class = "mixedsurvey_error_times")
   expect_error(test_change(as.data.frame(x)), class = "mixedsurvey_error_argument")
 })

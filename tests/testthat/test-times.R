@@ -69,7 +69,7 @@ test_that("a lag between dates follows the calendar", {
   expect_equal(lagged(years, as.difftime(52, units = "weeks")), expected)
   expect_equal(lagged(c("2018-06-15", "2019-06-01", "2020-06-20"), 1), expected)
   expect_equal(lagged(paste0("2019-0", 1:3, "-01"), 1 / 12), expected)
-  expect_true(all(is.na(lagged(years, 1.5))))
+  expect_all(is.na(lagged(years, 1.5)))
 })
 
 test_that("among dates a year is its wave, or is said to be 1 January", {
