@@ -13,63 +13,65 @@ date_years <- function(x) {
 }
 
 #' Times as doubles, with the `scale` that restores them
+#'
+#' A day, a month or a quarter stands for its first moment, and `ends` has the first moment after
+#' it. Other times are their own ends.
 #' @noRd
 read_times <- function(x, name, rows = seq_along(x), codes = list()) {
   column <- read_column(x, name, rows, codes)
   scale <- list(kind = if (column$kind == "date") "date" else "number")
   if (inherits(x, "POSIXt")) scale <- list(kind = "date-time", zone = c(attr(x, "tzone"), "")[1])
   if (inherits(x, "difftime")) scale$units <- units(x)
-  text <- if (column$kind %in% c("text", "factor", "ordered")) date_text(column$label)
-  if (any(!is.na(text))) {
-    moments <- as.POSIXct(text, "UTC", format = "%Y-%m-%d %H:%M:%OS")
-    column$number <- date_years(moments)
+  ends <- column$number + (scale$kind == "date") / days_per_year
+  dates <- if (column$kind %in% c("text", "factor", "ordered")) parse_dates(column$label)
+  if (any(!is.na(dates$start))) {
+    column$number <- date_years(dates$start)
     column$kind <- "date"
-    whole_days <- all(unclass(moments) %% 86400 == 0, na.rm = TRUE)
+    ends <- date_years(dates$end)
+    whole_days <- all(unclass(dates$start) %% 86400 == 0, na.rm = TRUE)
     scale <- if (whole_days) list(kind = "date") else list(kind = "date-time", zone = "UTC")
   }
-  list(values = column_numbers(column, time_remedy), scale = scale, column = column)
+  values <- column_numbers(column, time_remedy)
+  list(values = values, ends = ends[column$index], scale = scale, column = column)
 }
 
-#' Text that can be only one date, as "2024-3-1 00:00:00"; other text is `NA`
-#'
-#' A month or a quarter stands for its first day.
+# The forms of text that can be only one date, by the period that they name.
+date_formats <- list(
+  moment = c("%Y %m %d %H:%M:%OS", "%Y %m %d %H:%M"),
+  day = c("%Y %m %d", "%Y %b %d", "%d %b %Y", "%b %d %Y"),
+  month = c("%Y %m", "%Y m%m", "%m %Y", "%Y %b", "%b %Y"),
+  quarter = c("%Y q%m", "q%m %Y")
+)
+
+#' The `start` and `end` of each label that has one of `date_formats` and its year in full
 #' @noRd
-date_text <- function(label) {
-  text <- tolower(label)
+parse_dates <- function(label) {
+  locale <- Sys.getlocale("LC_TIME")
+  on.exit(Sys.setlocale("LC_TIME", locale))
+  Sys.setlocale("LC_TIME", "C")
   # A time is read by its own clock, whatever its zone.
-  text <- sub("(:[0-9.]+) ?(z|utc|gmt|[-+][0-9]{2}(:?[0-9]{2})?)$", "\\1", text)
-  parts <- month_parts(text)
-  forms <- c(
-    "^([0-9]{4}) m?([0-9]{1,2})$" = "\\1-\\2-1",
-    "^m?([0-9]{1,2}) ([0-9]{4})$" = "\\2-\\1-1",
-    "^([0-9]{4}) m?([0-9]{1,2}) ([0-9]{1,2})$" = "\\1-\\2-\\3",
-    "^([0-9]{1,2}) m([0-9]{1,2}) ([0-9]{4})$" = "\\3-\\2-\\1",
-    "^m([0-9]{1,2}) ([0-9]{1,2}) ([0-9]{4})$" = "\\3-\\1-\\2"
-  )
-  for (form in names(forms)) {
-    found <- grepl(form, parts) & is.na(parse_numbers(text))
-    text[found] <- sub(form, forms[[form]], parts[found])
+  text <- sub("(:[0-9.]+) ?(z|utc|gmt|[-+][0-9]{2}(:?[0-9]{2})?)$", "\\1", tolower(label))
+  text <- gsub("(?<=[0-9])((st|nd|rd|th)\\b|t)|(?<=sep)t\\b|[-/_,]|(?<!:[0-9]{2})[.]", " ", text,
+               perl = TRUE)
+  start <- end <- .POSIXct(rep(NA_real_, length(text)), "UTC")
+  open <- which(is.na(parse_numbers(label)) & grepl("(^|[^0-9])[0-9]{4}([^0-9]|$)", text) &
+                  nchar(text) < 50)
+  for (period in names(date_formats)) {
+    months <- switch(period, month = 1L, quarter = 3L, 0L)
+    for (format in date_formats[[period]]) {
+      # The bar makes strptime() read to the end of the text, and a month's first day follows it.
+      format <- paste(format, if (months > 0) "|%d" else "|1")
+      first <- strptime(sprintf("%s |1", text[open]), format, "UTC")
+      if (period == "quarter") first$mon <- 3L * first$mon
+      read <- which(first$year >= -900 & first$mon < 12)
+      after <- first
+      after$mon <- after$mon + months
+      start[open[read]] <- as.POSIXct(first)[read]
+      end[open[read]] <- as.POSIXct(after)[read] + 86400 * (period == "day")
+      open <- setdiff(open, open[read])
+    }
   }
-  year_first <- grepl(
-    "^[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}([ t][0-9]{1,2}:[0-9]{2}(:[0-9.]+)?)?$", text
-  )
-  text <- chartr("/t", "- ", text)
-  text <- paste0(text, ifelse(grepl(":", text), ":00", " 00:00:00"))
-  replace(text, !year_first, NA)
-}
-
-#' The parts of each date between single spaces, with a named month or quarter as "m1" to "m12"
-#' @noRd
-month_parts <- function(text) {
-  text <- sub("(?<=[0-9])(st|nd|rd|th)\\b", "", text, perl = TRUE)
-  text <- sub("(?<=[0-9])m(?=[0-9])", " m", text, perl = TRUE)
-  for (month in 1:12) {
-    names <- tolower(c(month.name[month], if (month == 9) "sept", month.abb[month]))
-    pattern <- paste0("(?<![a-z])(", paste(names, collapse = "|"), ")(?![a-z])")
-    if (month %% 3 == 1) pattern <- paste0(pattern, "|(?<![a-z])q", month %/% 3 + 1, "(?![0-9])")
-    text <- sub(pattern, paste0(" m", month, " "), text, perl = TRUE)
-  }
-  trimws(gsub("[-/_., ]+", " ", text))
+  list(start = start, end = end)
 }
 
 #' Whether labels could be a year and the next, as in "2010-11"
@@ -89,11 +91,11 @@ time_remedy <- function(column) {
     "If they mean missing, list them in `missing_codes` under this column's name."
   } else if (all(is_year_span(words))) {
     paste("These are not months.", year_span_remedy)
-  } else if (!anyNA(date_text(words))) {
+  } else if (all(grepl("^[0-9]{4}([-/][0-9]{1,2}){1,2}$", words))) {
     "The calendar has no such month or day: correct them."
   } else if (column$kind == "date") {
     "The other rows have dates: write these in the same form."
-  } else if (all(grepl("^(m[0-9]+ [0-9]{2}|[0-9]{2} m[0-9]+)$", month_parts(tolower(words))))) {
+  } else if (!anyNA(parse_dates(sub("([0-9]{2})", "20\\1", words))$start)) {
     "Two digits beside a month may be a day or a year: write the year in full, as in \"Mar 2024\"."
   } else if (any(is_band(words) & !is.na(band_positions(words)))) {
     "These are bands: replace each by a number, such as its midpoint."
@@ -215,6 +217,32 @@ code_time <- function(panel, x, codes = list()) {
     ), "mixedsurvey_error_time")
   }
   times$values
+}
+
+#' The two ends of a span, `c(from, to)`, on the panel's scale
+#'
+#' Among dates, the span takes in the whole of its last day, month, quarter or year. Its limits then
+#' lie halfway between two days, or two seconds, and need no allowance for rounding.
+#' @noRd
+span_limits <- function(panel, over) {
+  if (inherits(over, "POSIXlt")) over <- as.POSIXct(over)
+  finite <- !over %in% c(-Inf, Inf)
+  limits <- replace(c(NA_real_, NA), !finite, as.double(over[!finite]))
+  dated <- has_dates(panel)
+  years <- grepl("^[0-9]{4}$", trimws(value_text(over)))
+  # Beside a fraction, a whole number is a point in time too.
+  if (!dated || (is.numeric(over) && !all(years | !finite))) years[] <- FALSE
+  for (k in which(finite)) {
+    end <- if (years[k]) paste0(trimws(value_text(over[k])), c("-01", "-12")[k]) else over[k]
+    limits[k] <- code_time(panel, end)
+    if (dated) {
+      ticks <- days_per_year * if (panel$time_scale$kind == "date") 1 else 86400
+      tick <- function(time) floor((time - 1970) * ticks + 1e-3)
+      last <- max(tick(limits[k]), tick(read_times(end, panel$time_name)$ends) - 1)
+      limits[k] <- 1970 + (if (k == 1) tick(limits[k]) - 0.5 else last + 0.5) / ticks
+    }
+  }
+  limits
 }
 
 restore_time <- function(panel, t) {

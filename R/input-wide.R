@@ -125,7 +125,7 @@ pivot_call <- function(layout, wave) {
     "as.numeric"
   } else if ("letter" %in% kinds) {
     "function(x) match(x, letters)"
-  } else if (anyNA(date_text(layout$words))) {
+  } else if (anyNA(parse_dates(layout$words)$start)) {
     paste0("function(x) match(x, ", deparse1(layout$words), ")")
   } else {
     "as.character"

@@ -134,13 +134,13 @@ read_spans <- function(over, times, axis) {
   if (!is.null(over) && (length(over) == 0 || !all(vapply(over, is_span, NA)))) {
     abort_argument(over, "over", "two times, c(from, to), or a list of such spans")
   }
-  spans <- if (is.null(over)) list(range(times)) else lapply(over, span_limits, axis)
+  spans <- if (is.null(over)) list(range(times)) else lapply(over, span_limits, panel = axis)
   shown <- lapply(over %||% list(restore_time(axis, range(times))), function(span) {
     paste(unique(format(span, trim = TRUE)), collapse = " to ")
   })
   labels <- rlang::names2(spans)
   names(spans) <- make.unique(ifelse(nzchar(labels), labels, unlist(shown)), " ")
-  slack <- c(-1, 1) * 1e-6 * diff(range(times))
+  slack <- c(-1, 1) * if (has_dates(axis)) 0 else 1e-6 * diff(range(times))
   Map(function(span, label) {
     if (!any(span[1] + slack[1] <= times & times <= span[2] + slack[2])) {
       abort_input(c(
@@ -151,12 +151,4 @@ read_spans <- function(over, times, axis) {
     }
     span + slack
   }, spans, names(spans))
-}
-
-# Among dates, a span of calendar years takes in the whole of the last.
-span_limits <- function(span, axis) {
-  if (has_dates(axis) && all(grepl("^[0-9]{4}$", trimws(as.character(span))))) {
-    span <- as.Date(paste0(trimws(span), c("-01-01", "-12-31")))
-  }
-  if (is.numeric(span) && any(is.infinite(span))) span else code_time(axis, span)
 }

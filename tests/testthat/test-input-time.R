@@ -82,3 +82,27 @@ test_that("a time far from all the others is pointed out, and a late wave is not
   expect_silent(loud_panel(changed_survey(wave = c(0, 1, 104)[wave])))
   expect_silent(loud_panel(changed_survey(wave = days)))
 })
+
+test_that("a span takes in the whole of its last day, month, quarter or year, and no more", {
+  moments <- as.POSIXct(tz = "Pacific/Auckland", c(
+    "2018-12-31 23:59:59", "2019-01-01 00:00:00", "2019-06-15 10:00:00", "2019-06-15 23:59:59",
+    "2019-06-16 00:00:00", "2019-06-30 23:59:59", "2019-07-01 00:00:00", "2019-12-31 23:59:59",
+    "2020-01-01 00:00:00"
+  ))
+  for (x in list(moments, as.Date(format(moments)))) {
+    times <- read_times(x, "when")
+    within <- function(over) {
+      limits <- span_limits(list(time_name = "when", time_scale = times$scale), over)
+      which(limits[1] <= times$values & times$values <= limits[2])
+    }
+    expect_identical(within(as.Date(c("2019-01-01", "2019-06-15"))), 2:4)
+    expect_identical(within(c("2019", "15 June 2019")), 2:4)
+    expect_identical(within(c("2019-06", "Jun 2019")), 3:6)
+    expect_identical(within(c("2019Q1", "2019Q2")), 2:6)
+    expect_identical(within(c(2019, 2019)), 2:8)
+    expect_identical(within(c(-Inf, 2019)), 1:8)
+    expect_identical(within(c(2019.4, 2019.9)), 3:7)
+    expect_identical(within(as.POSIXlt(moments[c(2, 3)])), if (inherits(x, "Date")) 2:4 else 2:3)
+  }
+  expect_identical(span_limits(loud_panel(), c(2019, Inf)), c(2019, Inf))
+})
