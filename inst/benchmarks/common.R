@@ -3,7 +3,8 @@
 
 for (helper in c(
   "command-line.R", "tables.R", "tasks.R", "surveys.R", "real-panels.R", "simulated-panels.R",
-  "planted-panels.R", "ask.R", "direct.R", "smoothers.R", "score.R"
+  "planted-panels.R", "ask.R", "direct.R", "smoothers.R", "score.R",
+  list.files(pattern = "^designs-")
 )) {
   source(helper, local = TRUE)
 }

@@ -97,3 +97,36 @@ test_that("settings are read from the command line, and finished runs are not re
   expect_identical(helpers$remember(settings, "run", stop("ran again")), 42)
   expect_message(helpers$remember(read("--short"), "run", 1), "Running")
 })
+
+test_that("a generated design's truth is that of a large sample, weighted by its true chances", {
+  helpers <- benchmark_helpers()
+  design <- helpers$draw_design(3, n = 12000, list(
+    time = "whole_ages", ages = "accelerated", length = "short", spacing = "regular",
+    sample = "newcomers", deaths = "some", rows = "filtered", absence = "answers",
+    attendance = "dropout", items = "complete", skips = "some", weights = "waves", units = "people",
+    process = "drifting", curve = "step"
+  ))
+  population <- helpers$design_population(design)
+  data <- helpers$draw_survey(design)$data
+  errors <- function(outcomes, value, ..., weight = data$weight) {
+    survey <- list(time = "time", outcomes = helpers$design_outcomes[outcomes])
+    found <- helpers$direct_rows(replace(data, "weight", weight), survey, list(...))
+    truth <- stats::na.omit(helpers$true_rows(population, value))
+    at <- match(do.call(paste, truth[1:3]), do.call(paste, helpers$result_keys(found)))
+    (found$value[at] - truth$truth) / sqrt(found$v[at])
+  }
+  outcomes <- c("works", "ill", "health", "tenure", "visits", "income")
+  means <- function(at) helpers$true_means(at, outcomes)
+  pairs <- list(c("works", "ill"), c("ill", "health"), c("ill", "income"))
+  z <- c(
+    errors(outcomes, means, measure = "marginal"),
+    errors(unique(unlist(pairs)), \(at) helpers$true_gammas(at, pairs), measure = "gamma"),
+    errors(
+      outcomes[1:3], \(at) helpers$true_gammas(at, pairs[1:2], lagged = TRUE),
+      measure = "gamma", lag = design$gap
+    )
+  )
+  expect_lt(max(abs(z)), 4)
+  expect_lt(mean(z^2), 1.6)
+  expect_gt(max(abs(errors(outcomes, means, measure = "marginal", weight = 1))), 6)
+})
