@@ -3,6 +3,11 @@
 # In order of preference: `.rda` files come last, having lost the reasons for missing answers.
 add_health_extensions <- c("dta", "sav", "tsv", "tab", "csv", "txt", "rda", "rdata")
 
+add_health_source <- paste(
+  "Download the public-use files of study 21600 from ICPSR, at",
+  "{.url https://www.icpsr.umich.edu/web/ICPSR/studies/21600}, and unzip them into one folder."
+)
+
 #' For each of `parts`, a data frame of `AID` as text and its other columns as codes
 #' @noRd
 find_add_health_tables <- function(path, parts) {
@@ -64,9 +69,35 @@ read_named_columns <- function(file, columns) {
     sav = read_with_haven(file, "read_sav", wanted, user_na = TRUE),
     rda = ,
     rdata = read_saved_table(file, wanted),
-    read_delimited(file, "AID", wanted)
+    read_delimited(file, wanted)
   )
   stats::setNames(table, toupper(squish(as.character(names(table)))))
+}
+
+#' A text file's columns as text. A warning from `fread()` means lost or shifted records.
+#' @noRd
+read_delimited <- function(file, wanted) {
+  problems <- character()
+  table <- withCallingHandlers(
+    data.table::fread(
+      file = file, header = TRUE, colClasses = "character", blank.lines.skip = TRUE,
+      data.table = FALSE, showProgress = FALSE, nThread = 1L
+    ),
+    warning = function(warning) {
+      problems <<- c(problems, conditionMessage(warning))
+      invokeRestart("muffleWarning")
+    }
+  )
+  if (!"AID" %in% toupper(squish(names(table)))) {
+    problems <- c(problems, "Found no header with a column AID.")
+  }
+  if (length(problems) > 0) {
+    abort_input(
+      "It must be UTF-8 text that starts with its header and has as many fields in each line.
+       {shorten_labels(iconv(problems[1], to = 'ASCII', sub = '?'), 200)}"
+    )
+  }
+  table[wanted(names(table))]
 }
 
 read_with_haven <- function(file, reader, wanted, ...) {
@@ -119,14 +150,15 @@ add_health_codes <- function(table, part, file) {
 #' @noRd
 item_codes <- function(x, name, refuse) {
   if (!is.factor(x) && !is.character(x)) return(as.double(unclass(x)))
-  text <- squish(if (is.factor(x)) as.character(x) else as.vector(unclass(x)))
+  text <- squish(valid_text(if (is.factor(x)) x else unclass(x), name, "text"))
   text[tolower(text) %in% c("", missing_words)] <- NA
   codes <- parse_numbers(sub("^[(]([0-9]+)[)].*$", "\\1", text))
   unread <- which(is.na(codes) & !is.na(text))
   if (length(unread) > 0) {
     refuse(paste0(
       "column ", name, " has ", first_few(unique(text[unread])), " in place of codes, in ",
-      name_some("record", unread)
+      name_some("record", unread),
+      if (any(grepl("[0-9],[0-9]", text[unread]))) "; numbers need a decimal point and no commas"
     ))
   }
   codes

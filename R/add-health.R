@@ -7,7 +7,8 @@
 #'
 #' @param path The unzipped download: a folder that holds, at any depth, `.rda`, `.dta`, `.sav` or
 #'   `.tsv` files. Files are found by their columns, in any letter case, not by their names. Text
-#'   files saved again as `.csv`, `.txt` or `.tab` also work. Stata and SPSS files need haven.
+#'   files saved again as `.csv`, `.txt` or `.tab` also work, in UTF-8 and with decimal points.
+#'   Stata and SPSS files need haven.
 #' @param weight The weight's column. The default is the one for waves I, III and IV together.
 #'   People without this weight are left out. `"cross-sectional"` gives each interview its own
 #'   wave's weight (`GSWGT1`, `GSWGT3_2` and `GSWGT4_2`), and so keeps people who missed a wave;
@@ -123,11 +124,6 @@ add_health_weight_columns <- function(weight) {
   }
   rep_len(toupper(weight), 3)
 }
-
-add_health_source <- paste(
-  "Download the public-use files of study 21600 from ICPSR, at",
-  "{.url https://www.icpsr.umich.edu/web/ICPSR/studies/21600}, and unzip them into one folder."
-)
 
 #' The files that the panel needs: what each is, and its columns besides `AID`
 #' @noRd

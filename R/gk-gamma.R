@@ -56,6 +56,6 @@ ordered_values <- function(x, name) {
   if (!typeof(x) %in% c("logical", "integer", "double")) {
     abort_argument(x, name, "a numeric, logical or ordered vector")
   }
-  if (is.factor(x) && nlevels(x) > 2L) report_alphabetical(name, readable_text(levels(x)))
+  if (is.factor(x) && nlevels(x) > 2L) report_alphabetical(name, as_utf8(levels(x)))
   as.double(unclass(replace(x, is.na(x), NA)))
 }

@@ -13,6 +13,8 @@ missing_words <- c("na", "n/a", "#n/a", "<na>", "nan", "null", "#null!", ".")
 #'   a factor's levels, used or not, are in an order of the user's.
 #' @noRd
 read_column <- function(x, name, rows = seq_along(x), codes = list(), fold = TRUE) {
+  labels <- c(names(attr(x, "labels", exact = TRUE)), attr(x, "label", exact = TRUE))
+  valid_text(labels, name, "labels")
   x <- take_elements(x, rows)
   if (inherits(x, "integer64")) {
     rlang::check_installed("bit64", "to read 64-bit integers.")
@@ -21,25 +23,10 @@ read_column <- function(x, name, rows = seq_along(x), codes = list(), fold = TRU
   column <- if (is.factor(x) || is.character(x)) text_values(x) else number_values(x)
   column <- c(list(name = name, rows = rows), column)
   if (any(column$garbled)) {
-    abort_values(
-      column, column$garbled, "has text in an unknown encoding",
-      "Read the file again with its encoding, such as `fileEncoding = \"windows-1252\"`."
-    )
+    abort_values(column, column$garbled, "has text in an unknown encoding", encoding_remedy)
   }
-  inform_label_encoding(name, names(attr(x, "labels", exact = TRUE)))
   column <- drop_missing_values(column, x, codes)
   if (column$kind %in% c("text", "factor", "ordered")) merge_spellings(column, fold) else column
-}
-
-inform_label_encoding <- function(name, labels) {
-  garbled <- labels[is.na(as_utf8(as.character(labels))) & !is.na(labels)]
-  if (length(garbled) > 0) {
-    inform_input(c(
-      "Column {.val {name}} has value labels in an unknown encoding. Reading them as Latin-1:
-       {first_few(readable_text(garbled))}.",
-      i = "If they look wrong, read the file again with its {.arg encoding}."
-    ), "mixedsurvey_message_encoding")
-  }
 }
 
 number_values <- function(x) {
@@ -55,7 +42,7 @@ number_values <- function(x) {
   labels <- attr(x, "labels", exact = TRUE)
   if (kind == "number" && !is.null(names(labels))) {
     kind <- "labelled"
-    label <- squish(readable_text(names(labels)))[match(number, labels)]
+    label <- squish(names(labels))[match(number, labels)]
     label[label %in% ""] <- NA
   }
   list(kind = kind, index = match(numbers, number), label = label, number = number, raw = number)
@@ -77,7 +64,7 @@ text_values <- function(x) {
   labels <- attr(x, "labels", exact = TRUE)
   if (kind == "text" && !is.null(names(labels))) {
     found <- match(label, squish(labels))
-    label[!is.na(found)] <- squish(readable_text(names(labels)))[found[!is.na(found)]]
+    label[!is.na(found)] <- squish(names(labels))[found[!is.na(found)]]
     if (!all(is.na(found))) kind <- "labelled"
   }
   list(
@@ -89,7 +76,7 @@ text_values <- function(x) {
 #' Make blanks, words for "missing", declared missing values and the user's codes `NA`
 #' @noRd
 drop_missing_values <- function(column, x, codes) {
-  words <- text_key(readable_text(as.character(unlist(Filter(is.character, codes)))))
+  words <- text_key(valid_text(unlist(Filter(is.character, codes)), column$name, "missing codes"))
   numbers <- stats::na.omit(c(unlist(Filter(is.numeric, codes)), parse_numbers(words)))
   key <- text_key(column$label)
   drop <- column$raw %in% attr(x, "na_values") | key %in% stats::na.omit(words)

@@ -70,8 +70,11 @@
 #' * The time may be in any of the person's rows, or in a `design` that has one row per person.
 #'   Give it for dropouts too, where it is known. If only the wave is known, give the time of the
 #'   first wave that the person did not live to see.
-#' * An interview at the time of exit is used, since whole years of age allow that. A later one is
-#'   an error. Rows without answers from that time on are left out.
+#' * An interview within the day, month or whole year that the exit names is used, and the person
+#'   then counts until that interview. A later one is an error. Rows without answers from the exit
+#'   on are left out.
+#' * Exits that all lie long after the last interview are likely in other units, such as calendar
+#'   years beside ages. They get a warning, or an error if they are over 100 units away.
 #' * Nothing is predicted or imputed for a person who has exited.
 #' * The model itself has no exits: it follows everyone as if none left. The column `model`,
 #'   `calibrate = FALSE`, `method = "paper"` and [simulate()][simulate.mixedsurvey_fit] describe
@@ -95,7 +98,8 @@
 #'   the functions of R and of packages, but not your own.
 #' * If an outcome without a rule is missing almost exactly when another column has some value, or
 #'   in a panel of all ages below or above some age, a message prints the rule to add. If those
-#'   answers do exist, say so with a rule of `~ TRUE`.
+#'   answers do exist, say so with a rule of `~ TRUE`. Questions that some waves or ballots leave out
+#'   need no rule.
 #' * A result is `NA`, with the reason, at a time or in a group where a question is not asked.
 #'   [summary()] of a fit counts those interviews as `not_asked`, apart from `missing`.
 #'
@@ -139,8 +143,8 @@
 #' Stray spaces are removed. Spellings that differ only in letter case are one level, named by the
 #' commonest spelling, except in ordered factors. Labels that differ only in accents or punctuation
 #' stay apart, with a warning. Numbers may be held as text, but decimal commas and grouping marks
-#' are ambiguous, and are refused: declare them when you read the file. So is text in an unknown
-#' encoding. Value labels in one are read as Latin-1, with a message.
+#' are ambiguous, and are refused: declare them when you read the file. So are text and labels in an
+#' unknown encoding.
 #'
 #' @section Ids, times and rows:
 #' Ids may be numbers, text or factors, and may differ in kind between `data` and `design`. Dates,

@@ -1,11 +1,14 @@
 # People who leave the population, as by death.
 #
 # `panel$exit` has each person's time of exit, or NA, and `panel$exit_name` its column. A person is
-# out from that time on, unless interviewed at that very time, as whole years of age allow.
+# out from that time on, unless interviewed at that very time.
 
 #' The time of exit of each of `rows`, from any row of `data` with the same id
 #'
-#' @param survey The names `id`, `time` and `exit`, and the `missing_codes`.
+#' An exit may name a whole day, month or year. It is then put off to the person's last interview
+#' within that period.
+#'
+#' @param survey The names `id`, `time` and `exit`, the `outcomes` and the `missing_codes`.
 #' @param rows The `row`, `key` and `time` of some rows of `data`.
 #' @param scale That of the times.
 #' @noRd
@@ -14,9 +17,9 @@ row_exits <- function(data, survey, rows, scale) {
   keys <- suppressMessages(read_ids(data, survey$id, own_codes(survey$id)))
   given <- which(keys %in% rows$key)
   exits <- read_exits(table_column(data, survey$exit), survey, given, own_codes(survey$exit), scale)
-  keys <- keys[given][!is.na(exits)]
-  exits <- exits[!is.na(exits)]
-  changing <- unique(keys[exits != exits[match(keys, keys)]])
+  keys <- keys[given][!is.na(exits$start)]
+  exits <- exits[!is.na(exits$start), ]
+  changing <- unique(keys[exits$start != exits$start[match(keys, keys)]])
   if (length(changing) > 0) {
     abort_input(c(
       "Column {.val {survey$exit}} gives more than one time of exit for
@@ -24,15 +27,20 @@ row_exits <- function(data, survey, rows, scale) {
       i = exit_meaning
     ), "mixedsurvey_error_exit")
   }
-  exits[match(rows$key, keys)]
+  own <- match(rows$key, keys)
+  within <- which(rows$time > exits$start[own] & !has_exited(rows$time, exits$end[own]))
+  empty <- all_missing(data, names(survey$outcomes), rows$row[within], survey$missing_codes)
+  within <- within[!empty][order(rows$time[within[!empty]])]
+  replace(exits$start, own[within], rows$time[within])[own]
 }
 
 exit_meaning <- "{.arg exit} is the time at which a person leaves the population, in the units of
   {.val {survey$time}}, and {.code NA} for those who do not. It is not a mark of who has left."
 
+# The `start` and `end` of the period that each exit names.
 read_exits <- function(x, survey, rows, codes, scale) {
   if (is.atomic(x) && all(is.na(x[rows]))) {
-    return(rep(NA_real_, length(rows)))
+    return(data.frame(start = rep(NA_real_, length(rows)), end = NA_real_))
   }
   refuse <- function(cause, ...) {
     abort_input(
@@ -52,7 +60,27 @@ read_exits <- function(x, survey, rows, codes, scale) {
     kinds <- if (dated) c("dates", "numbers") else c("numbers", "dates")
     refuse(paste("is in", kinds[1], "and the interviews' times are in", kinds[2]))
   }
-  times$values
+  unit <- if (dated) 1 / days_per_year else 1
+  count <- (times$values - 1970) / unit
+  whole <- all(abs(count - round(count)) < 1e-6, na.rm = TRUE)
+  data.frame(start = times$values, end = pmax(times$ends, times$values + whole * unit))
+}
+
+#' Speak up if even the first exit follows the last interview by more than the times span
+#' @noRd
+check_exit_units <- function(rows, survey, scale) {
+  first <- min(rows$exit, Inf, na.rm = TRUE)
+  wait <- first - max(rows$time)
+  span <- diff(range(rows$time))
+  if (is.infinite(first) || wait <= max(span, 1)) return(invisible())
+  refused <- wait > max(2 * span, 100)
+  (if (refused) abort_input else warn_input)(c(
+    "Every exit in {.val {survey$exit}} lies long after the last interview: the first is at
+     {time_text(scale, first)}, and {.val {survey$time}} ends at
+     {time_text(scale, max(rows$time))}.",
+    i = exit_meaning,
+    i = "Convert it to those units. If nobody left during the survey, leave {.arg exit} out."
+  ), if (refused) "mixedsurvey_error_exit" else "mixedsurvey_warning_exit")
 }
 
 #' Which of `rows` are empty rows of people who have exited. One with answers is an error.
@@ -85,6 +113,7 @@ with_exits <- function(rows, survey, scale) {
     return(rows)
   }
   rows$exit <- row_exits(survey$data, survey, rows, scale)
+  check_exit_units(rows, survey, scale)
   gone <- exited_rows(survey$data, survey, rows, names(survey$outcomes))
   if (any(gone)) {
     inform_input(
@@ -118,10 +147,11 @@ new_exit_parts <- function(panel, data, rows, own) {
     return(NULL)
   }
   survey <- list(
-    id = panel$id_name, time = panel$time_name, exit = name, missing_codes = panel$missing_codes
+    id = panel$id_name, time = panel$time_name, exit = name, missing_codes = panel$missing_codes,
+    outcomes = panel$outcomes[names(panel$outcomes) %in% names(data)]
   )
   rows$exit <- row_exits(data, survey, rows, panel$time_scale)
-  if (!own) exited_rows(data, survey, rows, intersect(names(panel$outcomes), names(data)))
+  if (!own) exited_rows(data, survey, rows, names(survey$outcomes))
   exit_parts(rows, name)
 }
 

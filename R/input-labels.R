@@ -33,14 +33,14 @@ variable_label <- function(data, name) {
     attr(.subset2(data, name), "label", exact = TRUE),
     of_table("variable.labels"), of_table("var.labels")
   )
-  found <- squish(readable_text(as.character(unlist(Filter(rlang::is_string, found)))))
+  found <- squish(as.character(unlist(Filter(rlang::is_string, found))))
   c(found[!found %in% c(NA, "")], name)[1]
 }
 
 number_labels <- function(x) {
   codes <- attr(x, "labels", exact = TRUE)
   if (!is.numeric(codes) || is.null(names(codes))) return(character())
-  labels <- squish(readable_text(names(codes)))
+  labels <- squish(names(codes))
   labels <- stats::setNames(labels, number_text(as.double(unclass(codes))))
   labels[!labels %in% c(NA, "") & !is.na(names(labels))]
 }

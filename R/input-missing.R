@@ -25,10 +25,16 @@ nonresponse_phrases <- c(
 
 is_nonresponse_label <- function(label) {
   pattern <- paste0("^(", paste(nonresponse_phrases, collapse = "|"), ")$")
-  vapply(label_phrases(label), function(phrases) {
-    # "Yes, don't know" is an answer with a doubtful detail.
-    any(grepl(pattern, phrases, perl = TRUE)) && !phrases[1] %in% c("yes", "no")
-  }, NA)
+  holds <- function(label, quantifier) {
+    vapply(label_phrases(label), function(phrases) {
+      # "Yes, don't know" is an answer with a doubtful detail.
+      quantifier(grepl(pattern, phrases, perl = TRUE)) && !phrases[1] %in% c("yes", "no")
+    }, NA)
+  }
+  # So is "Independent (neither, no response)", whose brackets list more than nonresponse.
+  glossed <- "^(.*\\p{L}{3}.*?)[[(](.+)[])] *$"
+  part <- function(k) sub(glossed, k, text_key(label), perl = TRUE)
+  holds(part("\\1"), any) | holds(part("\\2"), all)
 }
 
 #' Warn of likely missing codes; they stay in the data

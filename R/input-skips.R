@@ -7,6 +7,11 @@ least_answered_when_asked <- 0.7
 # ... and at least this many people are led past it.
 least_people_skipped <- 10
 
+# Words for a column that says which random part of the sample was given which questions.
+ballot_words <- c(
+  "ballot", "booklet", "form", "module", "questionnaire", "random", "split", "subsample", "version"
+)
+
 #' Say which outcomes are missing almost exactly when another column has some value
 #'
 #' @param ruled The outcomes for which the user gave a rule.
@@ -16,6 +21,7 @@ report_skip_patterns <- function(panel, ruled) {
   outcomes <- outcomes[colSums(is.na(panel$answers))[outcomes] >= least_people_skipped]
   if (length(outcomes) == 0) return(invisible())
   gates <- gate_levels(panel)
+  gates <- gates[!vapply(names(gates), is_ballot, NA, panel)]
   skips <- lapply(stats::setNames(nm = outcomes), find_skip, panel = panel, gates = gates)
   skips <- skips[lengths(skips) > 0]
   if (length(skips) == 0) return(invisible())
@@ -34,6 +40,11 @@ report_skip_patterns <- function(panel, ruled) {
     i = "Without a rule, the others count as not responding, and results include the answers
          that they would have given. A rule of {.code ~ TRUE} says that this is meant."
   ), "mixedsurvey_message_applies", rules = argument)
+}
+
+is_ballot <- function(name, panel) {
+  words <- unlist(strsplit(tolower(c(name, variable_label(panel$data, name))), "[^a-z]+"))
+  name %in% names(panel$covariates) && any(words %in% ballot_words)
 }
 
 #' Each column's level in each interview; a quantity has the levels zero and not zero
@@ -71,7 +82,8 @@ find_skip <- function(name, panel, gates) {
 #' The `limits` on age beyond which next to none of the interviews `held` answer, and those `inside`
 #'
 #' Time is taken for age if it spans far more than one person is followed for. Otherwise a wave
-#' without answers is more likely one that left the question out.
+#' without answers is more likely one that left the question out. Such a wave also shows among
+#' ages: answers then fade out over several of them, or nobody answers in that round of interviews.
 #' @noRd
 asked_ages <- function(panel, answered, held) {
   ages <- list(limits = list(), inside = TRUE)
@@ -84,9 +96,13 @@ asked_ages <- function(panel, answered, held) {
   asked <- as.double(names(shares))[shares > 2 * most_answered_when_skipped]
   if (length(asked) == 0) return(ages)
   time <- as.symbol(panel$time_name)
-  for (limit in list(call(">=", time, min(asked)), call("<", time, max(asked) + 1))) {
+  round <- sequence(tabulate(panel$person))[order(order(panel$person, panel$time))]
+  put <- held & round %in% round[answered]
+  sharp <- shares[as.character(range(asked))] >=
+    least_answered_when_asked * mean(answered[held & age %in% asked])
+  for (limit in list(call(">=", time, min(asked)), call("<", time, max(asked) + 1))[sharp]) {
     inside <- match.fun(limit[[1]])(panel$time, limit[[3]])
-    if (length(unique(panel$person[held & !inside])) >= least_people_skipped) {
+    if (length(unique(panel$person[put & !inside])) >= least_people_skipped) {
       ages <- list(limits = c(ages$limits, limit), inside = ages$inside & inside)
     }
   }

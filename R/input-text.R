@@ -10,15 +10,26 @@ as_utf8 <- function(text) {
   text
 }
 
-#' Text in UTF-8, taking what is valid in no declared encoding to be Windows' Latin-1
-#'
-#' That is for labels, which stand beside codes. A wrong guess about values could merge them.
+#' Text in UTF-8 for the column `name`, or an error if some is valid in no declared encoding
 #' @noRd
-readable_text <- function(text) {
+valid_text <- function(text, name, what) {
+  text <- as.character(text)
   read <- as_utf8(text)
-  garbled <- is.na(read) & !is.na(text)
-  replace(read, garbled, iconv(text[garbled], "CP1252", "UTF-8", sub = "byte"))
+  garbled <- text[is.na(read) & !is.na(text)]
+  if (length(garbled) > 0) {
+    abort_input(c(
+      "Column {.val {name}} has {what} in an unknown encoding:
+       {first_few(iconv(garbled, 'latin1', 'ASCII', sub = 'byte'))}.",
+      i = "{encoding_remedy}"
+    ), "mixedsurvey_error_value")
+  }
+  read
 }
+
+encoding_remedy <- paste(
+  "Read the file again with its encoding, such as `fileEncoding = \"windows-1252\"` in",
+  "`read.csv()` or `encoding = \"windows-1252\"` in `haven::read_dta()`."
+)
 
 #' Whether text has the marks of UTF-8 that was read as Latin-1, or of characters that were lost
 #' @noRd

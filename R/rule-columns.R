@@ -27,7 +27,7 @@ column_decoder <- function(panel, name) {
   }
   labels <- attr(x, "labels", exact = TRUE)
   if (!is.null(names(labels)) && !is.factor(x)) {
-    names(labels) <- readable_text(names(labels))
+    names(labels) <- as_utf8(names(labels))
     decoder$labels <- c(unclass(labels), decoder$labels)
     decoder$labelled <- list(labels = labels, class = oldClass(x))
   }
@@ -137,7 +137,7 @@ time_constant <- function(decoder, constant, like) {
 
 text_constant <- function(decoder, text, like) {
   labels <- decoder$labels
-  text <- readable_text(text)
+  text <- valid_text(text, decoder$name, "a condition with text")
   if (is.null(labels)) return(if (anyNA(parse_numbers(text))) text else parse_numbers(text))
   found <- match(text, names(labels))
   respelt <- is.na(found) & (text %in% decoder$spellings | !is.null(decoder$labelled))

@@ -37,15 +37,15 @@ subset_rule <- function(panel, subset) {
   if (is.null(value)) return(NULL)
   if (is.expression(value)) value <- Reduce(function(a, b) call("&", a, b), as.list(value))
   home <- rlang::quo_get_env(subset)
-  if (rlang::is_formula(value, lhs = FALSE)) return(rlang::as_quosure(value, home))
-  if (is.language(value)) rlang::new_quosure(value, home) else subset
+  if (rlang::is_formula(value, lhs = FALSE)) return(injected_rule(rlang::as_quosure(value, home)))
+  injected_rule(if (is.language(value)) rlang::new_quosure(value, home) else subset)
 }
 
 #' A rule with its `!!` and `{{ }}` filled in, which a formula leaves as they are written
 #' @noRd
 injected_rule <- function(rule) {
   call <- rlang::call2(rlang::quo, rlang::quo_get_expr(rule))
-  tryCatch(eval(call, rlang::quo_get_env(rule)), error = function(error) rule)
+  shallow_rule(tryCatch(eval(call, rlang::quo_get_env(rule)), error = function(error) rule))
 }
 
 #' The columns that an argument's conditions may use

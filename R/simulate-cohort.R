@@ -37,6 +37,11 @@ simulate_cohort <- function(n = 12288, seed = NULL, school_effect = 0.05, school
   if (!is_number(school_effect) || school_effect < 0 || school_effect > 1) {
     abort_argument(school_effect, "school_effect", "one number from 0 to 1")
   }
+  require_memory(
+    3000 * n + 200 * schools,
+    paste("A cohort of", format_count(n), "people in", format_count(schools), "schools"),
+    c(i = "Lower {.arg n} or {.arg schools}.")
+  )
   with_seed(seed, {
     sampled <- sample_cohort_people(n, draw_schools(schools), school_effect)
     interviews <- draw_cohort_interviews(sampled)

@@ -43,6 +43,9 @@ simulate_paper_case <- function(case = 1, seed = NULL, n = if (case == 3) 4500 e
   }
   n <- check_count(n, "n", min = 6L)
   check_flag(truth, "truth")
+  require_memory(
+    2000 * n, paste("A survey of", format_count(n), "people"), c(i = "Lower {.arg n}.")
+  )
   with_seed(seed, {
     components <- draw_case_components(case)
     people <- draw_case_people(n, components, stratified = case == 3)

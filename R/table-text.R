@@ -36,7 +36,7 @@ axis_title <- function(about) {
 # Such as "where sex == 1, adjusted for race, at a lag of 2, with 95% intervals".
 describe_question <- function(about) {
   paste(collapse = ", ", c(
-    if (!is.null(about$subset)) paste("where", about$subset),
+    if (!is.null(about$subset)) paste("where", shorten_labels(about$subset, 200)),
     if (length(about$adjust) > 0) paste("adjusted for", paste(about$adjust, collapse = " and ")),
     if (!is.null(about$lag)) paste("at a lag of", format(about$lag)),
     paste0(

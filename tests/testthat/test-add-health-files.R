@@ -38,3 +38,34 @@ test_that("labels without codes, and repeated or missing ids, are refused", {
   refused("AID", "90000001", "90000001")
   refused("AID", NA, "AID")
 })
+
+# The panel after each file's lines pass through `change`, and are saved with these settings.
+read_resaved <- function(change = identity, ending = "\n", encoding = "UTF-8", mark = "") {
+  folder <- write_add_health("tsv")
+  for (file in list.files(folder, recursive = TRUE, full.names = TRUE)) {
+    text <- paste0(mark, paste(change(readLines(file)), collapse = ending))
+    writeBin(iconv(text, "UTF-8", encoding, toRaw = TRUE)[[1]], file)
+  }
+  read_invented(folder)
+}
+
+test_that("text files give one panel however they were saved", {
+  panel <- read_resaved()
+  expect_identical(read_resaved(ending = "\r\n", mark = "\ufeff"), panel)
+  expect_identical(read_resaved(ending = "\r"), panel)
+  expect_identical(read_resaved(function(x) c("Donn\u00e9es", "", x), encoding = "latin1"), panel)
+  expect_identical(read_resaved(function(x) chartr("\t", ",", x)), panel)
+  expect_identical(read_resaved(function(x) c("sep=;", chartr("\t", ";", x))), panel)
+  expect_identical(read_resaved(function(x) paste0("\"", gsub("\t", "\"\t\"", x), "\"")), panel)
+  expect_identical(read_resaved(function(x) gsub("\t", " \t\u00a0", x)), panel)
+})
+
+test_that("text that would be misread is refused with its cause", {
+  expect_refusal(read_resaved(function(x) c(x, "90000009\t1")), "as many fields", "90000009")
+  expect_refusal(read_resaved(function(x) replace(x, 3, paste0("1\t", x[3]))), "as many fields")
+  expect_refusal(read_resaved(function(x) c(x[1], paste0(x[-1], "\t"))), "as many fields")
+  expect_refusal(read_resaved(encoding = "UTF-16LE", mark = "\ufeff"), "UTF-16")
+  expect_refusal(read_resaved(function(x) chartr("\t.", ";,", x)), "GSWGT134", "decimal point")
+  spaced <- function(x) c(x[1], gsub("\t", "\t\u00a0", x[-1]))
+  expect_refusal(read_resaved(spaced, encoding = "latin1"), "unknown encoding")
+})

@@ -39,6 +39,34 @@ test_that("empty rows of the dead are left out, and an interview at the time of 
   expect_length(answers_panel(within(seen, died <- floor(died)), exit = "died")$time, nrow(seen))
 })
 
+test_that("an interview within the day, month or year of an exit is used, and no later one", {
+  whole <- within(seen, died <- floor(died))
+  day <- function(age) as.Date("2019-06-15") + 365 * age
+  morning <- function(age) as.POSIXct(format(day(age)), "Asia/Tokyo") + 36000
+  forms <- list(
+    list(morning, day), list(morning, function(age) morning(age) - 36000),
+    list(day, function(age) format(day(age), "%Y-%m")), list(function(age) age + 0.6, identity)
+  )
+  for (form in forms) {
+    data <- transform(whole, age = form[[1]](age), died = form[[2]](died))
+    panel <- answers_panel(data, exit = "died")
+    expect_length(panel$time, nrow(seen))
+    last <- which(tapply(seen$age, seen$id, max) == floor(exits))
+    expect_equal(panel$exit[last], read_times(form[[1]](floor(exits[last])), "age")$values)
+  }
+  late <- transform(whole, age = morning(age) + 14 * 3600, died = day(died))
+  expect_refusal(answers_panel(late, exit = "died"), "later than the exit")
+})
+
+test_that("exits in other units are pointed out, and those soon after the survey are not", {
+  read <- function(shift) {
+    build_panel(transform(seen, died = died + shift), types, "id", "age", exit = "died")
+  }
+  expect_refusal(read(1990), "died", "1991.5", "units")
+  expect_warning(read(60), "long after", class = "mixedsurvey_warning_exit")
+  expect_silent(read(4))
+})
+
 test_that("an exit that cannot be right is refused, with its column and cause", {
   refused <- function(data, cause) {
     expect_error(answers_panel(data, exit = "died"), cause, class = "mixedsurvey_error_exit")
@@ -51,7 +79,7 @@ test_that("an exit that cannot be right is refused, with its column and cause", 
   refused(within(seen, died <- ifelse(is.na(died), "alive", "dead")), "cannot be read as times")
   expect_error(answers_panel(seen, exit = "dead"), "exit.*dead", class = "mixedsurvey_error_column")
   expect_message(
-    build_panel(within(seen, died <- 9), types, "id", "age", exit = "died"), "Everyone has an exit"
+    build_panel(within(seen, died <- 6), types, "id", "age", exit = "died"), "Everyone has an exit"
   )
 })
 

@@ -98,15 +98,14 @@ test_that("an order that may be only the alphabet's is pointed out", {
   for (x in meant) expect_silent(moods(x))
 })
 
-test_that("labels in another encoding are read, and misread ones are pointed out", {
+test_that("labels in an unknown encoding are refused, and misread ones are pointed out", {
   labelled <- function(no) {
     labels <- stats::setNames(1:2, c("Sim", no))
     changed_survey(smokes = structure(2 - smokes, labels = labels, label = no))
   }
-  data <- labelled("N\xe3o")
-  expect_message(
-    suppressMessages(panel <- loud_panel(data), "mixedsurvey_message_binary"), "Latin-1"
-  )
+  expect_refusal(loud_panel(labelled("N\xe3o")), "smokes", "N<e3>o", "windows-1252")
+  expect_refusal(quiet_panel(missing_codes = "N\xe3o"), "missing codes in an unknown encoding")
+  panel <- quiet_panel(labelled(iconv("N\u00e3o", "UTF-8", "latin1")))
   expect_identical(panel$answers, loud_panel()$answers)
   expect_identical(panel$outcomes$smokes$levels, c("N\u00e3o", "Sim"))
   expect_identical(panel_labels(panel)$variables[["smokes"]], "N\u00e3o")

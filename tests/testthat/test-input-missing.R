@@ -108,3 +108,10 @@ test_that("no column of R's own data sets looks like a code", {
   expect_gt(length(columns), 100)
   expect_identical(as.character(names(suspect)), character())
 })
+
+test_that("an answer stays one though its brackets take in nonresponse", {
+  answers <- c("independent (neither, no response)", "3. Other [specify / don't know]")
+  expect_all(!is_nonresponse_label(answers))
+  codes <- c("Refused (volunteered)", "Under 18 (not asked)", "-1 (other, no answer)", "(Missing)")
+  expect_all(is_nonresponse_label(codes))
+})

@@ -62,3 +62,16 @@ test_that("in a panel of all ages, a question put to some ages gets its limits",
   )
   expect_null(suggested_rules(bmi_only_if(id %% 4 != 0, data)))
 })
+
+test_that("a question that some waves or ballots leave out needs no rule", {
+  cohort <- simulate_cohort(1000, seed = 1, truth = FALSE)
+  late <- with(cohort$data, wave == 1 & id %% 5 == 0)
+  for (data in list(cohort$data, cohort$data[!late, ])) {
+    expect_silent(build_panel(data, cohort$outcomes, "id", "age", "sex"))
+  }
+  apart <- changed_survey(wave = 10 * wave + id %% 5)
+  expect_null(suggested_rules(bmi_only_if(wave >= 20, apart)))
+  expect_null(suggested_rules(bmi_only_if(wave < 30, apart)))
+  data <- bmi_only_if(ballot != "A", changed_survey(ballot = LETTERS[id %% 3 + 1]))
+  expect_null(suggested_rules(data, covariates = "ballot"))
+})

@@ -50,3 +50,10 @@ test_that("a seed repeats the cohort and leaves R's stream alone", {
   expect_identical(simulate_cohort(10, seed = 5, truth = FALSE)$data, first$data)
   expect_error(simulate_cohort(school_effect = 2), class = "mixedsurvey_error_argument")
 })
+
+test_that("a simulation that cannot fit in memory is refused", {
+  withr::local_options(mixedsurvey.memory_limit = 1e8)
+  expect_refusal(simulate_cohort(n = 3e6), "3,000,000 people", "memory")
+  expect_refusal(simulate_cohort(n = 100, schools = 2e9), "schools", "memory")
+  expect_refusal(simulate_paper_case(n = 2e9), "memory")
+})
