@@ -81,36 +81,38 @@ label_variables <- function(labels, variables) {
   text[match(variables, distinct)]
 }
 
-# Terms as R names a model's coefficients: a column, a column with one of its levels, or several
-# such joined by colons. Any other, such as "log(income)", shows as it is.
+# Terms by their parts, from the table of a regression's `terms` that the labels hold. A variable
+# that is more than a column recoded, such as "log(income)", shows as it is written.
 label_terms <- function(labels, terms) {
-  distinct <- unique(as.character(terms))
-  text <- vapply(strsplit(distinct, "(?<!:):(?!:)", perl = TRUE), function(parts) {
-    paste(vapply(parts, label_term_part, "", labels = labels), collapse = " \u00d7 ")
+  table <- labels$terms
+  text <- vapply(table$parts, function(parts) {
+    if (nrow(parts) == 0) return("Intercept")
+    text <- unlist(.mapply(label_term_part, parts, list(labels = labels)))
+    paste(text, collapse = " \u00d7 ")
   }, "")
-  given_term(labels, distinct, text)[match(as.character(terms), distinct)]
+  text <- stats::setNames(with_role(text, table$role), table$term)
+  terms <- as.character(terms)
+  given_term(labels, terms, look_up(text, list(terms), terms))
 }
 
 given_term <- function(labels, terms, otherwise) {
   look_up(labels$given[!names(labels$given) %in% names(labels$variables)], list(terms), otherwise)
 }
 
-label_term_part <- function(part, labels) {
-  recoded <- "^(relevel|factor|as[.]factor)[(]([^,()]+)(,[^()]*)?[)]"
-  bare <- gsub("`", "", sub(recoded, "\\2", part), fixed = TRUE)
-  columns <- names(labels$variables)[startsWith(bare, names(labels$variables))]
-  column <- columns[which.max(nchar(columns))]
-  level <- substring(bare, sum(nchar(column)) + 1)
-  text <- if (length(column) == 0 || grepl("^[[:alnum:]._:]*[(]", bare)) {
-    sub("^[(]Intercept[)]$", "Intercept", part)
-  } else if (!level %in% c("", "TRUE")) {
-    paste0(label_columns(labels, column), ": ", label_values(labels, column, level))
-  } else if (column %in% labels$outcomes) {
+label_term_part <- function(variable, level, column, lag, labels) {
+  plain <- level %in% c(NA, "TRUE")
+  name <- if (is.na(column)) {
+    given_term(labels, variable, variable)
+  } else if (!column %in% names(labels$variables)) {
+    given_term(labels, column, column)
+  } else if (plain && column %in% labels$outcomes) {
     label_variables(labels, column)
   } else {
     label_columns(labels, column)
   }
-  given_term(labels, part, text)
+  text <- if (plain) name else paste0(name, ": ", label_values(labels, column, level))
+  if (isTRUE(lag > 0)) text <- paste0(text, " (lag ", format(lag), ")")
+  given_term(labels, paste0(variable, if (!is.na(level)) level), text)
 }
 
 # Contrasts such as "m - f" or "m, urban / f, urban", with each side's values labelled.

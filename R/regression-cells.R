@@ -89,19 +89,21 @@ group_regression <- function(frame, rows, grid) {
     weight = frame$observations$weight[rows], link = scale_link(frame$family$link),
     at = (frame$observations$cell[rows] - 1L) %% length(grid) + 1L, time = frame$time[rows]
   )
+  found <- unestimable_columns(frame, rows, data$at)
   fit <- list(
-    undefined = unestimable_terms(data, frame$intercept), level = numeric(terms),
+    undefined = found$reason, level = numeric(terms),
     unit = rep(1, terms), dispersion = rep(1, terms), support = rep(1, terms),
     value = matrix(0, length(grid), terms), information = matrix(0, length(grid), terms),
     score = matrix(0, length(rows), terms),
     carried = rep(list(matrix(0, length(grid), sum(frame$constant))), terms)
   )
-  kept <- which(is.na(fit$undefined))
+  kept <- found$kept
   if (length(kept) == 0) {
     return(fit)
   }
   data$x <- data$x[, kept, drop = FALSE]
-  fit$undefined[kept] <- separated_terms(data)
+  reason <- found$reason[kept]
+  fit$undefined[kept] <- ifelse(is.na(reason), separated_terms(data), reason)
   df <- ifelse(frame$intercept, regression_pilot$intercept_df, regression_pilot$slope_df)
   # The answers that carry the information are those away from the commonest.
   informative <- length(rows) - max(tabulate(match(data$y, data$y)))

@@ -74,6 +74,7 @@ regressions <- function(fit, formula, by = NULL, subset = NULL, times = NULL, le
     designed = TRUE, wave_weights = has_wave_weights(panel), method = "smooth",
     formula = deparse1(formula), family = frame$family$title
   ))
+  about$labels$terms <- frame$terms
   new_result(
     regression_draws(panel, question, frame, fitted, response, seed), about,
     "mixedsurvey_regressions"

@@ -88,7 +88,7 @@ test_that("a bad formula is refused with its cause", {
   refused <- function(words, ...) {
     expect_error(regressions(fit, ...), words, class = "mixedsurvey_error")
   }
-  refused("not among the covariates", y ~ psu)
+  refused("not among the data", y ~ unit)
   refused("formula with a response", ~x)
   refused("log\\(visits\\).*infinite", y ~ log(visits))
   refused("one of two answers", place ~ x)
