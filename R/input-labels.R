@@ -5,7 +5,8 @@
 #' @return A plain list. `variables` has a label for every column, which is its name if it had
 #'   none. `values` has, for columns that stay numbers in results, their value labels named by
 #'   number; the levels of categories are their labels already. `counted` has the level that counts
-#'   as 1, for binary outcomes in which that is more than a plain yes. `outcomes` has their names.
+#'   as 1, for binary outcomes in which that is more than a plain yes. `outcomes` has their names,
+#'   and `ends` the lowest and the highest level of each ordinal column.
 #' @noRd
 panel_labels <- function(panel) {
   columns <- stats::setNames(nm = c(panel$time_name, names(panel$coding)))
@@ -13,11 +14,13 @@ panel_labels <- function(panel) {
   values <- lapply(numeric, function(name) number_labels(.subset2(panel$data, name)))
   binary <- Filter(function(outcome) outcome$type == "binary", panel$outcomes)
   counted <- vapply(binary, function(outcome) outcome$levels[2], "")
+  ordinal <- Filter(function(coding) identical(coding$type, "ordinal"), panel$coding)
   list(
     variables = vapply(columns, function(name) variable_label(panel$data, name), ""),
     values = values[lengths(values) > 0],
     counted = counted[!label_words(counted) %in% yes_words],
-    outcomes = names(panel$outcomes)
+    outcomes = names(panel$outcomes),
+    ends = lapply(ordinal, function(coding) coding$levels[c(1, length(coding$levels))])
   )
 }
 

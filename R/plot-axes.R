@@ -8,16 +8,17 @@ panel_digits <- function(columns, small, beside = 55, between = 0) {
   points / if (small) 4.6 else 5.6
 }
 
-# No half years. Dates and words are long, so they slant. `room` is from panel_digits().
+# Ticks stand at the waves. Dates and words are long, so they slant. `room` is from panel_digits().
 time_scale <- function(time, label = as.character, room = panel_digits(1, FALSE)) {
   slanted <- ggplot2::guide_axis(angle = 45, check.overlap = TRUE)
   times <- sort(unique(time))
   # Groups stand side by side at a single time, and need room on both sides.
   expand <- if (length(times) == 1) ggplot2::expansion(mult = 0.6) else ggplot2::waiver()
   if (!is.numeric(time) || is.object(time)) {
-    if (length(times) > 1) return(ggplot2::guides(x = slanted))
+    breaks <- spaced_times(times, 4 * 1.1 * diff(range(as.double(times))) / room[["panel"]])
     scale <- if (inherits(time, "Date")) ggplot2::scale_x_date else ggplot2::scale_x_datetime
-    return(scale(breaks = times, labels = format(times), expand = expand))
+    guide <- if (length(times) > 1) slanted else ggplot2::waiver()
+    return(scale(breaks = breaks, labels = format(breaks), expand = expand, guide = guide))
   }
   if (mean(label(times) != as.character(times)) > 0.5) {
     return(ggplot2::scale_x_continuous(
@@ -27,12 +28,32 @@ time_scale <- function(time, label = as.character, room = panel_digits(1, FALSE)
   breaks <- time_breaks(times, room)
   guide <- ggplot2::guide_axis(check.overlap = TRUE, angle = if (is.null(breaks)) 90)
   ggplot2::scale_x_continuous(
-    breaks = breaks %||% unique(range(times)), expand = expand, guide = guide
+    breaks = breaks %||% unique(range(times)), labels = time_numbers, expand = expand, guide = guide
   )
 }
 
-# The most round times whose labels leave a digit's space between them, also from one panel to the
-# next. NULL if not even two do.
+time_numbers <- function(times) {
+  format(times, digits = 6, trim = TRUE, drop0trailing = TRUE, scientific = 4)
+}
+
+# The first of some sorted times, and each that lies at least `gap` after the last one chosen.
+spaced_times <- function(times, gap) {
+  at <- as.double(times)
+  times[unique(Reduce(
+    function(last, k) if (at[k] - at[last] >= gap) k else last, seq_along(at), accumulate = TRUE
+  ))]
+}
+
+odds_scale <- function(logs) {
+  ggplot2::scale_x_continuous(
+    breaks = unique(logs), labels = axis_numbers(signif(exp(unique(logs)), 3)),
+    guide = ggplot2::guide_axis(check.overlap = TRUE)
+  )
+}
+
+# Times whose labels leave a digit's space between them, also from one panel to the next: all of
+# them, or else the round ones, or else evenly spaced ones. Very many times are not waves, and any
+# round values will do. NULL if not even two labels fit.
 time_breaks <- function(times, room) {
   if (length(times) == 1) return(times)
   ends <- range(times)
@@ -41,7 +62,7 @@ time_breaks <- function(times, room) {
     if (length(breaks) < 2) return(FALSE)
     gaps <- room[["panel"]] * diff(c(breaks, breaks[1] + span)) / span
     gaps[length(gaps)] <- gaps[length(gaps)] + room[["gap"]]
-    min(gaps) >= max(nchar(format(breaks))) + 1
+    min(gaps) >= max(nchar(time_numbers(breaks))) + 1
   }
   sets <- lapply(c(4:2, 5:6, 10), function(count) {
     breaks <- pretty(ends, count)
@@ -53,7 +74,9 @@ time_breaks <- function(times, room) {
   two <- lapply(Filter(length, sets), function(breaks) {
     unique(vapply(quarters, function(at) breaks[which.min(abs(breaks - at))], 0))
   })
-  Find(fits, c(sets[1:5], two, list(ends)))
+  waves <- Filter(function(breaks) length(times) > 40 || all(breaks %in% times), c(sets[1:5], two))
+  spaced <- spaced_times(times, (max(nchar(time_numbers(times))) + 1) * span / room[["panel"]])
+  Find(fits, c(list(times), waves, list(spaced, spaced[-length(spaced)], ends)))
 }
 
 # Periods stand at whole numbers. Their names wrap, and slant if even their words are too long.

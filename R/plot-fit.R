@@ -58,8 +58,8 @@ weights_plot <- function(panel) {
   weights <- weights[weights > 0]
   relative <- weights / max(weights)
   effective <- sum(relative)^2 / sum(relative^2)
-  ggplot2::ggplot(data.frame(weight = weights), ggplot2::aes(.data$weight, fill = "")) +
-    ggplot2::geom_histogram(bins = 40, colour = "white", linewidth = 0.2) +
+  ggplot2::ggplot(data.frame(weight = weights), ggplot2::aes(.data$weight, colour = "")) +
+    ggplot2::geom_histogram(ggplot2::aes(fill = ggplot2::after_scale(.data$colour)), bins = 40) +
     ggplot2::scale_x_log10(labels = axis_numbers, expand = ggplot2::expansion(mult = 0.08)) +
     ggplot2::labs(
       x = "Survey weight (log scale)", y = capitalised(unit),

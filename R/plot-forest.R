@@ -3,7 +3,7 @@
 # In panels, each would be alone. Means have units of their own, and an intercept's size would
 # hide the other coefficients.
 suits_forest <- function(figure, scales) {
-  own_units <- any(exact_names(figure) %in% c("mean", marginal_measure$name)) ||
+  own_units <- any(exact_names(figure) %in% c("mean", "quantile", marginal_measure$name)) ||
     any(is_intercept(figure))
   length(figure$periods) == 1 && count_rows(figure$quantity) > 1 &&
     (identical(scales, "fixed") || is.null(scales) && (figure$measure$log || !own_units))
@@ -25,6 +25,8 @@ forest_plot <- function(figure, notes, overlay, ncol) {
   names <- if (lines > 14) shorten_labels(names, 56) else wrap_labels(names, 36)
   span <- paste0(when_title(figure), ": ", figure$periods)
   ggplot2::ggplot(frame, ggplot2::aes(.data$time, .data$estimate, colour = .data$group)) +
+    plot_theme(if (lines > 14) Inf else panels) +
+    group_scales(levels(frame$group), legend_title(figure, overlay)) +
     c(null_layer(figure, frame), point_layers(frame)) +
     list(if (length(apart) > 0) ggplot2::facet_wrap("panel", ncol = ncol)) +
     ggplot2::scale_x_reverse(
@@ -35,7 +37,5 @@ forest_plot <- function(figure, notes, overlay, ncol) {
     ggplot2::labs(
       x = NULL, y = value_title(figure), subtitle = span,
       caption = plot_caption(c(notes, doubt_notes(frame), figure$notes))
-    ) +
-    plot_theme(if (lines > 14) Inf else panels) +
-    group_scales(levels(frame$group), legend_title(figure, overlay))
+    )
 }

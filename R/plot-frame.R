@@ -64,8 +64,44 @@ drop_undefined <- function(figure) {
     if (!all(known[kept])) "Gaps have no estimate.",
     if (anyNA(figure$values$lower[known])) "Some estimates have no interval."
   )
+  keep_figure_rows(figure, kept)
+}
+
+keep_figure_rows <- function(figure, kept) {
   figure$rows <- figure$rows[kept]
   parts <- c("values", "table", "when", "quantity", "groups")
   figure[parts] <- lapply(figure[parts], function(part) part[kept, , drop = FALSE])
+  figure
+}
+
+# A constant term's curve is a flat band. Beside terms that change it is left out. If only the
+# intercept changes, that is left out, and the constant terms are drawn once, as for one period.
+without_flat_bands <- function(figure) {
+  terms <- as.character(figure$quantity$term)
+  constant <- terms %in% figure$about[["constant"]]
+  times <- figure$values$time
+  if (!any(constant) || !is.null(figure$periods) || all(times == times[1])) return(figure)
+  if (any(!constant & terms != "(Intercept)")) {
+    names <- toString(label_terms(figure$about$labels, unique(terms[constant])), width = 200)
+    figure$notes <- c(figure$notes, paste0("Not drawn, being held constant: ", names, "."))
+    return(keep_figure_rows(figure, !constant))
+  }
+  keys <- cbind(figure$groups, figure$quantity)
+  fullest <- order(is.na(figure$values$estimate), -figure$table$n)
+  fullest <- fullest[!duplicated(match_rows(keys, keys)[fullest]) & constant[fullest]]
+  figure$periods <- paste(when_labels(figure, range(times)), collapse = " to ")
+  figure$values$time <- 1L
+  figure$notes <- c(figure$notes, "The terms are held constant; the intercept is not drawn.")
+  keep_figure_rows(figure, sort(fullest))
+}
+
+# At one time or in one span, a sensitivity analysis is a curve `along` the logarithm of its odds.
+along_odds <- function(figure, overlay) {
+  odds <- setdiff(figure$odds, overlay)
+  if (count_rows(figure$groups[odds]) == 1 || length(unique(figure$values$time)) > 1) return(figure)
+  figure$subtitle <- paste0(when_title(figure), ": ", figure$periods %||% when_labels(figure)[1])
+  figure$along <- paste(group_titles(figure$about, odds), "(log scale)")
+  figure$values$time <- log(figure$groups[[odds]])
+  figure$periods <- figure$groups[[odds]] <- NULL
   figure
 }

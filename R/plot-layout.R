@@ -53,8 +53,9 @@ overlay_columns <- function(figure, overlay) {
   # Periods and a single time have no bands to overlap.
   banded <- is.null(figure$periods) && length(unique(figure$values$time)) > 1
   most <- if (banded) most_overlaid else length(plot_colours)
-  overlay <- character()
-  for (column in by) {
+  few <- count_rows(figure$groups[figure$quantile]) <= length(plot_colours)
+  overlay <- if (few) figure$quantile else character()
+  for (column in setdiff(by, overlay)) {
     if (count_rows(figure$groups[c(overlay, column)]) <= most) overlay <- c(overlay, column)
   }
   overlay
@@ -78,7 +79,8 @@ legend_title <- function(figure, overlay) {
 
 arrange_panels <- function(figure, apart, scales, ncol) {
   own_scales <- identical(scales, "free_y")
-  scales <- scales %||% if (figure$measure$shared_axis) "fixed" else "free_y"
+  shared <- figure$measure$shared_axis || count_rows(figure$quantity) == 1
+  scales <- scales %||% if (shared) "fixed" else "free_y"
   scales <- check_choice(scales, "scales", c("fixed", "free_y"))
   if (!is.null(ncol)) return(wrapped_panels(figure, apart, scales, ncol))
   if (all(length(apart) == 0, !own_scales, fills_pair_grid(figure))) {

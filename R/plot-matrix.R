@@ -42,7 +42,6 @@ matrix_plot <- function(figure, notes, overlay, scales, ncol) {
     list(facets$facets) +
     matrix_scales(axes, size) +
     ggplot2::scale_fill_gradient2(
-      wrap_labels(paste0(estimate_title(figure), if (several) ", on average"), 30),
       low = "#E8923A", mid = "white", high = "#5B9BD0", na.value = "grey90",
       limits = c(-1, 1) * max(abs(cells$mean), 1e-3, na.rm = TRUE),
       breaks = function(ends) distance((if (log) log_breaks else pretty)(value_at(ends), 4)),
@@ -53,6 +52,7 @@ matrix_plot <- function(figure, notes, overlay, scales, ncol) {
     ) +
     ggplot2::labs(
       x = if (!is.null(words$lag)) "Earlier answer", y = if (!is.null(words$lag)) "Later answer",
+      fill = wrap_labels(paste0(estimate_title(figure), if (several) ", on average"), 30),
       caption = plot_caption(c(notes, matrix_doubt_notes(frame), key, figure$notes))
     ) +
     matrix_theme(size)

@@ -10,6 +10,11 @@
 #' The periods of [averages()] and [trends()] are points with bars. With a single period, estimates
 #' that can share an axis form a forest plot, unless `scales = "free_y"`.
 #'
+#' A regression's constant terms are left out beside terms that change, and the caption names them:
+#' plot its [averages()] to see all. If every term but the intercept is constant, they form a forest
+#' plot. Quantiles are lines of one panel. The `odds` of a sensitivity analysis are the horizontal
+#' axis if there is one time or span, and otherwise stand as groups.
+#'
 #' Up to three groups share a panel, in colours and line types that can be told apart in greyscale
 #' and with colour blindness. More groups get a column of panels each, with the other groups' lines
 #' in grey behind them.
@@ -28,7 +33,7 @@
 #'   own. The default is as many as form at most three groups. More than three overlaid groups get
 #'   bars in place of bands.
 #' @param scales `"fixed"` for one vertical scale, or `"free_y"` for one per pair or variable. The
-#'   default is fixed for measures that lie between -1 and 1, and free for the others.
+#'   default is fixed for measures that lie between -1 and 1, and for a single variable or term.
 #' @param ncol The number of columns of panels.
 #' @param ... Not used.
 #' @param labels Text to show in place of names and values, over the data's own labels. Name it by
@@ -36,7 +41,8 @@
 #'   in `list(sex = c("Sex", f = "Women", m = "Men"))`. Names that the figure lacks are passed over,
 #'   so one set serves all figures. `FALSE` shows the columns' names.
 #' @return A ggplot, to which themes, labels and layers can be added; `labs(caption = NULL)` removes
-#'   the notes. A width of 7 inches suits it, with about 1.3 inches for each row of panels.
+#'   the notes. Groups are mapped to `colour`, `linetype` and `shape`, and bands take their lines'
+#'   colours. A width of 7 inches suits it, with about 1.3 inches for each row of panels.
 #' @example man/examples/small-fit.R
 #' @examples
 #' gammas <- associations(fit, by = "sex", times = c(18, 22, 26))
@@ -54,6 +60,7 @@ plot.mixedsurvey_result <- function(x, type = c("trajectory", "trace", "matrix")
   figure <- new_figure(x, labels, direct = if (direct) direct_values(x, type))
   notes <- source_notes(x, labelled_about(figure$about))
   if (type == "matrix") return(matrix_plot(figure, notes, overlay, scales, ncol))
+  figure <- along_odds(without_flat_bands(figure), overlay)
   if (suits_forest(figure, scales)) return(forest_plot(figure, notes, overlay, ncol))
   if (direct) notes <- c(notes, "Points are direct estimates.")
   estimates <- if (is.null(figure$periods)) trajectory_layers else point_layers

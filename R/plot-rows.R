@@ -3,27 +3,50 @@
 #' Some rows of a table, with their keys sorted by role
 #'
 #' @param measure Their measure, if the table has several.
-#' @return The `table`, and data frames of its keys: the `groups`, `when` (a time or a period), and
-#'   the `quantity` (a pair, a variable or a term). `about` has the labels, and `rows` says which of
-#'   the table's rows these are.
+#' @return That of key_roles(), with the `table`, and which of its `rows` these are.
 #' @noRd
 shown_rows <- function(x, labels, rows = seq_len(nrow(x)), measure = NULL) {
   check_shown_columns(x)
   about <- attr(x, "about")
   about$measure <- measure %||% about$measure
-  about$labels <- plot_labels(about$labels, labels)
   table <- as.data.frame(x)[rows, , drop = FALSE]
-  keys <- names(attr(x, "stored")$keys)
-  at <- match(time_key(attr(x, "stored")$keys), keys)
-  by <- keys[seq_len(at - 1)]
+  keys <- attr(x, "stored")$keys
+  shown <- key_roles(table[names(keys)], time_key(keys), about, labels)
+  c(shown, list(table = table, rows = rows))
+}
+
+#' Key columns sorted by role
+#'
+#' @param when The name of the time or period among `keys`, if they have one.
+#' @return Data frames of the `groups`, `when`, and the `quantity` (a pair, a variable or a term).
+#'   The groups include the keys named in `quantile` and `odds`, which say what was asked and not of
+#'   whom. `about` has the labels.
+#' @noRd
+key_roles <- function(keys, when, about, labels) {
+  first <- c(when, intersect(names(keys), quantity_columns))[1]
+  after <- seq_along(keys) >= match(first, names(keys))
+  quantile <- intersect(names(keys)[after], "prob")
+  odds <- intersect(names(keys)[!after], if (!is.null(about[["sensitivity"]])) "odds")
   # Between times or periods, the contrast only repeats them.
-  if (identical(about$between, keys[at])) by <- setdiff(by, "contrast")
-  quantity <- table[intersect(keys[-seq_len(at)], c("var1", "var2", "variable", "term"))]
+  by <- setdiff(names(keys)[!after], c(odds, if (identical(about$between, when)) "contrast"))
+  about$labels$terms <- about[["terms"]] %||% about$labels$terms
+  about$labels$variables[quantile] <- "Quantile"
+  about$labels$variables[odds] <- "Odds among nonrespondents"
+  about$labels$values[quantile] <- lapply(keys[quantile], quantile_names)
+  about$labels <- plot_labels(about$labels, labels)
+  quantity <- keys[after & names(keys) %in% quantity_columns]
   list(
-    table = table, groups = table[by], when = table[keys[at]],
+    groups = keys[c(quantile, by, odds)], when = keys[when], quantile = quantile, odds = odds,
     quantity = Filter(function(side) !all(is.na(side)), quantity), about = about,
-    measure = measure_of(about$measure), rows = rows
+    measure = measure_of(about$measure)
   )
+}
+
+# Named as label_values() looks them up. A row without a quantile holds a share.
+quantile_names <- function(probs) {
+  probs <- unique(probs)
+  names <- ifelse(probs == 0.5, "Median", paste0(number_text(100 * probs), "% quantile"))
+  stats::setNames(replace(names, is.na(probs), "Share"), number_text(probs))
 }
 
 # The rows that hold the level of an intercept, and not a change in it.
@@ -86,6 +109,7 @@ exact_names <- function(shown) {
     marginal_ratio = ifelse(binary, "share", "mean"),
     odds_ratio = ifelse(binary, name, paste("generalised", name))
   )
+  exact[rowSums(!is.na(shown$groups[shown$quantile])) > 0] <- "quantile"
   if (length(exact) == 0 || anyNA(exact)) rep(name, nrow(shown$quantity)) else exact
 }
 
@@ -93,8 +117,11 @@ exact_names <- function(shown) {
 estimate_title <- function(shown) {
   title <- axis_title(labelled_about(shown$about))
   exact <- unique(exact_names(shown))
+  if ("quantile" %in% exact) {
+    title <- capitalised(sub("mean", "quantile", title, ignore.case = TRUE))
+  }
   if (length(exact) > 1 || exact == shown$measure$name) return(title)
-  capitalised(sub("means? or share|odds ratio", exact, title, ignore.case = TRUE))
+  capitalised(sub("(mean|quantile)s? or share|odds ratio", exact, title, ignore.case = TRUE))
 }
 
 # Each side's variables or terms as text. Among shares, a mean says that it is one.
@@ -148,12 +175,15 @@ thin_meaning <- "fewer than about five people lie behind the smallest count."
 # Where the estimates of `x` come from. `words` is from labelled_about().
 source_notes <- function(x, words) {
   if (inherits(x, "mixedsurvey_check")) {
-    return(c(paste0("The model's own estimates ", describe_question(words), "."), lag_note(words)))
+    return(c(
+      paste0("The model's own estimates ", describe_question(words), "."), lag_note(words),
+      order_note(x, words)
+    ))
   }
   unconverged <- inherits(x, "mixedsurvey_result") && !is.null(convergence_notes(x))
   averaged <- identical(words$summary, "average")
   c(
-    result_notes(words),
+    result_notes(words), order_note(x, words),
     if (averaged) paste0("Averaged over spans of ", words$time_name, "."),
     if (unconverged) "The chains have not converged."
   )

@@ -21,7 +21,9 @@ has_chosen_colours <- function() {
   any(lengths(chosen) > 0)
 }
 
-# One legend in which each of `groups` has its own colour, line type and point shape.
+# One legend in which each of `groups` has its own colour, line type and point shape. Its title is
+# a label and not the scales' name, and a blank layer holds the groups in their order, so that users
+# can replace the title or a scale and keep one legend. Add it before the other layers.
 group_scales <- function(groups, title) {
   count <- length(groups)
   # A key is as wide as about eight letters, and 60 letters fit a narrow figure.
@@ -36,7 +38,7 @@ group_scales <- function(groups, title) {
     ggplot2::guide_legend()
   }
   if (!is.null(title)) title <- wrap_labels(title, if (has_level_legend()) 50 else 20)
-  scale <- function(make, ...) make(..., name = title, limits = groups, guide = guide)
+  scale <- function(make, ...) make(..., limits = groups, guide = guide)
   manual <- function(aesthetic, values) {
     scale(ggplot2::scale_discrete_manual, aesthetic, values = rep_len(values, count))
   }
@@ -47,10 +49,11 @@ group_scales <- function(groups, title) {
   } else {
     scale(ggplot2::scale_colour_viridis_d, end = 0.85)
   }
-  # A band has its line's colour.
-  colours$aesthetics <- c("colour", "fill")
+  mapping <- ggplot2::aes(colour = .data$group, linetype = .data$group, shape = .data$group)
   list(
     colours, manual("linetype", plot_linetypes), manual("shape", plot_shapes),
+    ggplot2::geom_blank(mapping, data.frame(group = factor(groups, groups)), inherit.aes = FALSE),
+    ggplot2::labs(colour = title, linetype = title, shape = title),
     if (count == 1 && is.null(title)) ggplot2::theme(legend.position = "none")
   )
 }

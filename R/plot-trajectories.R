@@ -9,28 +9,28 @@ trajectory_plot <- function(figure, layers, notes, overlay, scales, ncol, contex
   breaks <- if (layout$rows > 4) 3 else if (layout$rows > 2) 5 else 6
   small <- has_small_text(nlevels(frame$panel))
   room <- panel_digits(layout$columns, small, layout$beside, layout$between)
-  times <- if (is.null(figure$periods)) {
+  times <- if (!is.null(figure$along)) {
+    odds_scale(frame$time)
+  } else if (is.null(figure$periods)) {
     time_scale(frame$time, function(times) when_labels(figure, times), room)
   } else {
     period_scale(figure$periods, room)
   }
-  ggplot2::ggplot(frame, ggplot2::aes(
-    .data$time, .data$estimate,
-    colour = .data$group, fill = .data$group
-  )) +
+  ggplot2::ggplot(frame, ggplot2::aes(.data$time, .data$estimate, colour = .data$group)) +
+    list(plot_theme(nlevels(frame$panel)), layout$theme) +
+    group_scales(levels(frame$group), layout$legend) +
     c(null_layer(figure, frame), others, layers(frame)) +
     layout$facets +
     times +
     value_scale(figure$measure$log, breaks) +
     ggplot2::labs(
-      x = when_title(figure), y = value_title(figure),
+      x = figure$along %||% when_title(figure), y = value_title(figure),
+      subtitle = figure$subtitle,
       caption = plot_caption(c(
         notes, doubt_notes(figure$values),
         if (!is.null(others)) "Fine grey lines are the other groups.", figure$notes
       ))
-    ) +
-    list(plot_theme(nlevels(frame$panel)), layout$theme) +
-    group_scales(levels(frame$group), layout$legend)
+    )
 }
 
 value_title <- function(figure) {
@@ -86,8 +86,11 @@ trajectory_layers <- function(frame) {
     list(
       if (banded && nrow(limited) > 0) {
         ggplot2::geom_ribbon(
-          ggplot2::aes(ymin = .data$lower, ymax = .data$upper, group = .data$id), limited,
-          alpha = band, colour = NA, na.rm = TRUE, show.legend = line == 1
+          ggplot2::aes(
+            ymin = .data$lower, ymax = .data$upper, group = .data$id,
+            fill = ggplot2::after_scale(.data$colour)
+          ),
+          limited, alpha = band, linetype = 0, na.rm = TRUE, show.legend = line == 1
         )
       },
       if (nrow(rows) > 0) {

@@ -3,6 +3,7 @@
 #' @export
 print.mixedsurvey_result <- function(x, digits = 3, rows = if (nrow(x) > 60) 20 else 60, ...) {
   about <- attr(x, "about")
+  about$quantiles <- identical(utils::tail(names(attr(x, "stored")$keys), 1), "prob")
   cat(table_heading(about, if (about$calibrate) "Smoothed" else "Posterior"), "\n", sep = "")
   shown <- utils::head(as.data.frame(x), rows)
   if (is.null(attr(x, "draws")$own)) shown <- shown[!names(shown) %in% c("rhat", "ess", "model")]
@@ -17,7 +18,7 @@ print.mixedsurvey_result <- function(x, digits = 3, rows = if (nrow(x) > 60) 20 
     c(
       if (more > 0) sprintf("%s: use `as.data.frame()`.", count_of(more, "more row")),
       formula_note(about), lag_note(about), population_note(about), exit_note(about),
-      method_note(about), thin_note(x),
+      sensitivity_note(about), order_note(x, about), method_note(about), thin_note(x),
       if (unseen > 0) cli::pluralize("{unseen} row{?s} with n = 0 {?is/are} extrapolation."),
       undefined_notes(draws$undefined[own], draws$df[own], about$lag, draws$n[own])
     ),

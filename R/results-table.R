@@ -7,14 +7,17 @@
 #' extrapolated (`n = 0`). A row that is undefined has an empty cell.
 #'
 #' @param x Any result, such as the value of [associations()], [marginals()], [differences()],
-#'   [direct_associations()] or [check_fit()]; or some of its rows.
+#'   [direct_associations()], [check_fit()] or [test_change()]; or some of its rows.
 #' @param across The columns of `x` whose values go across the table: any of its groups, `contrast`,
 #'   and `time` or `period`. The default is the contrasts, or else the groups, or else the periods.
-#'   `character()` gives a long table.
+#'   Quantiles go down, as do the `odds` of a sensitivity analysis that has groups or a single time.
+#'   `character()` gives a long table, which is the default for tests.
 #' @param digits The number of decimals. The default is 2; or more where the intervals are too
-#'   narrow for that, and none where they are wider than 100.
+#'   narrow for that, and none where they are wider than 100. Ratios too large or too small for
+#'   that are given to two significant digits.
 #' @param show Further columns of `x` to put beside each estimate, such as `"n"`. The default is
-#'   `p_value`, if `x` has it; for a check, `direct` and `p_adjusted`.
+#'   `p_value`, if `x` has it; for a check, `direct` and `p_adjusted`; and for tests, the
+#'   `statistic`, its `df` and the p-values.
 #' @inheritParams plot.mixedsurvey_result
 #' @param ... Not used.
 #' @return A plain data frame of text. Its attribute `notes` has sentences to print beneath it: what
@@ -26,18 +29,26 @@
 #' table
 #' attr(table, "notes")
 #' results_table(odds, across = "time", show = "n")
+#' results_table(test_change(odds))
 #' @export
 results_table <- function(x, ..., labels = NULL, across = NULL, digits = NULL, show = NULL) {
   check_no_dots(...)
+  if (!is.null(digits)) digits <- check_count(digits, "digits", 0L)
+  if (is_change_test(x)) return(tests_table(x, labels, across, digits, show))
   if (!inherits(x, "mixedsurvey_table")) {
-    abort_argument(x, "x", "a result, such as the value of associations() or marginals()")
+    abort_argument(x, "x", "a result, such as the value of associations() or test_change()")
   }
   measures <- if (inherits(x, "mixedsurvey_check")) unique(x[["quantity"]])
   shown <- shown_rows(x, labels, measure = if (length(measures) == 1) measures)
-  if (!is.null(digits)) digits <- check_count(digits, "digits", 0L)
-  across <- across_columns(shown, across)
-  cells <- table_cells(shown, digits %||% table_digits(shown), shown_columns(x, show))
+  values <- setdiff(names(x), c(names(attr(x, "stored")$keys), telling_columns))
+  show <- shown_columns(values, show, c("direct", "p_value", "p_adjusted"))
+  cells <- table_cells(shown, digits %||% table_digits(shown), show)
+  structure(lay_out_cells(shown, cells, across), notes = table_notes(x, shown))
+}
 
+# `cells` has text for each row of `shown`. With `led`, a group's heading stands for the first's.
+lay_out_cells <- function(shown, cells, across, led = TRUE) {
+  across <- across_columns(shown, across)
   keys <- cbind(shown$groups, shown$when)
   down <- keys[setdiff(names(keys), across)]
   ranks <- c(list(rowSums(is.na(shown$quantity))), quantity_ranks(shown))
@@ -51,20 +62,20 @@ results_table <- function(x, ..., labels = NULL, across = NULL, digits = NULL, s
   body <- lapply(seq_len(max(column)), function(k) {
     own <- which(column == k)
     part <- lapply(cells, function(text) replace(character(max(row)), row[own], text[own]))
-    stats::setNames(part, cell_headings(names(cells), headings[own[1]], max(column)))
+    stats::setNames(part, cell_headings(names(cells), headings[own[1]], max(column), led))
   })
   table <- list2DF(c(stubs, unlist(body, recursive = FALSE)))
-  structure(table, names = make.unique(names(table), " "), notes = table_notes(x, shown))
+  stats::setNames(table, make.unique(names(table), " "))
 }
-
-doubt_marks <- c(thin = "\u2020", unseen = "\u2021")
 
 across_columns <- function(shown, across) {
   by <- names(shown$groups)
   when <- names(shown$when)
   if (is.null(across)) {
-    if (length(by) > 0) return(if ("contrast" %in% by) "contrast" else by)
-    return(when[when != "time" && count_rows(shown$when) > 1])
+    people <- setdiff(by, c(shown$quantile, shown$odds))
+    if (length(people) > 0) return(if ("contrast" %in% by) "contrast" else people)
+    if (count_rows(shown$when) == 1) return(character())
+    return(if (length(shown$odds) > 0) shown$odds else setdiff(when, "time"))
   }
   if (rlang::is_formula(across, lhs = FALSE)) across <- formula_terms(rlang::f_rhs(across))
   if (is.character(across)) across[across %in% setdiff(shown$about$time_name, by)] <- when
@@ -74,16 +85,38 @@ across_columns <- function(shown, across) {
   unique(across)
 }
 
-shown_columns <- function(x, show) {
-  if (is.null(show)) return(intersect(c("direct", "p_value", "p_adjusted"), value_columns(x)))
-  if (!is.character(show) || !all(show %in% value_columns(x))) {
-    abort_argument(show, "show", paste0("among the columns ", toString(value_columns(x))))
+shown_columns <- function(values, show, default) {
+  if (is.null(show)) return(intersect(default, values))
+  if (!is.character(show) || !all(show %in% values)) {
+    abort_argument(show, "show", paste0("among the columns ", toString(values)))
   }
   unique(show)
 }
 
-value_columns <- function(x) {
-  setdiff(names(x), c(names(attr(x, "stored")$keys), telling_columns))
+is_change_test <- function(x) {
+  is.data.frame(x) && !is.null(attr(x, "about")) && !inherits(x, "mixedsurvey_table") &&
+    all(c("times", "statistic", "p_value") %in% names(x)) && nrow(x) > 0
+}
+
+tests_table <- function(x, labels, across, digits, show) {
+  keys <- seq_len(match("times", names(x)) - 1L)
+  shown <- key_roles(x[keys], character(), attr(x, "about"), labels)
+  show <- shown_columns(names(x)[-keys], show, c("statistic", "df", "p_value", "p_adjusted"))
+  words <- labelled_about(shown$about)
+  null <- if (is.null(words$between) || compares_times(words)) {
+    paste("does not change with", words$time_name)
+  } else {
+    paste("is", as.integer(shown$measure$log), "at every", words$time_name)
+  }
+  words$quantiles <- length(shown$quantile) > 0
+  tested <- toString(c(paste("each", quantity_name(words), null), question_parts(words)))
+  notes <- c(
+    paste0("Tests that ", tested, "."),
+    formula_note(words), lag_note(words), sensitivity_note(words),
+    if ("p_adjusted" %in% show) "Adjusted p-values allow for all the curves that were tested."
+  )
+  cells <- further_cells(x, show, digits %||% 2L)
+  structure(lay_out_cells(shown, cells, across %||% character(), led = FALSE), notes = notes)
 }
 
 quantity_stubs <- function(shown) {
@@ -97,78 +130,20 @@ quantity_stubs <- function(shown) {
 
 # Some key columns as text. With `titled`, it can be read without their titles.
 key_text <- function(shown, columns, titled = FALSE) {
+  text <- as.list(label_groups(shown$about, shown$groups, titled))
+  if (ncol(shown$when) == 0) return(text[columns])
   when <- if (identical(shown$about$between, names(shown$when))) {
     label_contrasts(shown$about$labels, shown$about$time_name, shown$table$contrast)
   } else {
     when_labels(shown)
   }
   terse <- titled && !any(grepl("\\p{L}", when, perl = TRUE))
-  text <- as.list(label_groups(shown$about, shown$groups, titled))
   text[[names(shown$when)]] <- paste0(if (terse) paste0(when_title(shown), " "), when)
   text[columns]
 }
 
 key_titles <- function(shown, columns) {
-  replace(group_titles(shown$about, columns), columns == names(shown$when), when_title(shown))
-}
-
-# Enough decimals to tell an estimate from its limits. Variables and terms have units of their own.
-table_digits <- function(shown) {
-  table <- shown$table
-  unit <- match_rows(shown$quantity, shown$quantity)
-  unit[!is.na(shown$quantity$var2 %||% NA) | exact_names(shown) == "share"] <- 0L
-  width <- table$upper - table$lower
-  width[!is.finite(width) | width <= 0] <- NA
-  width <- stats::ave(width, unit, FUN = function(own) stats::median(own, na.rm = TRUE))
-  digits <- ifelse(width > 100 & unit > 0, 0, pmin(pmax(ceiling(log10(5 / width)), 2), 10))
-  replace(digits, is.na(digits), 2)
-}
-
-decimals <- function(x, digits) {
-  text <- sprintf("%.*f", as.integer(digits), round(as.double(x), digits) + 0)
-  replace(sub(".", getOption("OutDec"), text, fixed = TRUE), is.na(x), "")
-}
-
-# For each row, the text of its estimate and of the columns in `show`, named by their headings.
-table_cells <- function(shown, digits, show) {
-  table <- shown$table
-  interval <- function(estimate, lower, upper) {
-    separator <- if (getOption("OutDec") == ",") "; " else ", "
-    limits <- paste0(" (", decimals(lower, digits), separator, decimals(upper, digits), ")")
-    paste0(decimals(estimate, digits), ifelse(is.na(estimate) | is.na(lower), "", limits))
-  }
-  marks <- look_up(doubt_marks, list(row_doubts(table)), character(nrow(table)))
-  marks[is.na(table$estimate)] <- ""
-  further <- lapply(show, function(name) {
-    x <- table[[name]]
-    if (name %in% c("p_value", "p_adjusted")) {
-      ifelse(x < 0.001 & !is.na(x), paste0("<", decimals(0.001, 3)), decimals(x, 3))
-    } else if (name == "direct" && !is.null(table[["direct_lower"]])) {
-      interval(x, table$direct_lower, table$direct_upper)
-    } else if (is.numeric(x)) {
-      decimals(x, if (name == "ess" || all(x == round(x), na.rm = TRUE)) 0 else digits)
-    } else {
-      replace(as.character(x), is.na(x), "")
-    }
-  })
-  headings <- c(p_value = "p", p_adjusted = "Adjusted p", direct = "Direct")
-  title <- if (is_mixed(shown)) "Estimate" else estimate_title(shown)
-  stats::setNames(
-    c(list(paste0(interval(table$estimate, table$lower, table$upper), marks)), further),
-    c(paste0(title, " (", format(100 * shown$about$level), "% CI)"),
-      look_up(headings, list(show), show))
-  )
-}
-
-# Whether the rows are of several measures, as a check's can be.
-is_mixed <- function(shown) {
-  anyNA(shown$quantity)
-}
-
-# The first of `names` is the estimate's, which a group's `heading` replaces.
-cell_headings <- function(names, heading, columns) {
-  if (is.null(heading)) return(names)
-  c(heading, if (columns > 1) sprintf("%s (%s)", names[-1], heading) else names[-1])
+  replace(group_titles(shown$about, columns), columns %in% names(shown$when), when_title(shown))
 }
 
 table_notes <- function(x, shown) {

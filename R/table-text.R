@@ -13,6 +13,7 @@ about_question <- function(panel, question) {
 quantity_name <- function(about) {
   measure <- measure_of(about$measure)
   name <- measure$name
+  if (isTRUE(about[["quantiles"]])) name <- sub("mean", "quantile", name)
   if (!is.null(about$between)) {
     plural <- paste0(sub(" or ", "s or ", name), "s")
     name <- if (measure$log) paste("ratio of", plural) else paste("difference in", name)
@@ -35,15 +36,16 @@ axis_title <- function(about) {
 
 # Such as "where sex == 1, adjusted for race, at a lag of 2, with 95% intervals".
 describe_question <- function(about) {
-  paste(collapse = ", ", c(
+  band <- if (identical(about$band, "simultaneous")) "simultaneous bands" else "intervals"
+  toString(c(question_parts(about), paste0("with ", format(100 * about$level), "% ", band)))
+}
+
+question_parts <- function(about) {
+  c(
     if (!is.null(about$subset)) paste("where", shorten_labels(about$subset, 200)),
     if (length(about$adjust) > 0) paste("adjusted for", paste(about$adjust, collapse = " and ")),
-    if (!is.null(about$lag)) paste("at a lag of", format(about$lag)),
-    paste0(
-      "with ", format(100 * about$level), "% ",
-      if (identical(about$band, "simultaneous")) "simultaneous bands" else "intervals"
-    )
-  ))
+    if (!is.null(about$lag)) paste("at a lag of", format(about$lag))
+  )
 }
 
 table_heading <- function(about, kind) {
@@ -59,12 +61,42 @@ result_notes <- function(about) {
   if (is.null(about$nonresponse)) kind <- "Direct estimates"
   c(
     paste0(kind, " ", describe_question(about), "."), formula_note(about), lag_note(about),
-    exit_note(about)
+    exit_note(about), sensitivity_note(about)
   )
 }
 
 formula_note <- function(about) {
   if (!is.null(about$formula)) paste0(about$family, " regression: ", about$formula, ".")
+}
+
+sensitivity_note <- function(about) {
+  outcome <- about[["sensitivity"]]$outcome
+  if (is.null(outcome)) return(NULL)
+  paste0(
+    "The odds of ", label_columns(about$labels, outcome), " among nonrespondents are given as a ",
+    "multiple of those among like respondents."
+  )
+}
+
+# A sign means nothing until it is known which end of an ordinal answer is high.
+order_note <- function(x, about, most = 4L) {
+  labels <- about$labels
+  paired <- !is.null(x[["var2"]]) & !is.na(x[["var2"]])
+  used <- c(
+    as.character(x[["var1"]][paired]), as.character(x[["var2"]][paired]),
+    if (!is.null(about$formula)) all.vars(str2lang(about$formula))
+  )
+  used <- intersect(names(labels$ends), used)
+  if (length(used) == 0) return(NULL)
+  ends <- vapply(used, function(name) {
+    text <- label_values(labels, name, labels$ends[[name]])
+    paste0("from ", text[1], " (low) to ", text[2], " (high)")
+  }, "")
+  alike <- split(label_columns(labels, used), factor(ends, unique(ends)))
+  notes <- paste0(
+    vapply(alike, toString, ""), ifelse(lengths(alike) > 1, " run ", " runs "), names(alike), "."
+  )
+  c(utils::head(notes, most), if (length(notes) > most) "In other scales the last level is high.")
 }
 
 lag_note <- function(about) {

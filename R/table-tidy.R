@@ -7,37 +7,70 @@
 #'
 #' @section Pooling imputations:
 #' [mice::pool()] combines a list of [direct_associations()], one for each imputed data set, row by
-#' row and with the design's degrees of freedom (the fewest of any group). Odds ratios are pooled as
-#' logarithms: use `summary(exponentiate = TRUE)`. A fit and its results are not pooled, since they
-#' allow for missing answers already.
+#' row and with the design's degrees of freedom (the fewest of any group). It pools on the scale of
+#' their intervals, which each term names: Fisher's z (`atanh`) for gamma and the correlations, and
+#' the logarithm for odds ratios. Apply `tanh()` or `exp()` to the pooled estimates and limits. For
+#' `mice::pool.table()`, bind the rows of `tidy(x, link = TRUE)`. A fit and its results are not
+#' pooled, since they allow for missing answers already.
 #'
 #' @param x The value of [associations()], [marginals()], [differences()],
 #'   [direct_associations()] or [check_fit()]; or a fit.
 #' @param ... For a fit, arguments of [associations()]. Otherwise not used.
 #' @param conf.int,conf.level broom's names. Limits are always given. For a fit they have this
 #'   level; a result has its own, and asking for another is an error.
-#' @return A plain data frame, in which `lower`, `upper` and `se` are named `conf.low`, `conf.high`
-#'   and `std.error`. Direct estimates also have a `term` that names each row. From `glance()`: the
-#'   `quantity`, `conf.level`, the numbers of `rows` and of `undefined` ones, the worst diagnostics,
-#'   `max.rhat` and `min.ess`, and for direct estimates the design's `df.residual`.
+#' @param exponentiate `TRUE` gives the exponentials of coefficients, as odds, risk or rate ratios,
+#'   and `FALSE` gives ratios as logarithms. By default each stays as `x` has it.
+#' @param link For direct estimates, whether to give them on the scale on which they are pooled.
+#' @return A plain data frame, in which `lower` and `upper` are named `conf.low` and `conf.high`.
+#'   Direct estimates also have a `std.error`, on the scale of their `estimate`, and a `term` that
+#'   names each row. From `glance()`: the `quantity`, `conf.level`, the numbers of `rows` and of
+#'   `undefined` ones, the worst diagnostics, `max.rhat` and `min.ess`, and for direct estimates the
+#'   design's `df.residual`.
 #' @inherit associations examples
 #' @export
-tidy.mixedsurvey_table <- function(x, ..., conf.level = NULL) { # nolint: object_name_linter.
+tidy.mixedsurvey_table <- function(x, ..., conf.level = NULL, # nolint: object_name_linter.
+                                   exponentiate = NULL, link = FALSE) {
   about <- attr(x, "about")
   check_own_level(conf.level %||% list(...)[["level"]], about$level)
+  direct <- inherits(x, "mixedsurvey_direct")
+  if (!direct) refuse_pooling(...)
+  if (check_flag(link, "link") && !direct) {
+    abort_argument(link, "link", "FALSE except for direct estimates")
+  }
+  scale <- tidy_scale(x, exponentiate, link || is_for_pooling(...))
   table <- rlang::duplicate(plain_table(x))
+  values <- setdiff(names(table), names(attr(x, "stored")$keys))
+  if (direct && "se" %in% values) {
+    # An odds ratio's `se` is that of its logarithm.
+    if (measure_of(about$measure)$log) table$se <- table$se * table$estimate
+    table$se <- table$se * switch(scale, log = 1 / x$estimate, atanh = 1 / (1 - x$estimate^2), 1)
+  }
+  scaled <- intersect(values, c(telling_columns, "model"))
+  table[scaled] <- lapply(table[scaled], scale)
   renamed <- c(lower = "conf.low", upper = "conf.high", se = "std.error")[names(table)]
   table <- stats::setNames(table, ifelse(is.na(renamed), names(table), renamed))
-  if (!inherits(x, "mixedsurvey_direct")) {
-    refuse_pooling(...)
-    return(table)
+  if (!direct) return(table)
+  term <- paste0(row_terms(x), if (scale != "identity") paste0(" (", scale, " link)"))
+  if (is_for_pooling(...)) return(data.frame(term, table[c("estimate", "std.error")]))
+  list2DF(c(table, if (!"term" %in% names(table)) list(term = term)))
+}
+
+# The name of the function that takes the estimates of `x` to the scale that is asked for.
+tidy_scale <- function(x, exponentiate, link) {
+  about <- attr(x, "about")
+  ratios <- measure_of(about$measure)$log
+  if (link) return(if (ratios) "log" else "atanh")
+  if (is.null(exponentiate) || check_flag(exponentiate, "exponentiate") == ratios) {
+    return("identity")
   }
-  term <- row_terms(x)
-  if (!is_for_pooling(...)) {
-    return(list2DF(c(table, if (!"term" %in% names(table)) list(term = term))))
+  if (inherits(x, "mixedsurvey_check") || (!ratios && is.null(about$formula))) {
+    abort_input(c(
+      "{.arg exponentiate} cannot change the scale of {.arg x}, which holds no coefficients.",
+      i = "For ratios, ask for {.code measure = \"odds_ratio\"}, or use
+           {.code differences(scale = \"ratio\")}."
+    ), "mixedsurvey_error_argument")
   }
-  estimate <- if (measure_of(about$measure)$log) log(x[["estimate"]]) else x[["estimate"]]
-  data.frame(term = term, estimate = estimate, std.error = x[["se"]])
+  if (ratios) "log" else "exp"
 }
 
 check_own_level <- function(level, own) {
@@ -76,7 +109,8 @@ refuse_pooling <- function(...) {
 #' @rdname tidy.mixedsurvey_table
 #' @export
 tidy.mixedsurvey_fit <- function(x, ...,
-                                 conf.int = TRUE, conf.level = 0.95) { # nolint: object_name_linter.
+                                 conf.int = TRUE, conf.level = 0.95, # nolint: object_name_linter.
+                                 exponentiate = NULL) {
   refuse_pooling(...)
   level <- check_level(conf.level)
   result <- if ("level" %in% ...names()) {
@@ -84,7 +118,7 @@ tidy.mixedsurvey_fit <- function(x, ...,
   } else {
     associations(x, ..., level = level)
   }
-  tidy(result, conf.level = if (!missing(conf.level)) level)
+  tidy(result, conf.level = if (!missing(conf.level)) level, exponentiate = exponentiate)
 }
 
 #' @rdname tidy.mixedsurvey_table

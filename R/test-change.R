@@ -66,7 +66,7 @@ test_change <- function(x) {
   table <- list2DF(c(
     keys[vapply(curves, `[`, 0L, 1L), names(keys) != "time", drop = FALSE], do.call(rbind, tests)
   ))
-  stats::setNames(table, make.unique(names(table)))
+  structure(table, names = make.unique(names(table)), about = attr(x, "about"))
 }
 
 # What curve_test() takes, from the linked draws of some rows.

@@ -22,3 +22,14 @@ test_that("a small panel has two or three values on its axis", {
   expect_equal(range(counts), c(2, 3))
   expect_equal(round_breaks(c(-1.05, 1.05), 3), -1:1)
 })
+
+test_that("ticks stand at the waves", {
+  expect_equal(time_scale(c(1997, 1999, 2003, 2011))$breaks, c(1997, 1999, 2003, 2011))
+  odd <- seq(1971, 2021, 2)
+  expect_equal(time_breaks(odd, panel_digits(1, FALSE)), seq(1971, 2021, 4))
+  days <- as.Date(c("2018-06-15", "2019-02-03", "2021-11-30"))
+  x <- suppressMessages(direct_associations(
+    transform(typed_survey(), age = days[age - 19]), c("works", "wage"), "id", "age"
+  ))
+  expect_drawn(plot(x), format(days))
+})

@@ -30,3 +30,18 @@ test_that("plot() says what a stripped table lacks", {
   x$estimate <- format(x$estimate)
   expect_refusal(plot(x), "lacks numbers", "estimate")
 })
+
+test_that("constant terms fill no panels", {
+  held <- function(constant, names) {
+    x <- regressions(plain_fit(), wage ~ works + sex, constant = constant)
+    attr(x, "about")$constant <- grep(names, unique(x$term), value = TRUE)
+    x
+  }
+  figure <- plot(held(~sex, "sex"))
+  expect_equal(nlevels(layer_rows(figure, "GeomLine")[[1]]$PANEL), 2)
+  expect_match(squish(figure$labels$caption), "held constant: sex: m")
+  x <- held(~., "sex|works")
+  expect_length(layer_rows(plot(x), "GeomRibbon"), 0)
+  expect_equal(sort(layer_rows(plot(x), "GeomLinerange")[[1]]$ymax), sort(x$upper[2:3]))
+  expect_drawn(plot(x), "age: 20 to 22")
+})

@@ -40,3 +40,55 @@ test_that("a logistic regression's ratios are the usual odds ratios", {
   expect_equal(plot(differences(x))$labels$y, "Ratio of odds ratios (log scale)")
   expect_equal(layer_rows(plot(x), "GeomHline")[[1]]$yintercept, 0)
 })
+
+test_that("terms are labelled from their parts, whatever their levels hold", {
+  data <- transform(typed_survey(), sex = factor(sex, labels = c("22:30", "Other:works")))
+  fit <- suppressMessages(
+    fit_mixed_survey(data, c("works", "wage"), "id", "age", "sex", method = "smooth")
+  )
+  table <- results_table(averages(regressions(fit, wage ~ sex * works)), labels = c(works = "Job"))
+  expect_equal(table$Term[-1], c("sex: Other:works", "Job", "sex: Other:works \u00d7 Job"))
+})
+
+test_that("prints, tables and figures say which end of an ordinal answer is high", {
+  note <- "health runs from poor (low) to good (high)."
+  x <- associations(plain_fit())
+  expect_output(print(x), note, fixed = TRUE)
+  expect_output(print(direct_associations(plain_fit())), note, fixed = TRUE)
+  expect_match(squish(plot(x, labels = c(poor = "Bad"))$labels$caption), "from Bad [(]low")
+  slopes <- regressions(plain_fit(), as.numeric(health) ~ sex)
+  expect_true(note %in% attr(results_table(slopes), "notes"))
+  expect_no_match(plot(x[x$var2 != "health", ])$labels$caption, "high")
+})
+
+test_that("the odds of a sensitivity analysis are the axis at one time, and otherwise groups", {
+  shares <- marginals(plain_fit(), variables = "works", by = "sex")
+  for (x in list(with_odds(shares[shares$time == 21, ]), with_odds(averages(shares)))) {
+    lines <- layer_rows(plot(x), "GeomLine")[[1]]
+    expect_equal(exp(lines$x), rep(c(1, 2, 4), 2))
+    expect_equal(lines$y, x$estimate[order(x$sex)])
+    expect_drawn(plot(x), "Odds among nonrespondents (log scale)", "4")
+    expect_equal(results_table(x)[["Odds among nonrespondents"]], c("1", "2", "4"))
+  }
+  expect_drawn(plot(x), "age: 20 to 22")
+  by_time <- function(x) layer_rows(plot(with_odds(x)), "GeomLine")[[1]]
+  expect_equal(nlevels(by_time(shares)$PANEL), 3)
+  everyone <- marginals(plain_fit(), variables = "works")
+  expect_length(unique(by_time(everyone)$colour), 3)
+  table <- results_table(with_odds(everyone), labels = c(odds = "Odds"))
+  expect_named(table, c("Variable", "age", "Odds: 1", "Odds: 2", "Odds: 4"))
+  expect_match(attr(table, "notes"), "odds of works among nonrespondents", all = FALSE)
+})
+
+test_that("quantiles are lines of a panel, and rows of a table", {
+  x <- with_key(marginals(plain_fit(), variables = "wage", by = "sex"), "prob", 1:3 / 4, 3)
+  names <- c("25% quantile", "Median", "75% quantile")
+  lines <- layer_rows(plot(x), "GeomLine")[[1]]
+  expect_equal(c(nlevels(lines$PANEL), length(unique(lines$colour))), c(2, 3))
+  expect_drawn(plot(x), names)
+  expect_equal(plot(x)$labels$y, "Quantile")
+  x <- x[x$time == 20, ]
+  table <- results_table(x, digits = 3)
+  expect_equal(table$Quantile, names)
+  expect_equal(as.double(sub(" .*", "", table$m)), round(x$estimate[x$sex == "m"], 3))
+})

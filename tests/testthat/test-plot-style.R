@@ -60,3 +60,26 @@ test_that("figures use nothing that the installed ggplot2 deprecates", {
   expect_drawn(plot(x), "sex")
   expect_drawn(plot(x, "matrix"), "Gamma, on average")
 })
+
+test_that("a user's colours go to lines and bands, and a user's title to the one legend", {
+  withr::local_pdf(NULL)
+  legends <- function(figure) {
+    table <- ggplot2::ggplotGrob(figure)
+    boxes <- table$grobs[grep("guide", table$layout$name)]
+    sum(unlist(lapply(boxes, function(box) box$layout$name)) == "guides")
+  }
+  x <- observed_result()
+  chosen <- c("#FF0000", "#A020F0")
+  recoloured <- function(x) {
+    suppressMessages(plot(x) + ggplot2::scale_colour_manual(values = chosen))
+  }
+  expect_equal(unique(layer_rows(recoloured(x), "GeomLine")[[1]]$colour), chosen)
+  expect_equal(unique(layer_rows(recoloured(x), "GeomRibbon")[[1]]$fill), chosen)
+  titled <- ggplot2::labs(colour = "Gender", linetype = "Gender", shape = "Gender")
+  for (own in list(x, x[x$sex == "f" | x$time == 20, ], labelled_direct(by = "sex"))) {
+    expect_equal(legends(recoloured(own) + titled), 1)
+    expect_drawn(plot(own) + titled, "Gender")
+  }
+  expect_equal(legends(recoloured(x)), 1)
+  expect_drawn(plot(x, "matrix") + ggplot2::labs(fill = "Strength"), "Strength")
+})

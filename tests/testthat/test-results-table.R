@@ -90,3 +90,27 @@ test_that("results_table() says what it cannot lay out", {
   expect_refusal(results_table(x, digits = -1), "digits")
   expect_refusal(results_table(x[0, ]), "no rows")
 })
+
+test_that("a huge ratio is shortened, and a tiny one is not zero", {
+  x <- odds()[1:3, ]
+  x[telling_columns] <- list(c(1.234e40, 2e-40, 3), c(5e30, 1e-50, 0.004), c(7e52, 3e-30, 250000))
+  expect_equal(results_table(x, across = character(), digits = 2)[[4]], c(
+    "1.2e+40 (5.0e+30, 7.0e+52)", "2.0e-40 (1.0e-50, 3.0e-30)", "3.00 (0.0040, 2.5e+05)"
+  ))
+})
+
+test_that("tests of change make a table, in the result's labels", {
+  gammas <- associations(plain_fit(), by = "sex")
+  x <- test_change(gammas)
+  x$p_adjusted <- c(0.0001, 0.5, NA, 1, 1, 1)
+  table <- results_table(x, labels = c(wage = "Pay", f = "Women"))
+  expect_named(table, c("Pair", "sex", "Statistic", "df", "p", "Adjusted p"))
+  expect_equal(c(table$Pair[1], table$sex[1]), c("works \u00d7 Pay", "Women"))
+  expect_equal(as.double(table$Statistic), round(x$statistic[c(1, 4, 2, 5, 3, 6)], 2))
+  wide <- results_table(x, across = "sex", show = "p_adjusted")
+  expect_equal(wide[["Adjusted p (f)"]], c("<0.001", "0.500", ""))
+  expect_equal(attr(wide, "notes")[1], "Tests that each gamma does not change with age.")
+  contrasts <- results_table(test_change(differences(gammas))[1, ])
+  expect_equal(contrasts$sex, "m - f")
+  expect_match(attr(contrasts, "notes")[1], "difference in gamma is 0 at every age")
+})

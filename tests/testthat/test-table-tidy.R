@@ -36,14 +36,40 @@ test_that("mice pools direct estimates row by row, by Rubin's rules", {
       )
     })
     estimates <- sapply(each, `[[`, "estimate")
-    if (measure == "odds_ratio") estimates <- log(estimates)
-    variance <- rowMeans(sapply(each, `[[`, "se")^2) + 4 / 3 * apply(estimates, 1, stats::var)
+    errors <- sapply(each, `[[`, "se")
+    if (measure == "gamma") errors <- errors / (1 - estimates^2)
+    link <- if (measure == "gamma") atanh else log
+    estimates <- link(estimates)
+    variance <- rowMeans(errors^2) + 4 / 3 * apply(estimates, 1, stats::var)
     pooled <- mice::pool(each)$pooled
-    expect_identical(as.character(pooled$term), tidy(each[[1]])$term)
+    linked <- tidy(each[[1]], link = TRUE)
+    expect_identical(as.character(pooled$term), linked$term)
+    expect_equal(
+      linked$estimate + stats::qt(0.975, attr(each[[1]], "stored")$df) * linked$std.error,
+      link(each[[1]]$upper)
+    )
     expect_equal(pooled$estimate, rowMeans(estimates))
     expect_equal(pooled$t, variance)
     expect_equal(pooled$dfcom, rep(min(attr(each[[1]], "stored")$df), 6))
   }
-  expect_identical(pooled$term[1] == "sex = female, time = 1, smokes, heavy", TRUE)
+  expect_identical(pooled$term[1] == "sex = female, time = 1, smokes, heavy (log link)", TRUE)
   expect_error(suppressWarnings(mice::pool(rep(list(literal_result()), 2))), "cannot be pooled")
+})
+
+test_that("tidy() exponentiates coefficients, and takes the logarithms of ratios", {
+  slopes <- function(...) regressions(plain_fit(), works ~ wage, ...)
+  for (made in c(FALSE, TRUE)) {
+    x <- slopes(exponentiate = made)
+    expect_equal(tidy(x, exponentiate = !made), tidy(slopes(exponentiate = !made)))
+    expect_equal(tidy(x, exponentiate = made), tidy(x))
+  }
+  expect_equal(tidy(trends(slopes()), exponentiate = TRUE), tidy(trends(x)))
+  expect_refusal(tidy(plain_fit(), exponentiate = TRUE), "exponentiate", "odds_ratio")
+})
+
+test_that("a standard error is on the scale of the estimate beside it", {
+  x <- direct_associations(plain_fit(), measure = "odds_ratio")
+  expect_equal(tidy(x)$std.error, x$estimate * x$se)
+  logs <- tidy(x, exponentiate = FALSE)
+  expect_equal(c(logs$estimate, logs$std.error), c(log(x$estimate), x$se))
 })
