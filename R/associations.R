@@ -76,10 +76,12 @@
 #'   who took part and answered, as in [direct_associations()]. Weights for each interview are taken
 #'   to adjust for absence already.
 #' @param band With `"simultaneous"`, the limits hold at all the times of a curve together.
-#' @param define Binary variables to make of the outcomes, without fitting again: a named list of
-#'   one-sided conditions on one outcome each, such as `list(obese = ~ bmi >= 30)`. They join the
-#'   result's variables, and can be named wherever an outcome can. Each is missing wherever its
-#'   outcome is, and is paired with that outcome only across a `lag`.
+#' @param define Binary variables to make of any of the data's columns, without fitting again: a
+#'   named list of one-sided conditions, such as `list(obese = ~ bmi >= 30)`. They can be named
+#'   wherever an outcome can, and those that use an outcome join the result's variables. Each is
+#'   missing wherever one of its columns is, and is paired with its own outcomes only across a
+#'   `lag`. The model assists with variables of one outcome, and with groups made of outcomes and
+#'   covariates; other estimates rest on the sample alone.
 #' @return A data frame with a row per group, time and pair:
 #'   * the `by` columns, and `time`;
 #'   * `var1` and `var2`, in the order of the fit's outcomes;

@@ -1,8 +1,9 @@
-# The `define` argument: binary variables that are made of one outcome each.
+# The `define` argument: binary variables that are made of the data's columns.
 #
-# A definition is a condition (see R/rule.R) with the index of its `outcome`, and its rule as it was
-# `written`. The variable exists, and is missing, wherever that outcome is, so the outcome's rule
-# and response weights serve it.
+# A definition is a condition (see R/rule.R) with its rule as it was `written`, and the indices of
+# the `outcomes` in it, of which the last, or NA, is its `outcome`. The variable is missing wherever
+# one of its columns is, so those outcomes' rules and response weights serve it. A definition that
+# uses time, or a column that the fit was not told of, also holds its `values` at all interviews.
 
 #' The checked definitions, named by their variables
 #' @noRd
@@ -31,29 +32,68 @@ read_definitions <- function(panel, define) {
 
 read_definition <- function(formula, name, panel) {
   rule <- rlang::new_quosure(rlang::f_rhs(formula), rlang::f_env(formula) %||% baseenv())
-  condition <- read_condition(panel, rule, "define")
-  columns <- condition$columns
-  outcome <- match(columns, names(panel$outcomes))
-  if (length(outcome) != 1 || is.na(outcome)) {
+  rule <- injected_rule(rule)
+  check_unlagged(rule, "define")
+  others <- setdiff(names(panel[["data"]]), rule_columns(panel, "define"))
+  others <- intersect(names_in(rule), others)
+  wide <- Reduce(with_data_column, others, panel)
+  condition <- read_condition(wide, rule, "define")
+  if (is.null(condition)) {
     abort_rule("define", c(
-      "Each variable of {.arg define} must be a condition on one outcome, and {.field {name}} uses
-       {if (length(columns) == 0) 'none'}{.field {columns}}.",
-      i = "The outcomes are {.field {names(panel$outcomes)}}.",
-      i = "For any other variable, compute it as a column and fit with that."
+      "Each variable of {.arg define} must use a column, and {.field {name}} uses none.",
+      i = "For example {.code define = list(obese = ~ bmi >= 30)}."
     ))
   }
-  answers <- stats::setNames(list2DF(list(observed_values(panel$answers[, outcome]))), columns)
-  check_definition_divides(name, condition, answers, group_labels(panel, answers)[[1]])
-  c(condition, list(outcome = outcome, written = injected_rule(rule)))
+  values <- interview_values(wide, condition$columns)
+  check_definition_divides(name, condition, wide, values)
+  outcomes <- which(names(panel$outcomes) %in% condition$columns)
+  definition <- c(condition, list(
+    outcomes = outcomes, outcome = rev(outcomes)[1], written = rule
+  ))
+  if (any(others %in% condition$columns)) definition$values <- definition_values(definition, values)
+  definition
 }
 
-# `answers` has the outcome's distinct answers, and `shown` the same as the user knows them.
-check_definition_divides <- function(name, condition, answers, shown) {
+# R's own lag() would leave each answer where it is.
+check_unlagged <- function(rule, argument) {
+  if (calls_lag(rule)) {
+    abort_rule(argument, c(
+      "{.arg {argument}} cannot use {.fn lag}.",
+      i = "To take it at an earlier time, give the result a {.arg lag}. In a regression's formula,
+           {.fn lag} also takes defined variables."
+    ))
+  }
+}
+
+# The panel with one more outcome, so that a condition can use it.
+with_outcome <- function(panel, name, answers, type, levels = NULL) {
+  panel$answers <- cbind(panel$answers, answers)
+  colnames(panel$answers)[ncol(panel$answers)] <- name
+  panel$outcomes[[name]] <- list(name = name, type = type, levels = levels)
+  panel
+}
+
+with_data_column <- function(panel, name) {
+  if (name == panel$time_name) {
+    return(with_outcome(panel, name, panel$time, "continuous"))
+  }
+  column <- read_data_column(panel, name)
+  if (column$kind %in% c("number", "date") || column$kind == "labelled" && !anyNA(column$number)) {
+    return(with_outcome(panel, name, column$number[column$index], "continuous"))
+  }
+  panel$coding[[name]] <- list(rows = column$rows[match(seq_along(column$label), column$index)])
+  type <- if (column$kind == "ordered") "ordinal" else "nominal"
+  with_outcome(panel, name, column$index, type, distinct_labels(column))
+}
+
+check_definition_divides <- function(name, condition, panel, values) {
+  answers <- distinct_rows(values[stats::complete.cases(values), , drop = FALSE])
   truth <- condition_truth(condition, answers)
+  shown <- group_labels(panel, answers)
   if (anyNA(truth)) {
     abort_rule("define", c(
-      "{.field {name}} is neither true nor false where {.field {condition$columns}} is
-       {first_few(shown[is.na(truth)])}.",
+      "{.field {name}} is neither true nor false where {.field {condition$columns}} {?is/are}
+       {first_few(do.call(paste, c(unname(shown), sep = ', '))[is.na(truth)])}.",
       i = "Write {.code {condition$label}} so that it decides every answer."
     ))
   }
@@ -61,20 +101,35 @@ check_definition_divides <- function(name, condition, answers, shown) {
     abort_rule("define", c(
       "{.field {name}} is constant: {.code {condition$label}} holds for
        {if (any(truth)) 'every' else 'no'} answer.",
-      i = if (is.factor(shown)) {
-        "Check it against the answers of {.field {condition$columns}}: {first_few(shown, 12)}."
+      i = if (nrow(shown) == 0) {
+        "No interview has all of {.field {condition$columns}}."
+      } else if (is.factor(shown[[1]])) {
+        "Check it against the answers of {.field {names(shown)[1]}}:
+         {first_few(unique(shown[[1]]), 12)}."
       } else {
-        "Check it against the answers of {.field {condition$columns}}, which run from
-         {signif(min(shown), 6)} to {signif(max(shown), 6)}."
+        "Check it against the answers of {.field {names(shown)[1]}}, which run from
+         {paste(decode_values(condition$decoders[[1]], range(shown[[1]])), collapse = ' to ')}."
       }
     ))
   }
 }
 
-# The `subset` argument with each defined variable's condition in place of its name.
-expand_definitions <- function(panel, subset, define) {
-  rule <- if (length(define) > 0) subset_rule(panel, subset)
-  if (is.null(rule)) subset else expand_names(rule, define)
+#' The condition of the `subset` argument, which may name defined variables
+#'
+#' Each stands for its own condition, but one that holds its values is among the `columns` itself.
+#' @noRd
+defined_subset <- function(panel, subset, define) {
+  held <- vapply(define, holds_values, NA)
+  for (name in names(define)[held]) {
+    panel <- with_outcome(panel, name, define[[name]]$values, "binary", c("FALSE", "TRUE"))
+    panel$data <- panel$data[names(panel$data) != name]
+  }
+  rule <- subset_rule(panel, subset)
+  if (is.null(rule)) {
+    return(NULL)
+  }
+  check_unlagged(rule, "subset")
+  subset_condition(panel, expand_names(rule, define[!held]))
 }
 
 expand_names <- function(part, define) {
@@ -89,51 +144,4 @@ expand_names <- function(part, define) {
     return(part)
   }
   as.call(c(part[[1]], lapply(as.list(part)[-1], expand_names, define)))
-}
-
-#' Covariates, outcomes and defined variables of some interviews, in the panel's coding
-#'
-#' A defined variable is 1 or 0, and `NA` where its outcome is missing or was not asked.
-#'
-#' @param define From read_definitions(), as a question holds it.
-#' @noRd
-defined_values <- function(panel, define, columns = names(define),
-                           rows = seq_along(panel$person)) {
-  with_defined(interview_values(panel, source_columns(define, columns), rows), define, columns)
-}
-
-# The `columns`, from `values` of their source_columns().
-with_defined <- function(values, define, columns) {
-  list2DF(lapply(stats::setNames(nm = columns), function(name) {
-    own <- define[[name]]
-    if (is.null(own)) values[[name]] else definition_values(own, values[[own$columns]])
-  }), nrow(values))
-}
-
-definition_values <- function(definition, answers) {
-  distinct <- observed_values(answers)
-  met <- meets_condition(definition, list2DF(stats::setNames(list(distinct), definition$columns)))
-  as.double(met)[match(answers, distinct)]
-}
-
-# Names of columns, with each defined variable's outcome in its place.
-source_columns <- function(define, columns) {
-  unique(look_up(vapply(define, `[[`, "", "columns"), list(columns), as.character(columns)))
-}
-
-#' The panel's labels, in which defined variables stand as outcomes
-#'
-#' @return That of panel_labels(), and the outcomes' `types`. One with two levels is binary.
-#' @noRd
-question_labels <- function(panel, question) {
-  labels <- panel_labels(panel)
-  defined <- stats::setNames(nm = as.character(names(question$define)))
-  types <- vapply(panel$outcomes, function(outcome) {
-    if (length(outcome$levels) == 2 && outcome$type != "count") "binary" else outcome$type
-  }, "")
-  types[defined] <- "binary"
-  sources <- c(seq_along(panel$outcomes), vapply(question$define, `[[`, 0L, "outcome"))
-  labels$outcomes <- names(types)[order(sources)]
-  labels$variables <- c(labels$variables, defined)
-  c(labels, list(types = types))
 }

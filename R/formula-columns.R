@@ -26,11 +26,15 @@ level_numbers <- function(coded, coding) {
 }
 
 undeclared_column <- function(panel, name) {
+  missing <- is.na(read_data_column(panel, name)$index)
+  column_rows(table_column(panel$data, name), replace(panel$row, missing, NA))
+}
+
+# As read_column(), for a column that the fit was not told of.
+read_data_column <- function(panel, name) {
   require_columns(panel$data, name, "formula")
-  x <- table_column(panel$data, name)
   codes <- codes_for(panel$missing_codes, name, shared = name != panel$id_name)
-  read <- read_column(x, name, panel$row, codes, fold = FALSE)
-  column_rows(x, replace(panel$row, is.na(read$index), NA))
+  read_column(table_column(panel$data, name), name, panel$row, codes, fold = FALSE)
 }
 
 column_rows <- function(x, rows) {
@@ -106,4 +110,8 @@ missing_rows <- function(x, test = is.na) {
 
 holds_levels <- function(x) {
   is.factor(x) || is.logical(x) || is.character(x)
+}
+
+calls_lag <- function(expression) {
+  sum(all.names(expression) == "lag") > sum(all.vars(expression, unique = FALSE) == "lag")
 }

@@ -17,26 +17,45 @@ collinearity <- list(
 #' @param rows The group's observations.
 #' @param cell The time of each of `rows`, as any label.
 #' @return For each column, the `reason` or NA. `kept` has the indices of columns of full rank to
-#'   fit with. Some of those may have a reason, and are then not to be reported.
+#'   fit with. Some of those may have a reason, and are then not to be reported. The columns of
+#'   `null` are changes in the coefficients that the group cannot detect.
 #' @noRd
 unestimable_columns <- function(frame, rows, cell) {
   terms <- frame$terms
   y <- frame$y[rows]
   if (length(y) <= nrow(terms) || all(y == y[1])) {
     cause <- if (length(y) > nrow(terms)) "the response never varies" else "too few answered"
-    return(list(reason = rep(paste(cause, "in the group"), nrow(terms)), kept = integer()))
+    reason <- rep(paste(cause, "in the group"), nrow(terms))
+    return(list(reason = reason, kept = integer(), null = diag(nrow(terms))))
   }
   centred <- any(terms$intercept) || !frame$model$intercept
   products <- cell_products(frame$x[rows, , drop = FALSE], frame$time[rows], cell, centred)
   cause <- collinear_causes(products, terms)
   kept <- which(is.na(cause))
+  null <- matrix(0, nrow(terms), nrow(terms))
   for (k in which(!is.na(cause))) {
+    null[, k] <- null_vector(products, terms, kept, k)
     lacking <- lacking_levels(frame$model, terms$factor[k], rows)
     if (is.null(lacking)) next
-    cause[intersect(kept, standing_in(products, terms, kept, k))] <- lacking
+    cause[intersect(kept, which(null[, k] != 0))] <- lacking
     if (!products$fixed[k]) cause[k] <- lacking
   }
-  list(reason = ifelse(is.na(cause), NA_character_, paste(terms$term, cause)), kept = kept)
+  list(
+    reason = ifelse(is.na(cause), NA_character_, paste(terms$term, cause)), kept = kept,
+    null = null[, colSums(null != 0) > 0, drop = FALSE] * products$scale
+  )
+}
+
+#' Whether a group can estimate an average effect, which it may though some coefficients are `NA`
+#'
+#' @param sides From the `contrast()` of formula_contrasts().
+#' @param found From unestimable_terms(), for the same `rows`.
+#' @noRd
+estimable_effect <- function(sides, found, rows) {
+  change <- sides$high[rows, , drop = FALSE] - sides$low[rows, , drop = FALSE]
+  undetected <- colSums(abs(change %*% found$null))
+  rounding <- 1e-5 * colSums(abs(change)) %*% abs(found$null)
+  any(change[, found$kept] != 0) && all(undetected <= rounding)
 }
 
 unestimable_terms <- unestimable_columns
@@ -44,8 +63,8 @@ unestimable_terms <- unestimable_columns
 #' Cross-products within cells, of columns whose total sum of squares is one
 #'
 #' @return `pooled` is the sum over cells. `local` is a matrix [pair of columns, cell], also net of
-#'   the slope in time within each cell. `means` are on the same scale, `fixed` marks the columns
-#'   that do not vary, and `tolerance` is the share that a function of time may leave.
+#'   the slope in time within each cell. `means` are on the same `scale`, `fixed` marks the
+#'   columns that do not vary, and `tolerance` is the share that a function of time may leave.
 #' @noRd
 cell_products <- function(x, time, cell, centred) {
   x <- cbind(x, if (centred) time else 0)
@@ -66,7 +85,8 @@ cell_products <- function(x, time, cell, centred) {
   }
   list(
     pooled = matrix(net(cbind(rowSums(local))), length(own)), local = net(local),
-    means = ifelse(fixed, means, means * scale)[own], fixed = fixed[own],
+    means = ifelse(fixed, means, means * scale)[own], scale = ifelse(fixed, 1, scale)[own],
+    fixed = fixed[own],
     tolerance = if (pools) collinearity$pooled else collinearity$exact
   )
 }
@@ -143,16 +163,18 @@ lacking_levels <- function(model, term, rows) {
   paste("has no reference level in the group, where nobody has", levels)
 }
 
-# The columns that take up the k-th one's effect when it is left out.
-standing_in <- function(products, terms, kept, k) {
+# The k-th column less the kept ones that it is made of, or zero if that changes with time.
+null_vector <- function(products, terms, kept, k) {
+  null <- numeric(nrow(terms))
   kept <- setdiff(kept, which(terms$intercept))
   pooled <- products$pooled
   slopes <- if (length(kept) > 0) solve(pooled[kept, kept], pooled[kept, k], tol = 0) else numeric()
   if (pooled[k, k] - sum(slopes * pooled[kept, k]) > collinearity$exact) {
-    return(integer())
+    return(null)
   }
   level <- products$means[k] - sum(slopes * products$means[kept])
   by_time <- pooled[k, k] <= collinearity$exact && !products$fixed[k]
   moves_level <- !by_time && abs(level) > 1e-6 * sum(abs(products$means[c(k, kept)]))
-  c(kept[abs(slopes) > 1e-6], which(terms$intercept & moves_level))
+  null[c(k, kept)] <- c(1, -slopes * (abs(slopes) > 1e-6))
+  replace(null, terms$intercept & moves_level, -level)
 }

@@ -52,8 +52,9 @@ is_lag_call <- function(expression) {
 }
 
 uses_columns <- function(expression, scope) {
-  !rlang::is_call(expression, c("$", "@", "::")) &&
-    any(all.names(expression) == "lag", all.vars(expression) %in% scope$known)
+  while (rlang::is_call(expression, c("$", "@"))) expression <- expression[[2]]
+  !rlang::is_call(expression, "::") &&
+    (calls_lag(expression) || any(all.vars(expression) %in% scope$known))
 }
 
 # Functions see the user's own values, except those that need a factor or its labels.

@@ -1,7 +1,7 @@
 # The model's own answer to a question.
 
 # The measure's `ratio`, an array [draw, quantity, time, group] with the chains end to end, and its
-# `times`. A quantity that the model cannot tell is NA: see defined_bins().
+# `times`. A quantity that the model cannot tell is NA: see modelled_quantities().
 model_draws <- function(fit, question, seed, cores, ...) {
   measure <- measure_of(question$measure)
   parts <- measure_parts(measure, question_moments(fit, question, seed, cores, ...))
@@ -11,21 +11,25 @@ model_draws <- function(fit, question, seed, cores, ...) {
 }
 
 # As model_moments(), whether or not the quantities have defined variables.
-question_moments <- function(fit, question, ...) {
+question_moments <- function(fit, question, seed, cores, draws = NULL, ...) {
   defined <- Reduce(`|`, lapply(question$variables, is_defined))
-  if (!any(defined)) {
-    return(model_moments(fit, question, ...))
+  known <- modelled_quantities(question)
+  ask <- function(moments, kept) {
+    if (any(kept)) moments(fit, at_quantities(question, kept), seed, cores, draws, ...)
   }
-  made <- defined_moments(fit, at_quantities(question, defined), ...)
-  if (all(defined)) {
-    return(made)
+  own <- ask(model_moments, known & !defined)
+  if (all(known & !defined)) {
+    return(own)
   }
-  Map(function(own, made) {
-    joined <- array(NA_real_, replace(dim(own), 3, length(defined)))
-    joined[, , !defined, , ] <- own
-    joined[, , defined, , ] <- made
+  made <- ask(defined_moments, known & defined)
+  chains <- length(fit$chains)
+  shape <- c(nrow(every_chain(fit, draws)) / chains, chains, length(known), length(question$times))
+  lapply(stats::setNames(nm = question$moments), function(moment) {
+    joined <- array(NA_real_, c(shape, nrow(question$groups)))
+    joined[, , known & !defined, , ] <- own[[moment]] %||% NA
+    joined[, , known & defined, , ] <- made[[moment]] %||% NA
     joined
-  }, model_moments(fit, at_quantities(question, !defined), ...), made)
+  })
 }
 
 model_at <- function(model, times) {

@@ -14,7 +14,7 @@ question_people <- function(panel, by, subset, adjust, lag, reserved, define = l
   by <- grouping_columns(panel, by, "by", define)
   check_unreserved(by, c(result_columns, reserved))
   adjust <- grouping_columns(panel, adjust, "adjust", define)
-  condition <- subset_condition(panel, expand_definitions(panel, subset, define))
+  condition <- defined_subset(panel, subset, define)
   sample <- lagged_interviews(panel, lag)
   # Groups come from all interviews, since the model has a lag that no two of them may span.
   values <- defined_values(panel, define, unique(c(by, adjust, condition$columns)))

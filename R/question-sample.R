@@ -18,9 +18,9 @@ question_sample <- function(panel, question, response = NULL) {
     values <- lapply(sides, function(side) variable_values(panel, side$variable, side$interviews))
     used <- which(do.call(stats::complete.cases, values))
     now <- sample$now[used]
-    outcomes <- vapply(sides, function(side) side$variable$outcome, 0)
+    outcomes <- rev(lapply(sides, function(side) variable_sources(side$variable)[[1]]))
     factor <- if (is.null(response)) 1 else response(
-      sample$then[used], now, c(defining, utils::head(outcomes, -1)), utils::tail(outcomes, 1)
+      sample$then[used], now, c(defining, unlist(outcomes[-1])), outcomes[[1]]
     )
     c(stats::setNames(lapply(values, `[`, used), c("x", "y")[seq_along(values)]), list(
       weight = weights[now] * factor, response = factor, cell = sample$cell[used],

@@ -1,17 +1,19 @@
 # The rows of a result: which variables, and which pairs of them.
 
 # One row per outcome, or per level for the outcome types in `split`. Defined variables follow their
-# outcome, and have its index and their `definition`.
+# outcome, and have its index and their `definition`. Those without one come last, with NA.
 outcome_rows <- function(panel, split, define) {
   rows <- lapply(seq_along(panel$outcomes), function(k) {
     outcome <- panel$outcomes[[k]]
     by_level <- outcome$type %in% split
     level <- if (by_level) seq_along(outcome$levels) else NA_integer_
     own <- if (by_level) paste0(outcome$name, ":", outcome$levels) else outcome$name
-    defined <- names(Filter(function(definition) definition$outcome == k, define))
+    defined <- names(Filter(function(definition) definition$outcome %in% k, define))
     data.frame(variable = c(own, defined), outcome = k, level = c(level, rep(NA, length(defined))))
   })
-  rows <- do.call(rbind, rows)
+  apart <- as.character(names(Filter(function(definition) is.na(definition$outcome), define)))
+  none <- rep(NA_integer_, length(apart))
+  rows <- do.call(rbind, c(rows, list(data.frame(variable = apart, outcome = none, level = none))))
   rows$definition <- unname(define[match(rows$variable, names(define))])
   rows
 }
@@ -30,6 +32,13 @@ variable_rows <- function(variables, rows) {
   list2DF(lapply(variables, `[`, rows))
 }
 
+# For each variable, the indices of the outcomes that it needs answered: for a defined one, any
+# number of them.
+variable_sources <- function(variables) {
+  sources <- function(definition, outcome) definition$outcomes %||% outcome
+  unname(Map(sources, variables$definition, variables$outcome))
+}
+
 is_defined <- function(variables) {
   lengths(variables$definition) > 0
 }
@@ -38,7 +47,7 @@ is_defined <- function(variables) {
 mean_variables <- function(panel, names = NULL, define = list()) {
   variables <- marginal_table(panel, define)
   if (is.null(names)) {
-    return(variables)
+    return(variable_rows(variables, !is.na(variables$outcome)))
   }
   if (rlang::is_formula(names, lhs = FALSE)) names <- formula_terms(rlang::f_rhs(names))
   if (!is.character(names) || length(names) == 0 || anyNA(names)) {
@@ -68,16 +77,24 @@ named_variables <- function(panel, variables, names, argument) {
 pair_variables <- function(panel, pairs = NULL, lagged = FALSE, define = list()) {
   variables <- variable_table(panel, define)
   wanted <- wanted_pairs(panel, variables, pairs)
-  if (!lagged) wanted <- (wanted | t(wanted)) & outer(variables$outcome, variables$outcome, "<")
+  if (!lagged) wanted <- (wanted | t(wanted)) & upper.tri(wanted) & !share_outcomes(variables)
   if (!any(wanted)) abort_no_pairs(panel, define)
   index <- which(t(wanted), arr.ind = TRUE)
   lapply(list(index[, 2], index[, 1]), variable_rows, variables = variables)
 }
 
+share_outcomes <- function(variables) {
+  sources <- variable_sources(variables)
+  uses <- vapply(unique(unlist(sources)), function(k) {
+    vapply(sources, function(own) k %in% own, NA)
+  }, logical(length(sources)))
+  tcrossprod(matrix(uses, length(sources))) > 0
+}
+
 # The `pairs` argument as a logical matrix [first variable, second variable].
 wanted_pairs <- function(panel, variables, pairs) {
   named <- function(names) named_variables(panel, variables, names, "pairs")
-  pairs <- pairs %||% variables$variable
+  pairs <- pairs %||% variables$variable[!is.na(variables$outcome)]
   if (is.character(pairs)) {
     return(outer(named(pairs), named(pairs), "&"))
   }
@@ -97,17 +114,17 @@ abort_no_pairs <- function(panel, define) {
   }
   abort_input(c(
     "{.arg pairs} holds no pair of different outcomes.",
-    i = if (length(define) > 0) "A defined variable counts as the outcome that it is made of.",
+    i = if (length(define) > 0) "A defined variable counts as the outcomes that it is made of.",
     i = "Name at least two, or give a {.arg lag} to pair an outcome with its later self."
   ), "mixedsurvey_error_argument")
 }
 
 # One variable's values at some interviews. `variable` is a row of outcome_rows().
 variable_values <- function(panel, variable, interviews) {
-  values <- panel$answers[interviews, variable$outcome]
   definition <- variable$definition[[1]]
   if (!is.null(definition)) {
-    return(definition_values(definition, values))
+    return(definition_at(panel, definition, interviews))
   }
+  values <- panel$answers[interviews, variable$outcome]
   if (is.na(variable$level)) values else as.double(values == variable$level)
 }

@@ -58,10 +58,12 @@ names each. The default is all.}
 \item{nonresponse}{\code{"ignore"} leaves the direct estimates unadjusted, so that selective
 nonresponse shows as misfit.}
 
-\item{define}{Binary variables to make of the outcomes, without fitting again: a named list of
-one-sided conditions on one outcome each, such as \code{list(obese = ~ bmi >= 30)}. They join the
-result's variables, and can be named wherever an outcome can. Each is missing wherever its
-outcome is, and is paired with that outcome only across a \code{lag}.}
+\item{define}{Binary variables to make of any of the data's columns, without fitting again: a
+named list of one-sided conditions, such as \code{list(obese = ~ bmi >= 30)}. They can be named
+wherever an outcome can, and those that use an outcome join the result's variables. Each is
+missing wherever one of its columns is, and is paired with its own outcomes only across a
+\code{lag}. The model assists with variables of one outcome, and with groups made of outcomes and
+covariates; other estimates rest on the sample alone.}
 }
 \value{
 A data frame of class \code{mixedsurvey_check}, associations first and then marginals:

@@ -78,8 +78,7 @@ test_that("a bad definition is refused by name, with its cause", {
   refused(list(~ wage > 10), "named")
   refused(list(sex = ~ wage > 10), "name sex")
   refused(list(a = ~ wage > 10, a = ~ wage > 11), "name a")
-  refused(list(both = ~ wage > 10 & works), "both\\s+uses\\s+wage\\s+and\\s+works")
-  refused(list(man = ~ sex == "m"), "one outcome")
+  refused(list(was = ~ lag(wage) > 10), "cannot use `lag")
   refused(list(all = ~TRUE), "uses\\s+none")
   expect_warning(refused(list(typo = ~ party == "A "), "no\\s+answer.*\"c%\""), "never")
   refused(list(paid = ~ wage > -100), "every\\s+answer")
@@ -88,4 +87,70 @@ test_that("a bad definition is refused by name, with its cause", {
   refused(list(rich = ~ pay > 10), "pay", "mixedsurvey_error_unknown_column")
   expect_error(marginals(typed_fit(), variables = "pay"), "`variables` names pay")
   expect_error(marginals(typed_fit(), variables = 2), class = "mixedsurvey_error_argument")
+})
+
+test_that("a definition may use several outcomes, covariates, time and any other column", {
+  data <- transform(typed_survey(), code = sub("p", "", id))
+  data$town <- c("Ayr", "Bath", "none")[as.integer(data$code) %% 3 + 1]
+  data$day <- as.Date("2020-01-01") + as.integer(data$code) + 365 * (data$age - 20)
+  define <- list(
+    paid = ~ works & wage > 10, high = ~ wage > 9 + 2 * (sex == "m"), man = ~ sex == "m",
+    ayr = ~ town == "Ayr", late = ~ day > "2021-03-01" | age == 20
+  )
+  computed <- within(data, {
+    paid <- ifelse(is.na(works + wage), NA, works & wage > 10)
+    high <- wage > 9 + 2 * (sex == "m")
+    man <- sex == "m"
+    ayr <- ifelse(town == "none", NA, town == "Ayr")
+    late <- day > "2021-03-01" | age == 20
+  })
+  direct <- function(data, outcomes, ...) {
+    as.data.frame(direct_associations(data, outcomes, "id", "age", "sex",
+      weights = "weight", missing_codes = "none", ...
+    ))
+  }
+  types <- c(works = "binary", wage = "continuous", health = "ordinal")
+  whole <- c(
+    paid = "binary", high = "binary", health = "ordinal", man = "binary", ayr = "binary",
+    late = "binary"
+  )
+  for (asked in list(
+    list(pairs = c("paid", "health"), by = "ayr"), list(pairs = c("high", "health"), by = "man"),
+    list(pairs = c("health", "man", "late"), subset = ~ !ayr & paid),
+    list(pairs = list(c("paid", "high")), lag = 1, adjust = "late")
+  )) {
+    expect_equal(
+      do.call(direct, c(list(data, types, define = define), asked)),
+      do.call(direct, c(list(computed, whole), asked))
+    )
+  }
+  pairs <- direct(data, types, define = define, times = 21)
+  expect_setequal(pairs$var2[pairs$var1 == "works"], c("wage", "high", "health"))
+  expect_equal(pairs$var2[pairs$var1 == "paid"], "health")
+  panel <- suppressMessages(build_panel(data, types, "id", "age", "sex", missing_codes = "none"))
+  frame <- expect_lm_frame(panel, wage ~ man + ayr * paid, computed, define = define, names = FALSE)
+  expect_setequal(frame$needs$column, c("sex", "town", "works", "wage"))
+})
+
+test_that("what the model cannot answer rests on the sample alone", {
+  fit <- typed_fit()
+  define <- list(man = ~ sex == "m", heavy = ~ weight > 2, paid = ~ works & wage > 10)
+  shares <- function(...) {
+    ignoring_convergence(marginals(fit, times = 21, cores = 1, define = define, ...))
+  }
+  expect_equal(
+    shares(by = "man", variables = "works")$model, shares(by = "sex", variables = "works")$model
+  )
+  found <- shares(variables = c("works", "paid", "man"))
+  expect_equal(is.na(found$model), c(FALSE, TRUE, TRUE))
+  data <- subset(typed_survey(), age == 21)
+  share <- function(x, kept = TRUE) weighted.mean(x[kept], data$weight[kept], na.rm = TRUE)
+  found <- rbind(
+    as.data.frame(found)[3, c("lower", "upper")],
+    as.data.frame(shares(subset = heavy, variables = "works"))[c("lower", "upper")]
+  )
+  expected <- c(share(data$sex == "m"), share(data$works, data$weight > 2))
+  expect_all(found$lower < expected & expected < found$upper & found$upper < found$lower + 0.35)
+  check <- ignoring_convergence(check_fit(fit, times = 21, cores = 1, define = define))
+  expect_equal(is.na(check$estimate), check$var1 == "paid" | check$var2 %in% "paid")
 })

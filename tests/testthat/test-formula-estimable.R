@@ -60,3 +60,20 @@ test_that("a group that is too small or too uniform estimates nothing", {
   rows <- which(frame$y == 1)
   expect_match(unestimable_columns(frame, rows, frame$time[rows])$reason, "never varies")
 })
+
+test_that("an average effect is estimable if the group's own rows decide it", {
+  panel <- formula_panel()
+  frame <- frame_of(panel, income ~ region * drinks + sex * poor + married * time)
+  effects <- formula_contrasts(frame)
+  estimable <- function(group) {
+    rows <- which(with(panel$data[panel$row, ], eval(group)))
+    found <- unestimable_columns(frame, rows, frame$time[rows])
+    Filter(function(term) {
+      estimable_effect(effects$contrast(match(term, effects$terms$term)), found, rows)
+    }, effects$terms$term)
+  }
+  expect_equal(estimable(quote(region != "east" & sex == "m")), c("drinks", "poor", "marriedTRUE"))
+  expect_equal(
+    estimable(quote(region != "south" & !married)), c("regionnorth", "drinks", "sexm", "poor")
+  )
+})

@@ -1,6 +1,7 @@
 test_that("a formula gives the matrix of lm(), on any of the data's columns", {
   panel <- formula_panel()
   limits <- list(heavy = 2)
+  lag <- 3
   halve <- function(x) x / 2
   outside <- sin(seq_len(nrow(panel$data)))
   for (formula in c(
@@ -10,6 +11,7 @@ test_that("a formula gives the matrix of lm(), on any of the data's columns", {
     income ~ I(drinks > limits$heavy) + halve(drinks) + outside + drinks:I(time > 21),
     poor ~ 0 + region + region:drinks + married, poor ~ sex / region + C(factor(born), sum),
     I(health > 2) ~ (poor + married + drinks)^2 - poor:drinks, income ~ 1,
+    income ~ pmin(drinks, lag) + lm(drinks ~ born)$residuals,
     income ~ sapply(drinks, function(x) min(x, 3)) + cut(trait, 3) + ave(drinks, id)
   )) {
     frame <- expect_lm_frame(panel, formula)
