@@ -86,11 +86,6 @@ told_by <- function(truth, ...) {
   truth
 }
 
-mentions_missing <- function(expression) {
-  if (!is.call(expression)) return(is.atomic(expression) && anyNA(expression))
-  rlang::is_call(expression, "is.na") || any(vapply(as.list(expression)[-1], mentions_missing, NA))
-}
-
 #' An expression from the nested lists that `store_code()` makes
 #' @noRd
 restore_code <- function(code) {

@@ -3,10 +3,6 @@
 design_classes <- c("survey.design2", "svyrep.design", "twophase2", "twophase", "pps")
 own_vector_classes <- c("ordered", "factor", "table")
 
-is_survey_design <- function(x) {
-  inherits(x, c("survey.design", "svyrep.design", "tbl_svy"))
-}
-
 #' A design's variables, and the id and weight of each of its rows
 #'
 #' @param columns The columns that the fit uses.

@@ -163,8 +163,3 @@ by_frequency <- function(codes, levels, content) {
   totals <- vapply(split(as.double(content), factor(codes, seq_len(levels))), sum, 0)
   order(tabulate(codes, levels), totals)
 }
-
-# The index of the nearest of some sorted values.
-nearest_index <- function(x, values) {
-  findInterval(x, midpoints(values)) + 1L
-}

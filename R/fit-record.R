@@ -100,7 +100,3 @@ describe_sweeps <- function(fit) {
   of <- if (is.null(fit$run$rule)) c("of", format_count(planned))
   paste(c(format_count(sum(done_sweeps(fit))), of, "sweeps"), collapse = " ")
 }
-
-format_count <- function(x) {
-  formatC(x, format = "f", digits = 0, big.mark = big_mark())
-}

@@ -1,6 +1,7 @@
 # The arguments that name columns and say how to read them.
 
 outcome_types <- c("continuous", "binary", "count", "ordinal", "nominal")
+categorical_types <- c("binary", "ordinal", "nominal")
 varying_rules <- c("error", "first", "last", "mode", "mean", "keep")
 
 #' Column names from a character vector or a one-sided formula, which is never evaluated
@@ -148,3 +149,10 @@ check_varying <- function(varying, covariates, weight = NULL) {
 rule_for <- function(varying, names) {
   c(unname(varying[stats::na.omit(match(c(names, ""), names(varying)))]), "error")[1]
 }
+
+changing_covariate_remedy <- c(
+  i = "To follow its changes, move it from {.arg covariates} to {.arg outcomes}: {.arg by} and
+       {.arg subset} take outcomes too.",
+  i = "To fix it per person, set {.arg varying} to {.val first}, {.val last}, {.val mode} or, for
+       numbers, {.val mean}; or by column, as in {.code varying = c(race = \"first\")}."
+)

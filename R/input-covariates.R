@@ -1,12 +1,5 @@
 # Covariates and weights: one value for each person.
 
-changing_covariate_remedy <- c(
-  i = "To follow its changes, move it from {.arg covariates} to {.arg outcomes}: {.arg by} and
-       {.arg subset} take outcomes too.",
-  i = "To fix it per person, set {.arg varying} to {.val first}, {.val last}, {.val mode} or, for
-       numbers, {.val mean}; or by column, as in {.code varying = c(race = \"first\")}."
-)
-
 #' One value per person, from values per row
 #'
 #' Missing values are passed over. Ties in time go to the lower value, so that the order of the

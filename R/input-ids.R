@@ -53,3 +53,13 @@ warn_similar_ids <- function(keys, name) {
     ), "mixedsurvey_warning_ids")
   }
 }
+
+#' Each person's id in the column's own class
+#' @noRd
+person_ids <- function(data, id_name, rows) {
+  x <- table_column(data, id_name)
+  if (is.character(x)) return(rows$keys)
+  ids <- take_elements(x, rows$row[match(seq_along(rows$keys), rows$person)])
+  if (is.factor(ids)) return(factor(rows$keys, rows$keys))
+  if (inherits(ids, "integer64")) ids else as.vector(unclass(ids))
+}

@@ -1,14 +1,5 @@
 # The order of the levels of binary, ordinal and nominal columns.
 
-no_words <- c(
-  "0", "no", "n", "false", "f", "non", "nein", "nee", "nej", "n\u00e3o", "nao", "absent",
-  "negative", "never"
-)
-yes_words <- c(
-  "1", "yes", "y", "true", "t", "oui", "ja", "si", "s\u00ed", "s\u00ec", "sim", "present",
-  "positive", "ever"
-)
-
 #' Put a categorical column's values in the order that its type needs
 #' @noRd
 order_levels <- function(column, type) {
@@ -52,14 +43,6 @@ warn_misread_labels <- function(column) {
       i = "Read the file again with its encoding, such as {.code encoding = \"UTF-8\"}."
     ), "mixedsurvey_warning_encoding")
   }
-}
-
-#' Whether labels are as `factor()` leaves them, in this locale or another
-#' @noRd
-is_alphabetical <- function(label) {
-  label <- label[!is.na(label)]
-  sorted <- function(text) identical(order(text, method = "radix"), seq_along(text))
-  !is.unsorted(label) || sorted(label) || sorted(tolower(label))
 }
 
 has_default_levels <- function(column) {

@@ -1,7 +1,5 @@
 # Outcomes: their types, their checks and their codes.
 
-categorical_types <- c("binary", "ordinal", "nominal")
-
 #' The type that a column's class and values suggest
 #' @noRd
 infer_type <- function(column) {

@@ -152,23 +152,3 @@ find_interviews <- function(survey, keep_weights = FALSE) {
   warn_similar_ids(rows$keys, survey$id)
   c(rows, list(time_scale = times$scale))
 }
-
-check_people <- function(keys, id_name) {
-  count <- length(unique(keys))
-  if (count < 2) {
-    abort_input(c(
-      "Column {.val {id_name}} gives {count} {?person/people} to analyse; at least 2 are needed.",
-      i = "Check that it identifies people, and that any subset is not empty."
-    ), "mixedsurvey_error_rows")
-  }
-}
-
-#' Each person's id in the column's own class
-#' @noRd
-person_ids <- function(data, id_name, rows) {
-  x <- table_column(data, id_name)
-  if (is.character(x)) return(rows$keys)
-  ids <- take_elements(x, rows$row[match(seq_along(rows$keys), rows$person)])
-  if (is.factor(ids)) return(factor(rows$keys, rows$keys))
-  if (inherits(ids, "integer64")) ids else as.vector(unclass(ids))
-}

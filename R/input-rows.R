@@ -90,3 +90,17 @@ sort_interviews <- function(people, order) {
   people$answers <- people$answers[order, , drop = FALSE]
   people
 }
+
+check_people <- function(keys, id_name) {
+  count <- length(unique(keys))
+  if (count < 2) {
+    abort_input(c(
+      "Column {.val {id_name}} gives {count} {?person/people} to analyse; at least 2 are needed.",
+      i = "Check that it identifies people, and that any subset is not empty."
+    ), "mixedsurvey_error_rows")
+  }
+}
+
+is_answered <- function(people) {
+  rowSums(!is.na(people$answers)) > 0
+}

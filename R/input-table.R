@@ -116,3 +116,28 @@ repeats_earlier_row <- function(data, rows) {
   }
   duplicated(group)
 }
+
+is_survey_design <- function(x) {
+  inherits(x, c("survey.design", "svyrep.design", "tbl_svy"))
+}
+
+#' A vector with none but R's own classes
+#' @noRd
+bare_values <- function(x) {
+  values <- as.vector(unclass(x))
+  if (is.factor(x)) {
+    return(structure(values, levels = levels(x), class = c(if (is.ordered(x)) "ordered", "factor")))
+  }
+  scale <- column_scale(x)
+  if (scale$kind == "date") return(.Date(as.double(values)))
+  if (scale$kind == "date-time") return(.POSIXct(values, scale$zone))
+  if (is.null(scale$units)) values else .difftime(values, scale$units)
+}
+
+column_scale <- function(x) {
+  if (inherits(x, "POSIXct")) return(list(kind = "date-time", zone = c(attr(x, "tzone"), "")[1]))
+  list(
+    kind = if (inherits(x, "Date")) "date" else "number",
+    units = if (inherits(x, "difftime")) attr(x, "units")
+  )
+}

@@ -157,42 +157,10 @@ parse_numbers <- function(text) {
   numbers
 }
 
-#' Numbers as text, whole ones never in scientific notation
+#' Whether labels are as `factor()` leaves them, in this locale or another
 #' @noRd
-number_text <- function(numbers) {
-  whole <- is.finite(numbers) & numbers == round(numbers) & abs(numbers) < 1e17
-  text <- sprintf(c("%.15g", "%.0f")[whole + 1], numbers + 0)
-  text[is.na(numbers)] <- NA
-  text
-}
-
-#' Values as text that does not depend on options such as `OutDec` and `scipen`
-#' @noRd
-value_text <- function(x) {
-  if (is.numeric(x) && !is.object(x)) number_text(x) else as.character(x)
-}
-
-#' The mark between thousands, which must not be the decimal mark
-#' @noRd
-big_mark <- function() {
-  if (getOption("OutDec") == ",") "." else ","
-}
-
-#' The first few values, quoted if they are text, for a message
-#' @noRd
-first_few <- function(values, most = 5) {
-  shown <- utils::head(values, most)
-  if (is.numeric(shown)) {
-    shown <- number_text(shown)
-  } else {
-    shown <- encodeString(cli::ansi_strtrim(as.character(shown), 60), quote = "\"")
-  }
-  more <- if (length(values) > most) paste(" and", length(values) - most, "more")
-  paste0(paste(shown, collapse = ", "), more)
-}
-
-#' "row 3" or "rows 3, 8 and 2 more", for a message
-#' @noRd
-name_some <- function(noun, values) {
-  paste0(noun, if (length(values) > 1) "s", " ", first_few(values))
+is_alphabetical <- function(label) {
+  label <- label[!is.na(label)]
+  sorted <- function(text) identical(order(text, method = "radix"), seq_along(text))
+  !is.unsorted(label) || sorted(label) || sorted(tolower(label))
 }

@@ -32,15 +32,6 @@ flatten_labels <- function(labels) {
   }, names(labels), as.list(labels))))
 }
 
-# The first of `keys` that each element has in `table`, or else `otherwise`.
-look_up <- function(table, keys, otherwise) {
-  for (key in rev(keys)) {
-    found <- match(key, names(table))
-    otherwise[!is.na(found)] <- table[found[!is.na(found)]]
-  }
-  otherwise
-}
-
 label_columns <- function(labels, columns) {
   look_up(labels$variables, list(columns), as.character(columns))
 }
@@ -161,16 +152,6 @@ label_groups <- function(about, groups, titled = FALSE) {
   }, names(groups), groups), nrow(groups))
 }
 
-# `about` in the words of its labels, for titles and captions.
-labelled_about <- function(about) {
-  if (compares_times(about)) {
-    about$reference <- label_values(about$labels, about$time_name, about$reference)
-  }
-  about$time_name <- label_columns(about$labels, about$time_name)
-  about$adjust <- label_columns(about$labels, about$adjust)
-  about
-}
-
 # Breaks long labels after a colon, at spaces or at underscores, and cuts them after `most` lines.
 wrap_labels <- function(labels, width, most = 3) {
   labels <- as.character(labels)
@@ -194,16 +175,4 @@ wrap_labels <- function(labels, width, most = 3) {
     paste(trimws(lines), collapse = "\n")
   }, "", USE.NAMES = FALSE)
   wrapped[match(labels, distinct)]
-}
-
-# Cuts the middle from long labels, since their ends tell levels apart. The dots are plain, as the
-# PDF device has no ellipsis.
-shorten_labels <- function(labels, width) {
-  long <- which(nchar(labels, "width") > width)
-  kept <- (width - 3) %/% 2
-  labels[long] <- paste0(
-    substr(labels[long], 1, width - 3 - kept), "...",
-    substring(labels[long], nchar(labels[long]) - kept + 1)
-  )
-  labels
 }

@@ -160,7 +160,3 @@ inform_unused_histories <- function(panel, people) {
     ), "mixedsurvey_message_history")
   }
 }
-
-is_answered <- function(people) {
-  rowSums(!is.na(people$answers)) > 0
-}

@@ -27,10 +27,6 @@ print.mixedsurvey_result <- function(x, digits = 3, rows = if (nrow(x) > 60) 20 
   invisible(x)
 }
 
-count_of <- function(count, noun) {
-  paste0(format_count(count), " ", noun, if (count != 1) "s")
-}
-
 # `notes` are plain text, which may hold users' braces; `bullets` are cli templates.
 print_notes <- function(notes, bullets = NULL) {
   templates <- stats::setNames(sprintf("{notes[%d]}", seq_along(notes)), rep("i", length(notes)))

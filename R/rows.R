@@ -33,3 +33,17 @@ match_rows <- function(x, table) {
   }
   found
 }
+
+# The first of `keys` that each element has in `table`, or else `otherwise`.
+look_up <- function(table, keys, otherwise) {
+  for (key in rev(keys)) {
+    found <- match(key, names(table))
+    otherwise[!is.na(found)] <- table[found[!is.na(found)]]
+  }
+  otherwise
+}
+
+# The index of the nearest of some sorted values.
+nearest_index <- function(x, values) {
+  findInterval(x, values[-length(values)] + diff(values) / 2) + 1L
+}

@@ -41,14 +41,6 @@ quantity_decoder <- function(x, scale) {
   list(scale = scale, values = bare_values(x), codes = date_years(x))
 }
 
-column_scale <- function(x) {
-  if (inherits(x, "POSIXct")) return(list(kind = "date-time", zone = c(attr(x, "tzone"), "")[1]))
-  list(
-    kind = if (inherits(x, "Date")) "date" else "number",
-    units = if (inherits(x, "difftime")) attr(x, "units")
-  )
-}
-
 #' The user's value for each level, which `rows` of the column `x` hold
 #'
 #' Text that the panel reads as numbers or logical values behaves as such, and text that it reads
@@ -76,19 +68,6 @@ converted_levels <- function(levels) {
   exact <- identical(as.character(converted), levels) ||
     (is.numeric(converted) && identical(number_text(converted), levels))
   if (exact) converted else levels
-}
-
-#' A vector with none but R's own classes
-#' @noRd
-bare_values <- function(x) {
-  values <- as.vector(unclass(x))
-  if (is.factor(x)) {
-    return(structure(values, levels = levels(x), class = c(if (is.ordered(x)) "ordered", "factor")))
-  }
-  scale <- column_scale(x)
-  if (scale$kind == "date") return(.Date(as.double(values)))
-  if (scale$kind == "date-time") return(.POSIXct(values, scale$zone))
-  if (is.null(scale$units)) values else .difftime(values, scale$units)
 }
 
 #' Values in the panel's coding, as the user's column would hold them

@@ -164,3 +164,8 @@ numbers_in <- function(expression) {
     numbers[is.finite(numbers)]
   }
 }
+
+mentions_missing <- function(expression) {
+  if (!is.call(expression)) return(is.atomic(expression) && anyNA(expression))
+  rlang::is_call(expression, "is.na") || any(vapply(as.list(expression)[-1], mentions_missing, NA))
+}

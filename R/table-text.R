@@ -129,3 +129,13 @@ no_interval_cause <- function(lag, n) {
   }
   "the group has only one sampling unit in each stratum"
 }
+
+# `about` in the words of its labels, for titles and captions.
+labelled_about <- function(about) {
+  if (compares_times(about)) {
+    about$reference <- label_values(about$labels, about$time_name, about$reference)
+  }
+  about$time_name <- label_columns(about$labels, about$time_name)
+  about$adjust <- label_columns(about$labels, about$adjust)
+  about
+}

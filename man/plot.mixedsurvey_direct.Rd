@@ -34,7 +34,7 @@ own. The default is as many as form at most three groups. More than three overla
 bars in place of bands.}
 
 \item{scales}{\code{"fixed"} for one vertical scale, or \code{"free_y"} for one per pair or variable. The
-default is fixed for measures that lie between -1 and 1, and free for the others.}
+default is fixed for measures that lie between -1 and 1, and for a single variable or term.}
 
 \item{ncol}{The number of columns of panels.}
 

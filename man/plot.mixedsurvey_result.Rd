@@ -31,7 +31,7 @@ own. The default is as many as form at most three groups. More than three overla
 bars in place of bands.}
 
 \item{scales}{\code{"fixed"} for one vertical scale, or \code{"free_y"} for one per pair or variable. The
-default is fixed for measures that lie between -1 and 1, and free for the others.}
+default is fixed for measures that lie between -1 and 1, and for a single variable or term.}
 
 \item{ncol}{The number of columns of panels.}
 
@@ -44,7 +44,8 @@ so one set serves all figures. \code{FALSE} shows the columns' names.}
 }
 \value{
 A ggplot, to which themes, labels and layers can be added; \code{labs(caption = NULL)} removes
-the notes. A width of 7 inches suits it, with about 1.3 inches for each row of panels.
+the notes. Groups are mapped to \code{colour}, \code{linetype} and \code{shape}, and bands take their lines'
+colours. A width of 7 inches suits it, with about 1.3 inches for each row of panels.
 }
 \description{
 Draws a panel for each pair, variable or term, with the estimate as a line and the interval
@@ -57,6 +58,11 @@ or times, subset the rows first.
 \details{
 The periods of \code{\link[=averages]{averages()}} and \code{\link[=trends]{trends()}} are points with bars. With a single period, estimates
 that can share an axis form a forest plot, unless \code{scales = "free_y"}.
+
+A regression's constant terms are left out beside terms that change, and the caption names them:
+plot its \code{\link[=averages]{averages()}} to see all. If every term but the intercept is constant, they form a forest
+plot. Quantiles are lines of one panel. The \code{odds} of a sensitivity analysis are the horizontal
+axis if there is one time or span, and otherwise stand as groups.
 
 Up to three groups share a panel, in colours and line types that can be told apart in greyscale
 and with colour blindness. More groups get a column of panels each, with the other groups' lines

@@ -9,7 +9,8 @@ read_add_health(path, weight = "GSWGT134")
 \arguments{
 \item{path}{The unzipped download: a folder that holds, at any depth, \code{.rda}, \code{.dta}, \code{.sav} or
 \code{.tsv} files. Files are found by their columns, in any letter case, not by their names. Text
-files saved again as \code{.csv}, \code{.txt} or \code{.tab} also work. Stata and SPSS files need haven.}
+files saved again as \code{.csv}, \code{.txt} or \code{.tab} also work, in UTF-8 and with decimal points.
+Stata and SPSS files need haven.}
 
 \item{weight}{The weight's column. The default is the one for waves I, III and IV together.
 People without this weight are left out. \code{"cross-sectional"} gives each interview its own

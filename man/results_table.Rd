@@ -8,7 +8,7 @@ results_table(x, ..., labels = NULL, across = NULL, digits = NULL, show = NULL)
 }
 \arguments{
 \item{x}{Any result, such as the value of \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}}, \code{\link[=differences]{differences()}},
-\code{\link[=direct_associations]{direct_associations()}} or \code{\link[=check_fit]{check_fit()}}; or some of its rows.}
+\code{\link[=direct_associations]{direct_associations()}}, \code{\link[=check_fit]{check_fit()}} or \code{\link[=test_change]{test_change()}}; or some of its rows.}
 
 \item{...}{Not used.}
 
@@ -19,13 +19,16 @@ so one set serves all figures. \code{FALSE} shows the columns' names.}
 
 \item{across}{The columns of \code{x} whose values go across the table: any of its groups, \code{contrast},
 and \code{time} or \code{period}. The default is the contrasts, or else the groups, or else the periods.
-\code{character()} gives a long table.}
+Quantiles go down, as do the \code{odds} of a sensitivity analysis that has groups or a single time.
+\code{character()} gives a long table, which is the default for tests.}
 
 \item{digits}{The number of decimals. The default is 2; or more where the intervals are too
-narrow for that, and none where they are wider than 100.}
+narrow for that, and none where they are wider than 100. Ratios too large or too small for
+that are given to two significant digits.}
 
 \item{show}{Further columns of \code{x} to put beside each estimate, such as \code{"n"}. The default is
-\code{p_value}, if \code{x} has it; for a check, \code{direct} and \code{p_adjusted}.}
+\code{p_value}, if \code{x} has it; for a check, \code{direct} and \code{p_adjusted}; and for tests, the
+\code{statistic}, its \code{df} and the p-values.}
 }
 \value{
 A plain data frame of text. Its attribute \code{notes} has sentences to print beneath it: what
@@ -53,4 +56,5 @@ table <- results_table(odds, labels = c(age = "Age", female = "Women", male = "M
 table
 attr(table, "notes")
 results_table(odds, across = "time", show = "n")
+results_table(test_change(odds))
 }

@@ -91,8 +91,11 @@ described from that time on. With a \code{lag}, results describe those alive at 
 \item The time may be in any of the person's rows, or in a \code{design} that has one row per person.
 Give it for dropouts too, where it is known. If only the wave is known, give the time of the
 first wave that the person did not live to see.
-\item An interview at the time of exit is used, since whole years of age allow that. A later one is
-an error. Rows without answers from that time on are left out.
+\item An interview within the day, month or whole year that the exit names is used, and the person
+then counts until that interview. A later one is an error. Rows without answers from the exit
+on are left out.
+\item Exits that all lie long after the last interview are likely in other units, such as calendar
+years beside ages. They get a warning, or an error if they are over 100 units away.
 \item Nothing is predicted or imputed for a person who has exited.
 \item The model itself has no exits: it follows everyone as if none left. The column \code{model},
 \code{calibrate = FALSE}, \code{method = "paper"} and \link[=simulate.mixedsurvey_fit]{simulate()} describe
@@ -119,7 +122,8 @@ out with a warning that names the rows.
 the functions of R and of packages, but not your own.
 \item If an outcome without a rule is missing almost exactly when another column has some value, or
 in a panel of all ages below or above some age, a message prints the rule to add. If those
-answers do exist, say so with a rule of \code{~ TRUE}.
+answers do exist, say so with a rule of \code{~ TRUE}. Questions that some waves or ballots leave out
+need no rule.
 \item A result is \code{NA}, with the reason, at a time or in a group where a question is not asked.
 \code{\link[=summary]{summary()}} of a fit counts those interviews as \code{not_asked}, apart from \code{missing}.
 }
@@ -169,8 +173,8 @@ tail or balance its scale, as in -2 to 2;
 Stray spaces are removed. Spellings that differ only in letter case are one level, named by the
 commonest spelling, except in ordered factors. Labels that differ only in accents or punctuation
 stay apart, with a warning. Numbers may be held as text, but decimal commas and grouping marks
-are ambiguous, and are refused: declare them when you read the file. So is text in an unknown
-encoding. Value labels in one are read as Latin-1, with a message.
+are ambiguous, and are refused: declare them when you read the file. So are text and labels in an
+unknown encoding.
 }
 
 \section{Ids, times and rows}{

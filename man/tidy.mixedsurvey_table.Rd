@@ -6,9 +6,9 @@
 \alias{glance.mixedsurvey_table}
 \title{A result as a tidy data frame}
 \usage{
-\method{tidy}{mixedsurvey_table}(x, ..., conf.level = NULL)
+\method{tidy}{mixedsurvey_table}(x, ..., conf.level = NULL, exponentiate = NULL, link = FALSE)
 
-\method{tidy}{mixedsurvey_fit}(x, ..., conf.int = TRUE, conf.level = 0.95)
+\method{tidy}{mixedsurvey_fit}(x, ..., conf.int = TRUE, conf.level = 0.95, exponentiate = NULL)
 
 \method{glance}{mixedsurvey_table}(x, ...)
 }
@@ -18,14 +18,20 @@
 
 \item{...}{For a fit, arguments of \code{\link[=associations]{associations()}}. Otherwise not used.}
 
+\item{exponentiate}{\code{TRUE} gives the exponentials of coefficients, as odds, risk or rate ratios,
+and \code{FALSE} gives ratios as logarithms. By default each stays as \code{x} has it.}
+
+\item{link}{For direct estimates, whether to give them on the scale on which they are pooled.}
+
 \item{conf.int, conf.level}{broom's names. Limits are always given. For a fit they have this
 level; a result has its own, and asking for another is an error.}
 }
 \value{
-A plain data frame, in which \code{lower}, \code{upper} and \code{se} are named \code{conf.low}, \code{conf.high}
-and \code{std.error}. Direct estimates also have a \code{term} that names each row. From \code{glance()}: the
-\code{quantity}, \code{conf.level}, the numbers of \code{rows} and of \code{undefined} ones, the worst diagnostics,
-\code{max.rhat} and \code{min.ess}, and for direct estimates the design's \code{df.residual}.
+A plain data frame, in which \code{lower} and \code{upper} are named \code{conf.low} and \code{conf.high}.
+Direct estimates also have a \code{std.error}, on the scale of their \code{estimate}, and a \code{term} that
+names each row. From \code{glance()}: the \code{quantity}, \code{conf.level}, the numbers of \code{rows} and of
+\code{undefined} ones, the worst diagnostics, \code{max.rhat} and \code{min.ess}, and for direct estimates the
+design's \code{df.residual}.
 }
 \description{
 \code{tidy()} gives the rows of a result with the column names of the broom package; for a fit, those
@@ -34,9 +40,11 @@ of its \code{\link[=associations]{associations()}}. \code{glance()} describes a 
 \section{Pooling imputations}{
 
 \code{\link[mice:pool]{mice::pool()}} combines a list of \code{\link[=direct_associations]{direct_associations()}}, one for each imputed data set, row by
-row and with the design's degrees of freedom (the fewest of any group). Odds ratios are pooled as
-logarithms: use \code{summary(exponentiate = TRUE)}. A fit and its results are not pooled, since they
-allow for missing answers already.
+row and with the design's degrees of freedom (the fewest of any group). It pools on the scale of
+their intervals, which each term names: Fisher's z (\code{atanh}) for gamma and the correlations, and
+the logarithm for odds ratios. Apply \code{tanh()} or \code{exp()} to the pooled estimates and limits. For
+\code{mice::pool.table()}, bind the rows of \code{tidy(x, link = TRUE)}. A fit and its results are not
+pooled, since they allow for missing answers already.
 }
 
 \examples{
