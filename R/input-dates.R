@@ -41,8 +41,10 @@ parse_dates <- function(label) {
   text <- gsub("(?<=[0-9])((st|nd|rd|th)\\b|t)|(?<=sep)t\\b|[-/_,]|(?<!:[0-9]{2})[.]", " ", text,
                perl = TRUE)
   start <- end <- .POSIXct(rep(NA_real_, length(text)), "UTC")
-  open <- which(is.na(parse_numbers(label)) & grepl("(^|[^0-9])[0-9]{4}([^0-9]|$)", text) &
-                  nchar(text) < 50)
+  # strptime() would split any other long run of digits into a month and a day.
+  rest <- sub("(?<![0-9])[0-9]{4}(?![0-9])", "", text, perl = TRUE)
+  open <- which(rest != text & !grepl("(?<![.0-9])[0-9]{3}", rest, perl = TRUE) &
+                  is.na(parse_numbers(label)) & nchar(text) < 50)
   for (period in names(date_formats)) {
     months <- switch(period, month = 1L, quarter = 3L, 0L)
     for (format in date_formats[[period]]) {

@@ -98,8 +98,8 @@
 #'   the functions of R and of packages, but not your own.
 #' * If an outcome without a rule is missing almost exactly when another column has some value, or
 #'   in a panel of all ages below or above some age, a message prints the rule to add. If those
-#'   answers do exist, say so with a rule of `~ TRUE`. Questions that some waves or ballots leave out
-#'   need no rule.
+#'   answers do exist, say so with a rule of `~ TRUE`. Questions that some waves leave out need no
+#'   rule, and nor do those of some ballots, in a covariate named such as `ballot` or `form`.
 #' * A result is `NA`, with the reason, at a time or in a group where a question is not asked.
 #'   [summary()] of a fit counts those interviews as `not_asked`, apart from `missing`.
 #'

@@ -71,18 +71,20 @@ lay_out_cells <- function(shown, cells, across, led = TRUE) {
 across_columns <- function(shown, across) {
   by <- names(shown$groups)
   when <- names(shown$when)
-  if (is.null(across)) {
-    people <- setdiff(by, c(shown$quantile, shown$odds))
-    if (length(people) > 0) return(if ("contrast" %in% by) "contrast" else people)
-    if (count_rows(shown$when) == 1) return(character())
-    return(if (length(shown$odds) > 0) shown$odds else setdiff(when, "time"))
-  }
+  across <- across %||% default_across(shown)
   if (rlang::is_formula(across, lhs = FALSE)) across <- formula_terms(rlang::f_rhs(across))
   if (is.character(across)) across[across %in% setdiff(shown$about$time_name, by)] <- when
   if (!is.character(across) || !all(across %in% c(by, when))) {
     abort_argument(across, "across", paste0("among the columns ", toString(c(by, when))))
   }
   unique(across)
+}
+
+default_across <- function(shown) {
+  people <- setdiff(names(shown$groups), c(shown$quantile, shown$odds))
+  if (length(people) > 0) return(if ("contrast" %in% people) "contrast" else people)
+  if (count_rows(shown$when) == 1) return(character())
+  if (length(shown$odds) > 0) shown$odds else setdiff(names(shown$when), "time")
 }
 
 shown_columns <- function(values, show, default) {
@@ -94,13 +96,15 @@ shown_columns <- function(values, show, default) {
 }
 
 is_change_test <- function(x) {
-  is.data.frame(x) && !is.null(attr(x, "about")) && !inherits(x, "mixedsurvey_table") &&
+  is.data.frame(x) && !inherits(x, "mixedsurvey_table") &&
     all(c("times", "statistic", "p_value") %in% names(x)) && nrow(x) > 0
 }
 
 tests_table <- function(x, labels, across, digits, show) {
   keys <- seq_len(match("times", names(x)) - 1L)
-  shown <- key_roles(x[keys], character(), attr(x, "about"), labels)
+  # subset() drops the attributes of a plain data frame, and so the data's labels.
+  bare <- list(measure = "coefficient", labels = list(variables = character()))
+  shown <- key_roles(x[keys], character(), attr(x, "about") %||% bare, labels)
   show <- shown_columns(names(x)[-keys], show, c("statistic", "df", "p_value", "p_adjusted"))
   words <- labelled_about(shown$about)
   null <- if (is.null(words$between) || compares_times(words)) {
@@ -111,7 +115,7 @@ tests_table <- function(x, labels, across, digits, show) {
   words$quantiles <- length(shown$quantile) > 0
   tested <- toString(c(paste("each", quantity_name(words), null), question_parts(words)))
   notes <- c(
-    paste0("Tests that ", tested, "."),
+    if (!is.null(attr(x, "about"))) paste0("Tests that ", tested, "."),
     formula_note(words), lag_note(words), sensitivity_note(words),
     if ("p_adjusted" %in% show) "Adjusted p-values allow for all the curves that were tested."
   )

@@ -40,11 +40,7 @@ tidy.mixedsurvey_table <- function(x, ..., conf.level = NULL, # nolint: object_n
   scale <- tidy_scale(x, exponentiate, link || is_for_pooling(...))
   table <- rlang::duplicate(plain_table(x))
   values <- setdiff(names(table), names(attr(x, "stored")$keys))
-  if (direct && "se" %in% values) {
-    # An odds ratio's `se` is that of its logarithm.
-    if (measure_of(about$measure)$log) table$se <- table$se * table$estimate
-    table$se <- table$se * switch(scale, log = 1 / x$estimate, atanh = 1 / (1 - x$estimate^2), 1)
-  }
+  if (direct && "se" %in% values) table$se <- scaled_errors(x, scale)
   scaled <- intersect(values, c(telling_columns, "model"))
   table[scaled] <- lapply(table[scaled], scale)
   renamed <- c(lower = "conf.low", upper = "conf.high", se = "std.error")[names(table)]
@@ -53,6 +49,12 @@ tidy.mixedsurvey_table <- function(x, ..., conf.level = NULL, # nolint: object_n
   term <- paste0(row_terms(x), if (scale != "identity") paste0(" (", scale, " link)"))
   if (is_for_pooling(...)) return(data.frame(term, table[c("estimate", "std.error")]))
   list2DF(c(table, if (!"term" %in% names(table)) list(term = term)))
+}
+
+scaled_errors <- function(x, scale) {
+  # An odds ratio's `se` is that of its logarithm.
+  se <- x$se * if (measure_of(attr(x, "about")$measure)$log) x$estimate else 1
+  se / switch(scale, log = x$estimate, atanh = 1 - x$estimate^2, 1)
 }
 
 # The name of the function that takes the estimates of `x` to the scale that is asked for.

@@ -122,8 +122,8 @@ out with a warning that names the rows.
 the functions of R and of packages, but not your own.
 \item If an outcome without a rule is missing almost exactly when another column has some value, or
 in a panel of all ages below or above some age, a message prints the rule to add. If those
-answers do exist, say so with a rule of \code{~ TRUE}. Questions that some waves or ballots leave out
-need no rule.
+answers do exist, say so with a rule of \code{~ TRUE}. Questions that some waves leave out need no
+rule, and nor do those of some ballots, in a covariate named such as \code{ballot} or \code{form}.
 \item A result is \code{NA}, with the reason, at a time or in a group where a question is not asked.
 \code{\link[=summary]{summary()}} of a fit counts those interviews as \code{not_asked}, apart from \code{missing}.
 }

@@ -21,6 +21,8 @@ test_that("durations are converted to the panel's units", {
 })
 
 test_that("ambiguous, impossible and infinite times are refused", {
+  unclear <- c("2020-123", "2020-25", "2020 1112", "2020Q5", "Jan 20", "2020-01-05 10:00 PM")
+  expect_all(is.na(parse_dates(unclear)$start))
   expect_refusal(loud_panel(changed_survey(wave = paste0("01/0", wave, "/2020"))), "as.Date")
   expect_refusal(loud_panel(changed_survey(wave = paste0("2021-02-", 26 + wave))), "2021-02-29")
   expect_refusal(loud_panel(changed_survey(wave = replace(wave, 2, Inf))), "wave", "row 2")

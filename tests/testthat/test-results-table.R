@@ -107,6 +107,8 @@ test_that("tests of change make a table, in the result's labels", {
   expect_named(table, c("Pair", "sex", "Statistic", "df", "p", "Adjusted p"))
   expect_equal(c(table$Pair[1], table$sex[1]), c("works \u00d7 Pay", "Women"))
   expect_equal(as.double(table$Statistic), round(x$statistic[c(1, 4, 2, 5, 3, 6)], 2))
+  men <- results_table(subset(x, sex == "m"), labels = c(wage = "Pay"))
+  expect_equal(men$Pair, table$Pair[1:3 * 2])
   wide <- results_table(x, across = "sex", show = "p_adjusted")
   expect_equal(wide[["Adjusted p (f)"]], c("<0.001", "0.500", ""))
   expect_equal(attr(wide, "notes")[1], "Tests that each gamma does not change with age.")
