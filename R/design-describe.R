@@ -10,16 +10,13 @@ describe_design <- function(panel) {
     "from", limits[1], "to", limits[2]
   )
   if (limits[1] == limits[2]) spread <- "equal weights"
-  paste0(kind, "; ", spread, "; effective size ", whole_text(length(weights) / mean(weights^2)))
-}
-
-whole_text <- function(x) {
-  formatC(round(x), format = "d", big.mark = big_mark())
+  effective <- round(length(weights) / mean(weights^2))
+  paste0(kind, "; ", spread, "; effective size ", format_count(effective))
 }
 
 design_description <- function(design) {
   if (inherits(design, "svyrep.design")) {
-    return(paste0(whole_text(ncol(design$repweights)), " replicate weights (", design$type, ")"))
+    return(paste0(format_count(ncol(design$repweights)), " replicate weights (", design$type, ")"))
   }
   two_phase <- !is.null(design[["phase2"]])
   stage <- if (two_phase) design$phase2 else design
@@ -27,9 +24,9 @@ design_description <- function(design) {
   strata <- length(unique(stage$strata[[1]][inside]))
   units <- sum(!duplicated(data.frame(stage$strata[[1]], stage$cluster[[1]])[inside, ]))
   paste(c(
-    paste(c(if (two_phase) "Two phases, the second with", whole_text(units), "sampling units"),
+    paste(c(if (two_phase) "Two phases, the second with", format_count(units), "sampling units"),
           collapse = " "),
-    if (strata > 1) paste(whole_text(strata), "strata"),
+    if (strata > 1) paste(format_count(strata), "strata"),
     if (NCOL(stage$cluster) > 1) paste(ncol(stage$cluster), "stages"),
     if (inherits(design, "pps") || isTRUE(design$pps)) "unequal probabilities without replacement",
     if (!two_phase && !is.null(stage$fpc$popsize)) "finite population correction",
