@@ -21,11 +21,11 @@ design_answers <- function(fit, design, population, nonresponse) {
   }
   regression <- function(...) ask(mixedsurvey::regressions, ...)
   gammas <- function(pairs, ...) {
-    ask(mixedsurvey::associations, \(at) true_gammas(at, pairs), pairs = pairs, ...)
+    ask(mixedsurvey::associations, \(at) exact_gammas(at, pairs), pairs = pairs, ...)
   }
   planted <- function(outcome) function(at) unlist(planted_terms(design, at$time)[[outcome]])
-  paired <- design$times[vapply(population, function(at) sum(at$pairs) > 0, NA)]
   shared <- environment()
+  shared$paired <- design$times[vapply(population, function(at) sum(at$pairs) > 0, NA)]
   rlang::env_bind_lazy(shared,
     overall = means(setdiff(names(design_outcomes), "mood")),
     by_sex = means(c("ill", "income", "stress"), by = "sex"),
@@ -56,13 +56,13 @@ design_kinds <- list(
   grouped_gamma = function(a) beside_truth(a$pairs_by_sex),
   odds_ratio = function(a) {
     pairs <- design_pairs[1]
-    truth <- function(at) 2 * atanh(true_gammas(at, pairs))
+    truth <- function(at) 2 * atanh(exact_gammas(at, pairs))
     odds <- a$ask(mixedsurvey::associations, truth, pairs = pairs, measure = "odds_ratio")
     beside_truth(odds, link = log)
   },
   lagged_gamma = function(a) {
     pairs <- list(c("ill", "ill"), c("ill", "works"), c("works", "health"))
-    truth <- function(at) true_gammas(at, pairs, lagged = TRUE)
+    truth <- function(at) exact_gammas(at, pairs, lagged = TRUE)
     if_regular(a, beside_truth(
       a$ask(mixedsurvey::associations, truth, pairs = pairs, lag = a$design$gap, times = a$paired)
     ))

@@ -5,7 +5,7 @@
 design_population <- function(design) {
   known <- new.env()
   moves <- function(time) {
-    known[[paste(time)]] <- known[[paste(time)]] %||% transition_matrix(design, time)
+    rlang::env_cache(known, paste(time), transition_matrix(design, time))
   }
   starting <- t(starting_shares(design)) * design$cohorts$share
   lapply(design$times, function(time) {
@@ -108,7 +108,7 @@ true_quantiles <- function(at, probs) {
 }
 
 # With a lag, the first of a pair must be part of the state: `works` or `ill`.
-true_gammas <- function(at, pairs, lagged = FALSE) {
+exact_gammas <- function(at, pairs, lagged = FALSE) {
   gammas <- vapply(pairs, function(pair) {
     mass <- asked_mass(at, pair)
     total <- function(part) {
@@ -146,9 +146,9 @@ true_risk_differences <- function(at) {
   x <- state_terms(person_states, illness_terms)
   coefficients <- true_illness_terms(at)
   vapply(illness_terms, function(term) {
+    others <- x %*% replace(coefficients, term, 0)
     risk <- function(value) {
-      x[, term] <- value
-      stats::weighted.mean(stats::plogis(x %*% coefficients), at$mass)
+      stats::weighted.mean(stats::plogis(others + value * coefficients[[term]]), at$mass)
     }
     risk(1) - risk(0)
   }, 0)

@@ -68,25 +68,36 @@ effect_scores <- function(survey, odds, whole) {
   }, names(effect_forms(survey)), effect_forms(survey)))
 }
 
+# The true log odds ratio of each row of averages() or trends(). People enter at 20 to 76, so the
+# youngest and oldest ages have fewer of them.
+true_summaries <- function(survey, found, spans, term) {
+  sizes <- table(outer(20:76, 2 * 0:2, `+`))
+  vapply(seq_len(nrow(found)), function(row) {
+    span <- spans[[as.integer(found$period[row])]]
+    ages <- span[1]:span[2]
+    curve <- data.frame(as.list(found[row, ])[c("sex", "var1", "var2")], time = ages)
+    terms <- cbind(1, ages)[, seq_len(term), drop = FALSE]
+    stats::lm.wfit(terms, true_values(survey, curve), c(sizes[paste(ages)]))$coef[[term]]
+  }, 0)
+}
+
 # Coverage of the curves and of their summaries, and the size of the tests.
 honesty_scores <- function(survey, odds) {
-  truth <- odds
-  attr(truth, "draws")$values[] <- rep(
-    true_values(survey, odds), each = prod(dim(attr(odds, "draws")$values)[1:2])
-  )
-  covers <- function(summarise, pairs = names(survey$effects)) {
-    found <- summarise(odds)
-    value <- summarise(truth)$estimate
-    (found$lower <= value & value <= found$upper)[paste0(found$var1, found$var2) %in% pairs]
+  covers <- function(found, truth) log(found$lower) <= truth & truth <= log(found$upper)
+  planted <- odds[paste0(odds$var1, odds$var2) %in% names(survey$effects), ]
+  covers_summary <- function(summary, spans, term) {
+    found <- summary(planted, spans)
+    covers(found, true_summaries(survey, found, spans, term))
   }
+  gaps <- differences(planted[planted$var1 == "a", ])
   rejects <- function(tests, changing) tests$p_value[!paste0(tests$var1, tests$var2) %in% changing]
-  values <- true_values(survey, odds)
   scores <- list(
-    "curves covered" = log(odds$lower) <= values & values <= log(odds$upper),
-    "planted differences covered" = covers(differences, "ab"),
-    "their average covered" = covers(\(x) differences(averages(x)), "ab"),
-    "averages covered" = covers(\(x) averages(x, list(c(20, 34), c(35, 80)))),
-    "trends covered" = covers(trends),
+    "curves covered" = covers(odds, true_values(survey, odds)),
+    "planted differences covered" = covers(
+      gaps, survey$effects$ab(TRUE, gaps$time) - survey$effects$ab(FALSE, gaps$time)
+    ),
+    "averages covered" = covers_summary(averages, list(c(20, 34), c(35, 80)), term = 1),
+    "trends covered" = covers_summary(trends, list(c(20, 80)), term = 2),
     "null changes rejected" = rejects(test_change(odds), c("ab", "cd")) < 0.05,
     "null differences rejected" = rejects(test_change(differences(odds)), "ab") < 0.05,
     "rows thin" = odds$thin_data

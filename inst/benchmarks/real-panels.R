@@ -47,6 +47,17 @@ whole_nlsy <- function(seed, n = NULL) {
   nlsy_survey(data, outcomes, "age_months")
 }
 
+# The same by whole years of age, with each interview's `year` and the year of birth.
+nlsy_by_age <- function(seed, n = NULL) {
+  data <- read_nlsy()
+  if (!is.null(n)) data <- split_people(data, seed, n)$sample
+  outcomes <- c(nlsy_outcomes, in_college = "binary", weeks_not_working = "count")
+  survey <- nlsy_survey(data, outcomes, "age")
+  survey$data$year <- data$year
+  survey$data$born <- stats::ave(data$year - data$age, data$id, FUN = function(x) round(mean(x)))
+  utils::modifyList(survey, list(covariates = c(survey$covariates, "born"), by = c("sex", "race")))
+}
+
 split_people <- function(data, seed, n) {
   set.seed(seed)
   inside <- data$id %in% sample(unique(data$id), n)

@@ -1,192 +1,146 @@
-# regressions() and averages(), beside svyglm(), svyby() and mgcv.
+# Regressions and quantiles of real histories, beside those of the survey package.
 #
-#   Rscript regressions.R [--parts=constant,varying,averages] [--seeds=101:120]
+#   Rscript regressions.R [--parts=constant,ordinal,within,response,quantiles] [--seeds=101:103]
+#                         [--surveys=yearly_histories,nlsy_histories]
 #
 # Parts:
-#   constant  constant terms against svyglm() with a spline in time, and the time against mgcv's
-#   varying   coefficients that change, on panels with sampling units and dropout
-#   averages  shares over spans of age, and their ratios, against svyby() and svycontrast()
+#   constant   constant terms, against svyglm() with a dummy for each age
+#   ordinal    the same for an ordinal response, against svyolr()
+#   within     a constant linear term within people, against fixed effects of person and age
+#   response   risk differences at each age and over all ages, against svypredmeans()
+#   quantiles  quartiles of the wage at each age, against svyquantile()
 #
-# The first and last use the first three seeds. docs/benchmarks.md has the other settings.
+# Nonresponse is ignored, as the peers ignore it. designs.R has the coverage of all of these.
 
 library(mixedsurvey)
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 source(file.path(dirname(script), "common.R"), chdir = TRUE)
 
-all_parts <- c("constant", "varying", "averages")
-settings <- benchmark_settings(parts = all_parts, seeds = 101:120, method = "smooth")
-check_among(settings$parts, all_parts, "parts")
-
-over_seeds <- function(seeds, assess) {
-  do.call(rbind, in_parallel(seeds, settings$jobs, assess))
+# The design of those interviews that have all of a formula's variables.
+interview_design <- function(data, formula) {
+  data <- data[stats::complete.cases(data[all.vars(formula)]), ]
+  strata <- if (!is.null(data$oversample)) ~oversample
+  survey::svydesign(~id, strata = strata, weights = ~weight, data = data)
 }
 
-# The design of a survey's interviews.
-interview_design <- function(survey) {
-  columns <- function(...) stats::reformulate(intersect(c(...), c(names(survey$data), "1"))[1])
-  strata <- if (any(c("stratum", "oversample") %in% names(survey$data))) {
-    columns("stratum", "oversample")
-  }
-  survey::svydesign(columns("psu", "id"), strata = strata, weights = ~weight, data = survey$data)
+with_ages <- function(formula) {
+  stats::update(formula, . ~ . + factor(age))
 }
 
-# mgcv's weighted fit, with a penalised spline in time for each column of the formula.
-varying_gam <- function(formula, data, family) {
-  data <- stats::na.omit(data[c(all.vars(formula), "age", "weight")])
-  x <- stats::model.matrix(formula, data)[, -1, drop = FALSE]
-  names <- paste0("x", seq_len(ncol(x)))
-  data[names] <- as.data.frame(x)
-  smooths <- c("s(age, k = 8)", sprintf("s(age, k = 8, by = %s)", names))
-  data$weight <- data$weight / mean(data$weight)
-  weight <- data$weight
-  model <- mgcv::bam(stats::reformulate(smooths, formula[[2]]), family, data, weight)
-  function(age, term) {
-    at <- function(value) {
-      new <- c(list(age = age), stats::setNames(as.list(value * (colnames(x) == term)), names))
-      as.vector(stats::predict(model, as.data.frame(new)))
-    }
-    if (term == "(Intercept)") at(0) else at(1) - at(0)
-  }
+# The rows of a result, beside the peer's `value` and `se` for each.
+compare <- function(rows, found, value, se) {
+  data.frame(rows, gap = abs(found$estimate - value) / se, width = interval_se(found) / se)
 }
 
-real_formulas <- list(
-  quasibinomial = married ~ children + employment + sex + race,
-  quasipoisson = children ~ married + in_college + sex + race,
-  gaussian = log_wage ~ married + children + sex + race
-)
-
-constant_scores <- function(seed) {
-  survey <- benchmark_survey("nlsy_histories", seed, settings$n)
-  survey$data <- applicable_answers(survey$data, survey)
-  fit <- fit_survey(survey, settings, method = settings$method, seed = seed)
-  do.call(rbind, Map(function(family, formula) {
-    spline <- stats::update(formula, . ~ . + splines::ns(age, 4))
-    peer <- stats::coef(summary(survey::svyglm(spline, interview_design(survey), family = family)))
-    found <- quietly(regressions(fit, formula, constant = ~., nonresponse = "ignore", times = 24))
-    found <- found[-1, ]
-    data.frame(
-      gap = abs(found$estimate - peer[found$term, 1]) / peer[found$term, 2],
-      width = interval_se(found) / peer[found$term, 2],
-      seconds = timed(quietly(regressions(fit, formula)))$seconds,
-      mgcv_seconds = timed(varying_gam(formula, survey$data, family))$seconds
-    )
-  }, names(real_formulas), real_formulas))
+constant_terms <- function(fit, formula, peer, ...) {
+  found <- regressions(fit, formula, constant = ~., nonresponse = "ignore", times = 24, ...)
+  terms <- grep("Intercept|factor\\(age|[|]", names(stats::coef(peer)), value = TRUE, invert = TRUE)
+  found <- as.data.frame(found)[match(terms, found$term), ]
+  compare("terms", found, stats::coef(peer)[terms], sqrt(diag(stats::vcov(peer)))[terms])
 }
 
-true_coefficients <- list(
-  "(Intercept)" = function(age) -0.5 + sin((age - 20) / 25),
-  x = function(age) 0.2 + 0.6 * exp(-((age - 45) / 15)^2),
-  z = function(age) 0.3 - (age - 50) / 150,
-  sexmale = function(age) 0.4 + 0 * age
-)
-
-# Four interviews of people of all ages. A yes to `y` or `x` makes a person likelier to leave.
-varying_panel <- function(seed, n = 2400) {
-  set.seed(seed)
-  people <- data.frame(
-    id = seq_len(n), psu = sample.int(60, n, TRUE), weight = stats::rlnorm(n, sdlog = 0.4),
-    sex = factor(sample(c("female", "male"), n, TRUE))
-  )
-  data <- people[rep(people$id, each = 4), ]
-  data$age <- rep(sample(20:74, n, TRUE), each = 4) + 2 * 0:3
-  normal <- function() {
-    sqrt(0.03) * stats::rnorm(60)[data$psu] + sqrt(0.47) * stats::rnorm(n)[data$id] +
-      sqrt(0.5) * stats::rnorm(4 * n)
-  }
-  data$z <- normal()
-  data$x <- as.integer(normal() + 0.4 * data$z > 0.3)
-  logit <- rowSums(stats::model.matrix(~ x + z + sex, data) *
-    vapply(true_coefficients, function(curve) curve(data$age), data$z))
-  data$y <- as.integer(stats::pnorm(normal()) < stats::plogis(logit))
-  stayed <- staying_chance(stats::plogis(-2.5 + 0.8 * data$y + 0.6 * data$x), 4)
-  list(
-    data = data[!is.na(stayed), ], outcomes = c(y = "binary", x = "binary", z = "continuous"),
-    id = "id", time = "age", covariates = "sex",
-    design = survey::svydesign(~psu, weights = ~weight, data = people)
-  )
-}
-
-varying_scores <- function(seed) {
-  survey <- varying_panel(seed)
-  found <- quietly(regressions(fit_survey(survey, settings, method = "smooth"), y ~ x + z + sex))
-  peer <- varying_gam(y ~ x + z + sex, survey$data, "quasibinomial")
-  tests <- test_change(found)
-  do.call(rbind, lapply(names(true_coefficients), function(term) {
-    rows <- found[found$term == term, ]
-    truth <- true_coefficients[[term]](rows$time)
-    data.frame(
-      term, seed, coverage = mean(rows$lower <= truth & truth <= rows$upper),
-      square = mean((rows$estimate - truth)^2), mgcv = mean((peer(rows$time, term) - truth)^2),
-      rejected = tests$p_value[tests$term == term] < 0.05
-    )
-  }))
-}
-
-average_scores <- function(name, seed) {
-  survey <- benchmark_survey(name, seed, settings$n)
-  cut <- stats::median(survey$data$age)
-  spans <- list(young = c(-Inf, cut), older = c(cut + 1, Inf))
-  shares <- names(survey$outcomes)[survey$outcomes == "binary"]
-  fit <- fit_survey(survey, settings, method = settings$method, seed = seed)
-  found <- averages(marginals(fit, "sex", variables = shares, nonresponse = "ignore"), spans)
-  ratios <- differences(found, scale = "ratio")
-  survey$data$period <- factor(survey$data$age > cut, c(FALSE, TRUE), names(spans))
-  design <- interview_design(survey)
-  do.call(rbind, lapply(shares, function(share) {
-    known <- design[!is.na(survey$data[[share]]), ]
-    peer <- survey::svyby(
-      stats::reformulate(share), ~ period + sex, known, survey::svymean, covmat = TRUE
-    )
-    cells <- lapply(names(stats::coef(peer)), as.name)
-    logs <- lapply(1:2, function(k) bquote(log(.(cells[[k + 2]]) / .(cells[[k]]))))
-    logs <- survey::svycontrast(peer, logs)
-    own <- found[found$variable == share, ]
-    own_logs <- log(ratios[ratios$variable == share, c("estimate", "lower", "upper")])
-    se <- c(survey::SE(peer), survey::SE(logs))
-    data.frame(
-      data = name, seed, kind = rep(c("shares", "ratios"), c(4, 2)),
-      gap = abs(c(own$estimate, own_logs$estimate) - c(stats::coef(peer), stats::coef(logs))) / se,
-      width = c(interval_se(own), interval_se(own_logs)) / se
-    )
-  }))
-}
-
-agreement <- function(rows) {
-  answered <- !is.na(rows$gap)
-  rows <- rows[answered, ]
-  data.frame(
-    rows = nrow(rows), unanswered = sum(!answered),
-    median_gap_in_standard_errors = stats::median(rows$gap),
-    largest_gap = max(rows$gap), least_ratio_of_standard_errors = min(rows$width),
-    largest_ratio = max(rows$width)
-  )
-}
-
-few_seeds <- utils::head(settings$seeds, 3)
-if ("constant" %in% settings$parts && has_survey("nlsy_histories")) {
-  invisible(lapply(c("mgcv", "Matrix"), loadNamespace))
-  rows <- over_seeds(few_seeds, constant_scores)
-  print_table("Constant terms beside svyglm(), and the time when all change", cbind(
-    agreement(rows), seconds = mean(rows$seconds), mgcv_seconds = mean(rows$mgcv_seconds)
+constant_scores <- function(fit, data) {
+  formulas <- Filter(function(formula) all(all.vars(formula) %in% names(data)), list(
+    quasibinomial = married ~ children + employment + sex + race,
+    quasipoisson = children ~ married + in_college + sex + race,
+    gaussian = log_wage ~ married + children + sex + race
   ))
+  do.call(rbind, Map(function(family, formula) {
+    peer <- survey::svyglm(with_ages(formula), interview_design(data, formula), family = family)
+    constant_terms(fit, formula, peer)
+  }, names(formulas), formulas))
 }
 
-if ("varying" %in% settings$parts) {
-  rows <- over_seeds(settings$seeds, varying_scores)
-  rows <- rbind(rows, replace(rows, "term", "all"))
-  print_table("Coefficients that change", summarise_runs(rows, "term", function(part) {
+ordinal_scores <- function(fit, data) {
+  if (is.null(data$worship)) {
+    return(NULL)
+  }
+  formula <- worship ~ married + children + sex
+  data$worship <- ordered(data$worship)
+  peer <- survey::svyolr(with_ages(formula), interview_design(data, formula))
+  constant_terms(fit, formula, peer, family = "ordinal")
+}
+
+# A person's weight is fixed, so taking off their plain means removes their effect.
+within_scores <- function(fit, data) {
+  response <- intersect(c("log_wage", "children"), names(data))[1]
+  formula <- stats::reformulate("married", response)
+  data <- interview_design(data, formula)$variables
+  centre <- function(x) x - stats::ave(x, data$id)
+  data$change <- centre(data[[response]])
+  data$terms <- apply(stats::model.matrix(~ married + factor(age), data)[, -1], 2, centre)
+  peer <- survey::svyglm(change ~ 0 + terms, interview_design(data, formula))
+  found <- regressions(
+    fit, formula,
+    within = ~married, family = "gaussian", constant = ~., nonresponse = "ignore", times = 24
+  )
+  found <- found[found$term == "married (within)", ]
+  compare("terms", found, stats::coef(peer)[1], survey::SE(peer)[1])
+}
+
+response_scores <- function(fit, data) {
+  formula <- married ~ in_college + children + sex
+  ages <- 20:25
+  data <- data[data$age %in% ages, ]
+  peer <- function(others, rows) {
+    design <- interview_design(data[rows, ], formula)
+    model <- do.call(survey::svyglm, list(others, design, family = "quasibinomial"))
+    gap <- survey::svycontrast(survey::svypredmeans(model, ~in_college, 0:1), c(-1, 1))
+    c(stats::coef(gap), survey::SE(gap))
+  }
+  each <- vapply(ages, function(age) peer(married ~ children + sex, data$age == age), numeric(2))
+  pooled <- peer(married ~ (children + sex) * factor(age), TRUE)
+  found <- regressions(fit, formula, scale = "response", nonresponse = "ignore", times = ages)
+  found <- found[found$term == "in_college", ]
+  rbind(
+    compare("ages", found, each[1, ], each[2, ]),
+    compare("average", averages(found), pooled[1], pooled[2])
+  )
+}
+
+quantile_scores <- function(fit, data) {
+  if (is.null(data$log_wage)) {
+    return(NULL)
+  }
+  probs <- c(0.25, 0.5, 0.75)
+  design <- interview_design(data, ~log_wage)
+  peer <- do.call(rbind, lapply(18:29, function(time) {
+    value <- survey::svyquantile(~log_wage, design[design$variables$age == time, ], probs)
+    data.frame(time, prob = probs, value = stats::coef(value), se = survey::SE(value))
+  }))
+  found <- marginals(fit, variables = "log_wage", probs = probs, nonresponse = "ignore")
+  both <- merge(peer, as.data.frame(found))
+  compare("ages", both, both$value, both$se)
+}
+
+parts <- list(
+  constant = constant_scores, ordinal = ordinal_scores, within = within_scores,
+  response = response_scores, quantiles = quantile_scores
+)
+histories <- c("yearly_histories", "nlsy_histories")
+settings <- benchmark_settings(parts = names(parts), surveys = histories, method = "smooth")
+check_among(settings$parts, names(parts), "parts")
+check_among(settings$surveys, histories, "surveys")
+
+tasks <- task_grid(settings$surveys, settings$seeds)
+rows <- stack_runs(tasks, Map(function(name, seed) {
+  survey <- benchmark_survey(name, seed, settings$n)
+  fit <- fit_survey(survey, settings, method = settings$method, seed = seed)
+  data <- applicable_answers(survey$data, survey)
+  do.call(rbind, lapply(settings$parts, function(part) {
+    scores <- quietly(parts[[part]](fit, data))
+    if (!is.null(scores)) cbind(part, scores)
+  }))
+}, tasks$data, tasks$seed))
+
+print_table(
+  "Gaps from the survey package in its standard errors, and ratios of standard errors",
+  summarise_runs(rows, c("data", "part", "rows"), function(part) {
     data.frame(
-      coverage = percent(mean(part$coverage)), error = sqrt(mean(part$square)),
-      vs_mgcv = sqrt(mean(part$square) / mean(part$mgcv)),
-      change_found = percent(mean(part$rejected))
+      count = nrow(part), unanswered = sum(is.na(part$gap)),
+      largest_gap = max(part$gap, na.rm = TRUE),
+      within_one = percent(mean((part$gap <= 1) %in% TRUE)),
+      least_ratio = min(part$width, na.rm = TRUE), largest_ratio = max(part$width, na.rm = TRUE)
     )
-  }))
-}
-
-if ("averages" %in% settings$parts) {
-  surveys <- Filter(has_survey, c("nlsy_histories", "household"))
-  rows <- do.call(rbind, lapply(surveys, function(name) {
-    over_seeds(few_seeds, function(seed) average_scores(name, seed))
-  }))
-  print_table("Averages beside svyby()", summarise_runs(rows, c("data", "kind"), agreement))
-}
+  })
+)

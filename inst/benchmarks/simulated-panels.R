@@ -122,8 +122,7 @@ panel_survey <- function(plan, rows) {
   list(
     data = data, outcomes = plan$outcomes, covariates = c("sex", "education"), id = "id",
     design = survey::svydesign(ids = ~psu, strata = ~stratum, weights = ~weight, data = data),
-    time = "age", by = "sex", times = plan$times, applies = panel_applies, roles = panel_roles,
-    steady = intersect(names(steady_outcomes), names(plan$outcomes))
+    time = "age", by = "sex", times = plan$times, applies = panel_applies, roles = panel_roles
   )
 }
 

@@ -27,6 +27,7 @@ survey_makers <- list(
   yearly_histories = function(...) yearly_nlsy(...),
   nlsy_awkward = function(...) awkward_nlsy(...),
   nlsy_whole = function(...) whole_nlsy(...),
+  nlsy_by_age = function(...) nlsy_by_age(...),
   males = function(...) young_men(...)
 )
 

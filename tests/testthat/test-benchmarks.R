@@ -120,9 +120,9 @@ test_that("a generated design's truth is that of a large sample, weighted by its
   pairs <- list(c("works", "ill"), c("ill", "health"), c("ill", "income"))
   z <- c(
     errors(outcomes, means, measure = "marginal"),
-    errors(unique(unlist(pairs)), \(at) helpers$true_gammas(at, pairs), measure = "gamma"),
+    errors(unique(unlist(pairs)), \(at) helpers$exact_gammas(at, pairs), measure = "gamma"),
     errors(
-      outcomes[1:3], \(at) helpers$true_gammas(at, pairs[1:2], lagged = TRUE),
+      outcomes[1:3], \(at) helpers$exact_gammas(at, pairs[1:2], lagged = TRUE),
       measure = "gamma", lag = design$gap
     )
   )
