@@ -93,7 +93,8 @@ score_design <- function(design, kinds = names(design_kinds), nonresponse = "adj
   ignored <- if (design$absence == "random" && nonresponse == "adjust") {
     design_answers(fit, design, population, "ignore")
   }
-  rows <- if (!is.null(fit)) lapply(kinds, \(kind) attempt(kind, kind_rows(kind, answers, ignored)))
+  if (is.null(fit)) kinds <- NULL
+  rows <- lapply(kinds, function(kind) attempt(kind, kind_rows(kind, answers, ignored)))
   list(features = design_levels(design), rows = do.call(rbind, rows), errors = errors)
 }
 
