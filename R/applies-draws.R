@@ -7,22 +7,21 @@ redraw_interviews <- 5000L
 # Redrawing gives up after this many attempts of full size in a row that mend nothing.
 futile_redraws <- 5L
 
-# `m` completed copies of `people`, each of which keeps the rules.
+# `m` completed copies of `people`, each of which keeps the rules and answers to the sample.
 ruled_draws <- function(fit, people, m, seed, cores) {
   panel <- fit$panel
   drawn <- person_draws(fit, people, m, seed, cores)
-  if (length(panel[["applies"]]) == 0L) {
-    return(drawn)
-  }
   known <- applicability(panel, people)
   shown <- known & is.na(rule_truths(panel, people))
   shown[is.na(shown)] <- FALSE
-  drawn <- map_batches(seq_len(m), "Applying the rules", function(at) {
+  keeps_rules <- function(some) rowSums(shown & !rule_truths(panel, some), na.rm = TRUE) == 0
+  drawn <- with_seed(seed, map_batches(seq_len(m), "Matching to the sample", function(at) {
     redraw <- function(some, attempt) {
       person_draws(fit, some, m, as.double(seed) + at + m * attempt, cores, only = at)[[1]]
     }
-    meeting_rules(panel, people, drawn[[at]], shown, redraw)
-  })
+    ruled <- meeting_rules(panel, people, drawn[[at]], shown, redraw)
+    matched_draw(panel, people, ruled, known, keeps_rules)
+  }))
   warn_unmet_rules(people$row[unique(unlist(lapply(drawn, `[[`, "unmet")))])
   lapply(drawn, without_skipped, panel = panel, known = known)
 }

@@ -8,9 +8,14 @@
 #' weight. Interviews that did not take place get no row: use
 #' [predict()][predict.mixedsurvey_fit] for those. Empty rows from a person's `exit` on stay empty.
 #'
-#' Imputations are the model's alone: unlike [marginals()], they do not answer to the sample for
-#' misfit, nonresponse and the design. Analyse them with the survey's weights, which are left
-#' as they are. They come with a warning if the fit has not converged.
+#' The model's draws then answer to the sample, by two rounds of predictive mean matching: each is
+#' replaced by the answer of a like interview, judged by the other answers, the person's other
+#' interviews, the covariates, and any products of those that the data call for. That keeps
+#' associations and interactions which latent normal values would weaken. An outcome with fewer
+#' than 20 answers for each predictor keeps the model's draws, and so do covariates.
+#'
+#' Analyse the data sets with the survey's weights, which are left as they are. They come with a
+#' warning if the fit has not converged.
 #'
 #' The imputations assume that answers are missing at random given the observed ones. They keep
 #' only the relations that the model has seen, so put every variable of the later analysis among

@@ -1,6 +1,6 @@
-# Imputation against mice on real panels, and the coverage of pooled intervals.
+# Imputation against mice on real panels, the associations that it keeps, and pooled intervals.
 #
-#   Rscript imputation.R [--parts=error,coverage] [--seeds=1:3] [--surveys=nlsy] [--m=20]
+#   Rscript imputation.R [--parts=error,kept,coverage] [--seeds=1:3] [--surveys=nlsy] [--m=20]
 #
 # Each part has its own surveys, unless --surveys is given. Needs mice, nnet, MASS and mitools. Each
 # fit leaves a small file in the output folder and is not run again. docs/benchmarks.md has the
@@ -10,8 +10,9 @@ library(mixedsurvey)
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 source(file.path(dirname(script), "common.R"), chdir = TRUE)
 
-settings <- benchmark_settings(parts = c("error", "coverage"), seeds = 1:3, m = 20)
-check_among(settings$parts, c("error", "coverage"), "parts")
+parts <- c("error", "kept", "coverage")
+settings <- benchmark_settings(parts = parts, seeds = 1:3, m = 20)
+check_among(settings$parts, parts, "parts")
 
 # Hides a share of the answers, at random given the observed ones: each interview keeps one random
 # outcome, and the chance of losing the others depends on that answer, the time and the group.
@@ -79,6 +80,34 @@ compare_with_mice <- function(task) {
   data.frame(outcome = names(ours), mixedsurvey = ours, mice, ratio = ours / mice)
 }
 
+# A third of `employment` is hidden at random, and 30% of an invented score with an interaction.
+# Gammas of the imputed answers are set beside those of the observed ones, and the pooled
+# interaction beside that before hiding.
+associations_kept <- function(task) {
+  survey <- task$survey
+  whole <- survey$data
+  set.seed(task$seed)
+  whole$score <- (1 + whole$married) * (1 + whole$in_college) + stats::rnorm(nrow(whole))
+  hidden <- stats::runif(nrow(whole)) < 1 / 3 & !is.na(whole$employment)
+  survey$data$employment[hidden] <- NA
+  survey$data$score <- replace(whole$score, stats::runif(nrow(whole)) < 0.3, NA)
+  survey$outcomes <- c(survey$outcomes, score = "continuous")
+  completed <- our_imputations(survey, task$seed)
+  figures <- function(data, rows) {
+    gamma <- function(level, other) gk_gamma(data$employment[rows] == level, data[rows, other])
+    c(
+      `full time, college` = gamma("full_time", "in_college"),
+      `part time, college` = gamma("part_time", "in_college"),
+      `full time, married` = gamma("full_time", "married"),
+      `no work, children` = gamma("none", "children"),
+      interaction = stats::coef(stats::lm(score ~ married * in_college, data))[[4]]
+    )
+  }
+  observed <- figures(whole, !hidden)
+  imputed <- rowMeans(vapply(completed, figures, observed, hidden))
+  data.frame(quantity = names(observed), observed, imputed, kept = imputed / observed)
+}
+
 # Rubin's rules over the weighted mean, for each mean and share by group and time with 100
 # interviews.
 pooled_coverage <- function(task) {
@@ -116,4 +145,5 @@ report(
   "Error on the hidden answers", "error", c("yearly_histories", "nlsy"), compare_with_mice,
   keys = "outcome"
 )
+report("Associations kept", "kept", "yearly_histories", associations_kept, keys = "quantity")
 report("Coverage of pooled 95% intervals", "coverage", c("case2", "case3"), pooled_coverage)
