@@ -18,9 +18,11 @@
 A \code{\link[coda:mcmc.list]{coda::mcmc.list()}}, or a \code{\link[posterior:draws_array]{posterior::draws_array()}}.
 }
 \description{
-Gives the quantities that the sampler monitors and that do not depend on cluster labels, such
-as the number of occupied clusters and the log-likelihood. For the draws of gammas and
-marginals, convert the result of \code{\link[=associations]{associations()}} or \code{\link[=marginals]{marginals()}} instead.
+Gives draws by which to check the chains: the model's mean of each outcome, and its gamma of each
+outcome with the next, in the whole population at the middle time. An ordinal or nominal outcome
+is represented by one level. Before them come the sampler's own summaries that vary, such as the
+log-likelihood. For the draws of other gammas and marginals, convert the result of
+\code{\link[=associations]{associations()}} or \code{\link[=marginals]{marginals()}} instead.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.
