@@ -1,8 +1,7 @@
 # Runs each chain on a worker of the user's future plan.
 
-run_chains_on_workers <- function(record, control, show) {
+run_chains_on_workers <- function(record, ids, until, control, show) {
   fit <- record$fit
-  ids <- unfinished_chains(fit)
   if (length(ids) == 0L) {
     return(invisible())
   }
@@ -14,16 +13,16 @@ run_chains_on_workers <- function(record, control, show) {
     save_record(record)
     show(done_sweeps(record$fit))
   }
-  jobs <- lapply(ids, chain_job, fit, threads, record)
+  jobs <- lapply(ids, chain_job, fit, until, threads, record)
   run_on_workers(jobs, run_chain_job, store, labels = paste("chain", ids))
 }
 
 # What a worker needs for one chain: neither the user's data frame nor the other chains.
-chain_job <- function(id, fit, threads, record) {
+chain_job <- function(id, fit, until, threads, record) {
   fit["panel"] <- list(NULL)
   fit$chains[-id] <- list(empty_chain())
   list(
-    id = id, fit = fit, threads = threads, interval = record$interval,
+    id = id, fit = fit, until = until, threads = threads, interval = record$interval,
     path = if (!is.null(record$path)) chain_file(record$path, id)
   )
 }
@@ -32,7 +31,7 @@ run_chain_job <- function(job) {
   fit <- current_fit(job$fit)
   check_memory(fit, chains = 1L)
   record <- new_record(fit, job$path, job$interval)
-  run_chains(record, job$id, job$threads %||% future::availableCores()[[1]])
+  run_chains(record, job$id, job$until, job$threads %||% future::availableCores()[[1]])
   save_record(record)
   record$fit$chains[[job$id]]
 }

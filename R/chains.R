@@ -2,15 +2,14 @@
 
 batch_seconds <- 0.5
 
-# Advances the chains `ids` of a record to the planned length. However it ends, the record has
+# Advances the chains `ids` of a record to `until` sweeps. However it ends, the record has
 # every completed sweep, unless the sampler itself failed: its state is then not to be trusted.
 # `show` is told the sweeps of all the chains as they go.
-run_chains <- function(record, ids, cores, show = identity) {
+run_chains <- function(record, ids, until, cores, show = identity) {
   if (length(ids) == 0L) {
     return(invisible())
   }
   run <- record$fit$run
-  until <- planned_sweeps(record$fit)
   done <- done_sweeps(record$fit)[ids]
   states <- lapply(record$fit$chains[ids], `[[`, "state")
   sampler <- sampler_open(record$fit$model, run$seed, ids, run$warmup, run$thin, states)

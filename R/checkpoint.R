@@ -81,8 +81,8 @@ read_checkpoint <- function(path) {
   with_chain_files(current_fit(saved), path)
 }
 
-# Takes in what workers have saved. A file of another run is passed over, and so is one from before
-# the chains warmed up again.
+# Takes in what workers have saved. A file of another run is passed over, and so is one of a
+# replaced sampler.
 with_chain_files <- function(fit, path) {
   files <- chain_file(path, seq_along(fit$chains))
   for (file in files[file.exists(files)]) {
@@ -103,14 +103,19 @@ resume_checkpoint <- function(fit, path, open = character()) {
     return(fit)
   }
   saved <- read_checkpoint(path)
+  outdated <- is_outdated(saved)
+  if (outdated) saved <- refit_outdated(saved)
   fit <- with_run(fit, resumed_run(fit, saved, open))
   if (is_encoded_alike(saved, fit)) fit$model <- saved$model
   conflicts <- checkpoint_conflicts(saved, fit)
   if (length(conflicts) > 0L) {
     abort_checkpoint(path, paste0("It is from another run: ", toString(conflicts), "."))
   }
-  saved$run <- fit$run
-  fit$chains <- furthest_chains(fit$chains, warm_up_again(saved)$chains)
+  if (outdated) {
+    inform_refit()
+    return(fit)
+  }
+  fit$chains <- furthest_chains(fit$chains, saved$chains)
   inform_input(
     "Resuming from {.file {path}}, after {describe_sweeps(fit)}.", "mixedsurvey_message_resume"
   )
@@ -124,9 +129,6 @@ resumed_run <- function(fit, saved, open) {
   run[open] <- saved$run[open]
   if (is.null(run$rule)) {
     return(run)
-  }
-  if (is_outdated(saved) && is.null(saved$run$rule)) {
-    return(replace(run, c("iter", "rule"), list(max(saved$run$iter, format_1_iter), NULL)))
   }
   reached <- max(done_sweeps(saved)) - saved$run$warmup
   # The checks that a saved run has passed by are not made again.

@@ -33,7 +33,7 @@ question_purpose <- function(question) {
   if (length(question$variables) == 1) "means" else "pairs"
 }
 
-# The points of groups that have these numbers of people in the sample.
+# The points of groups that have these numbers of people in the model's sample.
 default_points <- function(question, people) {
   effort <- integration_effort
   scale <- pmax((people / 1000)^effort$growth, 1)

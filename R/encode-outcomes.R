@@ -147,3 +147,10 @@ outcome_record <- function(codings) {
 numbered <- function(fields, k) {
   if (length(fields) > 0) stats::setNames(fields, paste0(names(fields), ".", k - 1))
 }
+
+# Levels from the rarest to the commonest. Ties are broken by the `content` of their rows, a number
+# that owes nothing to labels.
+by_frequency <- function(codes, levels, content) {
+  totals <- vapply(split(as.double(content), factor(codes, seq_len(levels))), sum, 0)
+  order(tabulate(codes, levels), totals)
+}

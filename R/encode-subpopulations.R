@@ -21,6 +21,7 @@ question_space <- function(fit, question) {
   })
   list(
     panel = panel, question = question, rules = rules, axes = axes,
+    people = length(fit$model$record$weights),
     cells = combinations(axis_sizes(axes[columns %in% names(panel$covariates)])),
     defining = unique(c(grouping, question$condition$columns)),
     standardised = identical(question$moments, "mean") && ncol(question$strata) > 0
@@ -130,7 +131,7 @@ space_regions <- function(space, points) {
 # with its regions.
 region_points <- function(space, shares, served, points) {
   divided <- function(share, whole) {
-    share / whole * (points %||% default_points(space$question, whole * length(space$panel$ids)))
+    share / whole * (points %||% default_points(space$question, whole * space$people))
   }
   own <- shares[served$region]
   own <- divided(own, stats::ave(own, served$group, FUN = sum))

@@ -36,6 +36,12 @@ encode_model <- function(panel, method, options) {
   }
   shares <- if (method == "paper") panel$weights / sum(panel$weights) else weights / sum(weights)
   people <- encode_people(coding, panel, weights, signif(shares * population, kept_digits))$record
+  outcomes <- outcome_record(coding$outcomes)
+  if (method == "extended" && options$subsample) {
+    width <- 1 + sum(vapply(coding$covariates, function(own) max(length(own$order) - 1, 1), 0))
+    cost <- function(interviews) person_work(interviews, length(outcomes$links), width)
+    people <- subsample(people, cost)
+  }
   sizes <- c(
     "clusters", "dynamic_factors", "mean_curves", "random_effects", "drifting_factors",
     "interview_factors"
@@ -52,15 +58,11 @@ encode_model <- function(panel, method, options) {
     options[intersect(sizes, names(options))],
     if (method == "extended") options[c("cluster_cost", "cluster_loadings")],
     if (method == "extended") list(curves_on_trait = 1),
-    outcome_record(coding$outcomes),
+    outcomes,
     covariate_record(coding$covariates, people, method),
     people
   )
   list(record = as_record(record), coding = coding)
-}
-
-as_record <- function(fields) {
-  lapply(fields, as.double)
 }
 
 # Weights that sum to Kish's effective sample size.
@@ -155,11 +157,4 @@ encode_time <- function(coding, time) {
   }
   # The offset keeps simple fractions away from the points where rounding could go either way.
   floor((time - coding$origin) / coding$span * coding$steps + 0.4871) / coding$steps
-}
-
-# Levels from the rarest to the commonest. Ties are broken by the `content` of their rows, a number
-# that owes nothing to labels.
-by_frequency <- function(codes, levels, content) {
-  totals <- vapply(split(as.double(content), factor(codes, seq_len(levels))), sum, 0)
-  order(tabulate(codes, levels), totals)
 }

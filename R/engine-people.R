@@ -33,18 +33,6 @@ ask_people <- function(fit, people, kind, m, seed, cores, only = seq_len(m), rec
   c(bound, list(coded = coded))
 }
 
-# The part of the record from encode_people() that is about a range of its people.
-record_of_people <- function(record, members) {
-  rows <- which(record$person + 1 >= min(members) & record$person + 1 <= max(members))
-  columns <- function(values, count, kept) c(matrix(values, ncol = count)[, kept])
-  list(
-    times = record$times, weights = record$weights[members],
-    represents = record$represents[members], person = record$person[rows] - (members[1] - 1),
-    time = record$time[rows], answers = columns(record$answers, length(record$time), rows),
-    covariates = columns(record$covariates, length(record$weights), members)
-  )
-}
-
 # lapply() with a progress bar, which takes the place of those within the batches.
 map_batches <- function(batches, label, work) {
   if (length(batches) == 1L) {

@@ -45,6 +45,11 @@ sampler_open <- function(model, seed, chains, warmup, thin, states = NULL) {
   from_core(rust_run_open(model$record, as_record(settings), states))
 }
 
+# How many of the first sweeps are the same in every chain: the default method's cluster search.
+shared_sweeps <- function(fit) {
+  from_core(rust_shared_sweeps(fit$model$record, as.double(fit$run$warmup)))
+}
+
 core_seed <- function(seed) {
   as.double(seed) %% (2^32 - 1)
 }
@@ -74,4 +79,8 @@ sampler_timings <- function(handle) {
 # The number of draws that every chain has.
 kept_draws <- function(fit) {
   if (length(fit$chains) == 0) 0L else min(vapply(fit$chains, \(chain) NROW(chain$monitor), 0L))
+}
+
+as_record <- function(fields) {
+  lapply(fields, as.double)
 }

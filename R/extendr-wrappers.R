@@ -2,6 +2,8 @@
 
 rust_draw_length <- function(model) .Call(wrap__rust_draw_length, model)
 
+rust_shared_sweeps <- function(model, warmup) .Call(wrap__rust_shared_sweeps, model, warmup)
+
 rust_run_open <- function(model, settings, states) .Call(wrap__rust_run_open, model, settings, states)
 
 rust_run_advance <- function(run, until, seconds, threads) .Call(wrap__rust_run_advance, run, until, seconds, threads)

@@ -105,26 +105,6 @@ inform_unweighted <- function(design, weights) {
   }
 }
 
-# Only the smoothing of results brings in the weights of later interviews.
-uses_first_weights <- function(method, panel) {
-  method == "paper" && has_wave_weights(panel)
-}
-
-inform_first_weights <- function(method, panel) {
-  if (uses_first_weights(method, panel)) {
-    inform_input(c(
-      "!" = "The published method cannot use a weight for each interview. It takes each person's
-             first weight, so its results describe the population of the first interviews.",
-      i = "{.code method = \"extended\"} uses them all. To choose one weight a person, give
-           {.code varying = c(weights = \"first\")}, {.code \"last\"} or {.code \"mean\"}."
-    ), "mixedsurvey_message_unweighted")
-  }
-}
-
-is_comparison <- function(fit) {
-  fit$method %in% c("covariance_regression", "latent_trait")
-}
-
 refuse_comparison <- function(fit) {
   if (is_comparison(fit)) {
     abort_input(c(

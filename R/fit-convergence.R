@@ -40,8 +40,8 @@ row_judge <- function(what, panel, cores) {
 }
 
 # Every draw, or of a long run every second, fourth and so on.
-judged_draws <- function(fit, most = 1600L) {
-  each <- max(most %/% length(fit$chains), 400L)
+judged_draws <- function(fit, most = 800L) {
+  each <- max(most %/% length(fit$chains), 200L)
   step <- 2L^max(ceiling(log2(kept_draws(fit) / each)), 0L)
   step * seq_len(kept_draws(fit) %/% step)
 }
@@ -63,59 +63,6 @@ without_noise <- function(diagnostics, noise, count) {
   )
 }
 
-# A quantity that is undefined or constant has no R-hat, and says nothing about the chains.
-judge_convergence <- function(rows) {
-  rows <- rows[!is.na(rows$rhat), ]
-  rownames(rows) <- NULL
-  shares <- passing_shares(rows, convergence_limits)
-  list(
-    converged = meets_limits(rows, convergence_limits), share = min(shares, nrow(rows)),
-    what = names(shares), rows = rows
-  )
-}
-
-is_passing <- function(rows, limits) {
-  (rows$rhat <= limits$rhat & rows$ess >= limits$ess) %in% TRUE
-}
-
-# Gammas and marginals count apart, or the many gammas would outvote the marginals. Under a stopping
-# rule so do the groups of each covariate, since a result has those of one.
-row_kinds <- function(rows, limits) {
-  covariate <- if (!is.null(limits[["checks"]])) sub(" = .*", "", rows[["group"]])
-  trimws(paste(rows$quantity, covariate))
-}
-
-passing_shares <- function(rows, limits) {
-  vapply(split(is_passing(rows, limits), row_kinds(rows, limits)), mean, 0)
-}
-
-has_enough_passing <- function(rows, limits) {
-  nrow(rows) > 0L && all(passing_shares(rows, limits) >= 1 - convergence_limits$share - 1e-9)
-}
-
-# The rules in checkpoints of version 0.2.0 have no such limit of their own.
-worst_rhat <- function(limits = NULL) {
-  limits[["worst_rhat"]] %||% convergence_limits$worst_rhat
-}
-
-has_wild_row <- function(rows, limits = NULL) {
-  any(rows$rhat > worst_rhat(limits))
-}
-
-meets_limits <- function(rows, limits) {
-  has_enough_passing(rows, limits) && !has_wild_row(rows, limits)
-}
-
-# Version 0.2.0 saved verdicts that passed whatever the worst row was.
-has_converged <- function(fit) {
-  isTRUE(fit$convergence$converged) && !has_wild_row(fit$convergence$rows)
-}
-
-# A run that was cut short has no verdict, and one that an old format cannot vouch for is NA.
-is_judged <- function(fit) {
-  !is.na(fit$convergence$converged %||% NA)
-}
-
 # The state of the chains, as plain text.
 describe_convergence <- function(fit) {
   rows <- fit$convergence$rows
@@ -134,7 +81,7 @@ describe_convergence <- function(fit) {
     names(shares)
   )
   worst <- sprintf("The worst R-hat is %.2f", max(rows$rhat))
-  if (has_wild_row(rows)) worst <- paste0(worst, " (limit ", worst_rhat(), ")")
+  if (has_wild_row(rows)) worst <- paste0(worst, " (limit ", convergence_limits$worst_rhat, ")")
   verdict <- sprintf(
     "%s: %s have R-hat <= %s and bulk ESS >= %s (medians %.2f and %.0f). %s.",
     if (has_converged(fit)) "Converged" else "Not converged", paste(passed, collapse = " and "),
@@ -146,6 +93,9 @@ describe_convergence <- function(fit) {
 
 # cli bullets on what to do about chains that have not converged.
 more_sweeps_advice <- function(fit) {
+  if (is_outdated(fit)) {
+    return(c(i = "Fit its data afresh, with today's model, by {.code fit <- update(fit)}."))
+  }
   if (!is_finished(fit) || is.null(fit$convergence)) {
     return(c(i = "Finish the run with {.code fit <- update(fit)}."))
   }
@@ -175,4 +125,9 @@ warn_unconverged_fit <- function(fit, made = NULL) {
       more_sweeps_advice(fit)
     ), "mixedsurvey_warning_convergence")
   }
+}
+
+# A number as it would be typed.
+as_digits <- function(x) {
+  format(x, scientific = FALSE)
 }

@@ -1,6 +1,6 @@
 # The saved form of a fit, and the one place where older forms are brought up to date.
 
-fit_format_version <- 3L
+fit_format_version <- 4L
 
 # Format 1 judged gammas alone, and for the default method calibrated ones. Its failures stand,
 # but a pass says nothing of the model's own draws.
@@ -16,8 +16,8 @@ migrate_format_1 <- function(fit) {
   fit
 }
 
-# Until format 3 the default method had another sampler, and noise that was fresh at each interview.
-# Its draws gain log renewals that say so. Its states are of no more use.
+# Until format 3 the default method's noise was fresh at each interview. Its draws gain log renewals
+# that say so. Its stopping rule had no limit on the worst R-hat.
 migrate_format_2 <- function(fit) {
   if (fit$method != "extended") {
     return(fit)
@@ -29,34 +29,26 @@ migrate_format_2 <- function(fit) {
     if (count > 0L) {
       chain$draws <- c(rbind(matrix(chain$draws, ncol = count), matrix(fresh, 4 * lanes, count)))
     }
-    replace(chain, c("state", "outdated"), list(NULL, TRUE))
+    chain
   })
+  rule <- fit$run$rule
+  if (!is.null(rule)) fit$run$rule$worst_rhat <- rule$worst_rhat %||% convergence_limits$worst_rhat
+  fit
+}
+
+# Until format 4 the default method had another sampler. Its draws stay, and its states are dropped.
+migrate_format_3 <- function(fit) {
+  if (fit$method == "extended") {
+    fit$chains <- lapply(fit$chains, replace, c("state", "outdated"), list(NULL, TRUE))
+  }
   fit
 }
 
 # Element k turns a fit of format k into one of format k + 1.
-fit_migrations <- list(migrate_format_1, migrate_format_2)
-
-# What a call without `iter` meant when it wrote a checkpoint of format 1.
-format_1_iter <- 2400L
+fit_migrations <- list(migrate_format_1, migrate_format_2, migrate_format_3)
 
 is_outdated <- function(fit) {
   any(vapply(fit$chains, function(chain) isTRUE(chain$outdated), NA))
-}
-
-# Another sampler's draws must not be mixed with this one's. So before such chains make another
-# sweep, they start afresh.
-warm_up_again <- function(fit) {
-  if (!is_outdated(fit) || is_finished(fit)) {
-    return(fit)
-  }
-  inform_input(c(
-    "This run was begun by an earlier version of {.pkg mixedsurvey}, whose sampler differs.",
-    i = "Its chains warm up again, and new draws replace the old ones.",
-    i = "It keeps that version's model options. For today's defaults, fit the data afresh."
-  ), "mixedsurvey_message_format")
-  fit$chains <- rep(list(empty_chain()), length(fit$chains))
-  fit
 }
 
 new_fit <- function(method, panel, model, options, run) {
@@ -108,4 +100,8 @@ usable_fit <- function(fit) {
     ), "mixedsurvey_error_unfinished")
   }
   fit
+}
+
+is_comparison <- function(fit) {
+  fit$method %in% c("covariance_regression", "latent_trait")
 }

@@ -98,6 +98,8 @@ describe_fit <- function(fit) {
       describe_design(panel), if (is_comparison(fit) && panel$weighted) " (ignored by this model)",
       if (uses_first_weights(fit$method, panel)) " (this method takes each person's first weight)"
     ),
+    Subsample = describe_subsample(fit),
+    Clusters = if (fit$method == "extended") unname(fit$chains[1][[1]]$monitor[1, "clusters"]),
     Sampling = if (has_model(fit)) paste0(
       cli::pluralize("{run$chains} chain{?s}"), " of ", format_count(run$warmup), " + ",
       format_count(run$iter), " sweeps", describe_rule(fit), ", thinned by ", run$thin, "; ",
@@ -159,5 +161,22 @@ print_table <- function(title, table) {
   if (!is.null(table)) {
     writeLines(c("", paste0(title, ":")))
     print(table, digits = 3, row.names = FALSE)
+  }
+}
+
+# A remark on the number of sweeps, if the rule chose it.
+describe_rule <- function(fit) {
+  if (is.null(fit$run$rule)) {
+    return(NULL)
+  }
+  if (is.null(fit$convergence)) {
+    return(" or more")
+  }
+  if (meets_limits(fit$convergence$rows, fit$run$rule)) {
+    " (until converged)"
+  } else if (is_at_limit(fit)) {
+    " (the limit)"
+  } else if (is_stuck(fit)) {
+    " (stopped early)"
   }
 }

@@ -10,12 +10,11 @@ run_progress <- function(progress, fit, by_sweep = TRUE, frame = parent.frame())
   }
   # It counts from here, so that the time remaining is right for a resumed run too.
   start <- done_sweeps(fit)
-  total <- function(fit) max(sum(planned_sweeps(fit) - start), 1)
-  # No chain makes a sweep while the default method's pilot runs.
-  stage <- function(done) {
-    warming_up <- by_sweep && min(done) < fit$run$warmup
-    if (!warming_up) "Sampling" else if (max(done) == 0) "Starting" else "Warm-up "
-  }
+  shared <- shared_sweeps(fit)
+  # The sweeps that the chains share are made once.
+  work <- function(done) sum(pmax(done - shared, 0)) + min(max(done[start < shared], 0), shared)
+  total <- function(fit) max(work(rep(planned_sweeps(fit), length(start))) - work(start), 1)
+  stage <- function(done) if (by_sweep && min(done) < fit$run$warmup) "Warm-up " else "Sampling"
   bar <- cli::cli_progress_bar(
     status = stage(start), total = total(fit), extra = list(convergence = ""), current = FALSE,
     format = paste(
@@ -33,7 +32,7 @@ run_progress <- function(progress, fit, by_sweep = TRUE, frame = parent.frame())
     shown <<- status
   }
   list(
-    sweeps = function(done) update(stage(done), set = sum(done - start)),
+    sweeps = function(done) update(stage(done), set = work(done) - work(start)),
     checking = function() update("Checking", inc = 0),
     next_check = function(fit, rows) {
       convergence <- describe_distance(rows, fit$run$rule)
@@ -50,7 +49,7 @@ describe_distance <- function(rows, rule) {
     return("")
   }
   if (has_enough_passing(rows, rule)) {
-    return(sprintf(" | worst R-hat %.2f of %.2f", max(rows$rhat), worst_rhat(rule)))
+    return(sprintf(" | worst R-hat %.2f of %.2f", max(rows$rhat), rule$worst_rhat))
   }
   sprintf(
     " | ESS %.0f of %.0f, R-hat %.3f of %.3f", floor(slowest$ess), rule$ess, slowest$rhat, rule$rhat

@@ -94,9 +94,3 @@ keep_unfinished <- function(record) {
     ), "mixedsurvey_message_unfinished")
   }
 }
-
-describe_sweeps <- function(fit) {
-  planned <- as.double(planned_sweeps(fit)) * fit$run$chains
-  of <- if (is.null(fit$run$rule)) c("of", format_count(planned))
-  paste(c(format_count(sum(done_sweeps(fit))), of, "sweeps"), collapse = " ")
-}

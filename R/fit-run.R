@@ -4,7 +4,7 @@
 # thinning starts at `first_thin`, which also sets how soon it can stop, and it ends at `most_iter`.
 default_run <- function(method) {
   if (method == "extended") {
-    list(chains = 4L, warmup = 300L, thin = 8L, first_thin = 2L, most_iter = 12800L)
+    list(chains = 4L, warmup = 400L, thin = 8L, first_thin = 1L, most_iter = 12800L)
   } else {
     list(chains = 2L, iter = 10000L, warmup = 5000L, thin = 10L)
   }
@@ -41,16 +41,6 @@ run_settings <- function(chains, iter, warmup, thin, seed, rule = NULL) {
     ), "mixedsurvey_error_argument")
   }
   run
-}
-
-# What does not decide the draws. `worker_cores` stays NULL if the user left `cores` open.
-run_control <- function(cores, checkpoint, progress) {
-  list(
-    cores = resolve_cores(cores),
-    worker_cores = cores,
-    checkpoint = if (!is.null(checkpoint)) checkpoint_path(checkpoint),
-    progress = check_flag(progress %||% (interactive() || cli::is_dynamic_tty()), "progress")
-  )
 }
 
 planned_sweeps <- function(fit) {
@@ -113,4 +103,14 @@ furthest_chains <- function(chains, others) {
     }
   }
   chains
+}
+
+is_at_limit <- function(fit) {
+  !is.null(fit$run$rule) && fit$run$iter >= max(fit$run$rule$checks) && is_finished(fit)
+}
+
+describe_sweeps <- function(fit) {
+  planned <- as.double(planned_sweeps(fit)) * fit$run$chains
+  of <- if (is.null(fit$run$rule)) c("of", format_count(planned))
+  paste(c(format_count(sum(done_sweeps(fit))), of, "sweeps"), collapse = " ")
 }

@@ -2,9 +2,9 @@
 
 # While chains mix, the excess of R-hat squared over 1 falls in proportion to their length, so to a
 # quarter of what it was in the first quarter of the draws. It has stopped falling if it keeps the
-# share `kept`. Before the share `patience` of a run's limit, a chain may just be leaving its start.
+# share `kept`. Before `patience` sweeps, a chain may just be leaving its start.
 # A small effective sample size is too rough to be scaled up by more than `ess_growth`.
-stall_limits <- list(kept = 0.5, patience = 1 / 8, ess_growth = 4)
+stall_limits <- list(kept = 0.5, patience = 1600L, ess_growth = 4)
 
 has_stalled <- function(fit, ...) {
   !has_converged(fit) && is_stuck(fit, ...)
@@ -16,15 +16,14 @@ has_stalled <- function(fit, ...) {
 # converged: it can then still be stuck short of the rule's margin.
 is_stuck <- function(fit, most_iter = sweeps_within_reach(fit)) {
   rows <- fit$convergence$rows
-  if (is.null(rows[["early_rhat"]]) || nrow(rows) == 0L ||
-        fit$run$iter < stall_limits$patience * most_iter) {
+  if (is.null(rows[["early_rhat"]]) || nrow(rows) == 0L || fit$run$iter < stall_limits$patience) {
     return(FALSE)
   }
   limits <- (if (has_converged(fit)) fit$run$rule) %||% convergence_limits
   excess <- function(rhat) c(slowest_value(rhat, row_kinds(rows, limits)), max(rhat))^2 - 1
   now <- excess(rows$rhat)
   early <- excess(replace(rows$early_rhat, is.na(rows$early_rhat), Inf))
-  wanted <- c(limits$rhat, worst_rhat(limits))^2 - 1
+  wanted <- c(limits$rhat, limits$worst_rhat)^2 - 1
   growth <- most_iter / fit$run$iter
   too_few <- growth <= stall_limits$ess_growth &&
     isTRUE(slowest_rows(rows, limits)$ess * growth < limits$ess)
@@ -48,7 +47,7 @@ outcomes_at_fault <- function(fit) {
   faulty <- integer()
   while (nrow(rows) > 0L && !meets_limits(rows, convergence_limits)) {
     failed <- if (has_enough_passing(rows, convergence_limits)) {
-      rows$rhat > worst_rhat()
+      rows$rhat > convergence_limits$worst_rhat
     } else {
       !is_passing(rows, convergence_limits)
     }

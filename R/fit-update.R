@@ -5,9 +5,9 @@
 #' [recover_fit()], and judges its convergence afresh. A fit that chose its own length keeps doing
 #' so unless you give `iter`, and keeps the thinning that it had reached.
 #'
-#' A fit of the default method that an earlier version saved came from another sampler. Its chains
-#' warm up again, and their new draws replace the old ones. It keeps that
-#' version's [model_options()]: for today's defaults, call [fit_mixed_survey()] again.
+#' A fit of the default method that an earlier version saved came from another model and sampler.
+#' It answers every question from its own draws, but cannot be continued: `update()` fits its data
+#' afresh with today's model, and says so.
 #'
 #' @param object A fit.
 #' @param iter The new total of sweeps after warm-up, per chain, counting those already made.
@@ -29,6 +29,10 @@ update.mixedsurvey_fit <- function(object, iter = NULL, chains = NULL, ..., core
   check_same_model(iter, ...)
   before <- current_fit(object)
   check_has_model(before, "{.fn update}")
+  if (is_outdated(before)) {
+    inform_refit()
+    before <- refit_outdated(before)
+  }
   run <- before$run
   iter <- further_iter(before, iter)
   fit <- before
@@ -39,7 +43,7 @@ update.mixedsurvey_fit <- function(object, iter = NULL, chains = NULL, ..., core
   check_longer(before, fit, asked = !is.null(iter))
   control <- run_control(cores, checkpoint, progress)
   open <- if (!is.null(fit$run$rule)) "thin"
-  complete_fit(resume_checkpoint(warm_up_again(fit), control$checkpoint, open), control)
+  complete_fit(resume_checkpoint(fit, control$checkpoint, open), control)
 }
 
 # For other models update() refits with other arguments, which people will try here too.
@@ -88,9 +92,4 @@ check_longer <- function(before, after, asked) {
            after$run$iter)}}."
     ), "mixedsurvey_error_argument")
   }
-}
-
-# A number as it would be typed.
-as_digits <- function(x) {
-  format(x, scientific = FALSE)
 }

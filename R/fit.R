@@ -21,16 +21,26 @@
 #' since results have other rows than those checked. No R-hat may be above 1.15.
 #'
 #' A run that cannot succeed stops early, names the outcomes at fault, and says what to try. That is
-#' so from 1,600 sweeps on, if R-hat has stopped falling, and it or the effective sample size cannot
-#' reach its limit in time. R-hat has stopped falling if the excess of its square over 1 is still
-#' half of that in the first quarter of the draws; in chains that mix it is a quarter. After 12,800
-#' sweeps per chain a run stops in any case. Either way, [update()][update.mixedsurvey_fit] with
-#' `iter` can go on.
+#' so from 1,600 sweeps on, if R-hat has fallen much less than longer chains should make it fall,
+#' and it or the effective sample size cannot reach its limit in the sweeps that remain. A run stops
+#' in any case at a limit, which falls from 12,800 sweeps per chain in a small survey to 3,200 in a
+#' large one. Either way, [update()][update.mixedsurvey_fit] with `iter` can go on.
 #'
 #' Unless you give `thin`, the thinning doubles as the run grows, so that a chain ends with 250 to
 #' 400 draws. The draws are those of a run with the final `iter` and `thin`, which the fit prints.
 #' The rule looks at the draws and never at the clock: a seed gives the same fit on any number of
 #' threads or workers, and after an interruption.
+#'
+#' @section Large surveys:
+#' The default model is fitted to at most about 25,000 interviews, or fewer with many outcomes or
+#' covariates, so that a fit takes minutes whatever the survey's size. Long histories are thinned
+#' at random, to no fewer than four interviews. If that is not enough, people are sampled and
+#' reweighted; those in thin groups or with rare answers have the best chances. The subsample does
+#' not depend on `seed`, and the fit prints its size.
+#'
+#' Estimates and tests still use every interview: the model only lends them the shape of a curve.
+#' Predictions and imputations use all of a person's answers. To fit the model itself to all, as
+#' for `calibrate = FALSE` in a thin group, give `options = model_options(subsample = FALSE)`.
 #'
 #' @section Long runs:
 #' No sweep needs to be made twice.
@@ -66,11 +76,12 @@
 #'   results are the sample's estimates, smoothed as the default's are. It ignores the sampler's
 #'   arguments, and cannot impute, predict or simulate.
 #' @param chains The number of chains. Here and for the next three arguments, `NULL` takes the
-#'   default of the model: for `"extended"`, 4 chains that warm up for 300 sweeps and run until
+#'   default of the model: for `"extended"`, 4 chains that warm up for 400 sweeps and run until
 #'   they have converged, or with `iter` are thinned by 8; otherwise 2 chains of 5,000 + 10,000
 #'   sweeps thinned by 10.
 #' @param iter Sweeps after warm-up, per chain.
-#' @param warmup Sweeps of warm-up, per chain.
+#' @param warmup Sweeps of warm-up, per chain. The default method makes the first three quarters of
+#'   them once for all chains.
 #' @param thin Every `thin`-th sweep after warm-up is kept as a draw.
 #' @param cores Threads in all. `NULL` takes `getOption("mc.cores", 2)`. Results do not depend on
 #'   it.
@@ -129,7 +140,8 @@ fit_model <- function(method, data, outcomes, id, time, covariates = NULL, desig
     return(smooth_fit(panel, seed))
   }
   inform_first_weights(method, panel)
-  fit <- new_fit(method, panel, encode_model(panel, method, options), options, run)
+  model <- encode_model(panel, method, options)
+  fit <- new_fit(method, panel, model, options, bounded_run(run, model))
   open <- names(Filter(is.null, list(seed = seed, warmup = warmup, thin = thin)))
   complete_fit(resume_checkpoint(fit, control$checkpoint, open), control)
 }
@@ -143,36 +155,18 @@ check_supplied <- function(absent) {
   }
 }
 
-# Runs the sweeps that a fit still lacks and judges its convergence, for as long as its rule asks
-# for more. However this is cut short, what has been drawn is kept.
-complete_fit <- function(fit, control) {
-  on_workers <- has_future_plan()
-  check_memory(fit, on_workers)
-  fit["convergence"] <- list(NULL)
-  record <- new_record(fit, control$checkpoint)
-  on.exit(keep_unfinished(record))
-  judge <- convergence_judge(fit$panel, control$cores)
-  bar <- run_progress(control$progress, record$fit, by_sweep = !on_workers)
-  repeat {
-    save_record(record)
-    if (on_workers) {
-      run_chains_on_workers(record, control, bar$sweeps)
-    } else {
-      run_chains(record, unfinished_chains(record$fit), control$cores, bar$sweeps)
-    }
-    save_record(record)
-    fit <- record$fit
-    bar$checking()
-    fit$convergence <- judge(fit)
-    run <- next_run(fit)
-    if (is.null(run)) break
-    longer <- with_run(record$fit, run)
-    check_memory(longer, on_workers)
-    record$fit <- longer
-    bar$next_check(longer, fit$convergence$rows)
+# Only the smoothing of results brings in the weights of later interviews.
+uses_first_weights <- function(method, panel) {
+  method == "paper" && has_wave_weights(panel)
+}
+
+inform_first_weights <- function(method, panel) {
+  if (uses_first_weights(method, panel)) {
+    inform_input(c(
+      "!" = "The published method cannot use a weight for each interview. It takes each person's
+             first weight, so its results describe the population of the first interviews.",
+      i = "{.code method = \"extended\"} uses them all. To choose one weight a person, give
+           {.code varying = c(weights = \"first\")}, {.code \"last\"} or {.code \"mean\"}."
+    ), "mixedsurvey_message_unweighted")
   }
-  bar$close()
-  warn_unconverged_fit(fit)
-  on.exit()
-  fit
 }

@@ -5,12 +5,12 @@
 #'
 #' | Setting | Symbol | `"extended"` | `"paper"` |
 #' |---|---|---|---|
-#' | `clusters` | H | 20 | 60 |
+#' | `clusters` | H | 10 | 60 |
 #' | `dynamic_factors` | Q | 1 to 4 | 4 |
 #' | `mean_curves` | Q_mu | 2 | 4 |
-#' | `random_effects` | Q_eta | 3 or 4 | 4 |
-#' | `drifting_factors` | | 4 | none |
-#' | `interview_factors` | | 2 | none |
+#' | `random_effects` | Q_eta | Q + 1 | 4 |
+#' | `drifting_factors` | | Q + 1, at most 4 | none |
+#' | `interview_factors` | | Q, at most 2 | none |
 #' | `basis` | | 10 | none |
 #' | `alpha_prior` | | `c(2, 4)` | `c(0.25, 0.25)` |
 #' | `noise_shape` | | 40 | 2 |
@@ -18,10 +18,10 @@
 #' | `cluster_loadings` | Gamma_h | `FALSE` | none |
 #'
 #' Q goes up by one for every 12 latent columns: one for each outcome, and for a nominal
-#' outcome one fewer than its levels. Q_eta is never below Q.
+#' outcome one fewer than its levels.
 #'
-#' @param clusters The most clusters that the mixture can use. With 1, the default method needs no
-#'   pilot.
+#' @param clusters The most clusters that the mixture can use. With 1, the default method makes no
+#'   cluster search.
 #' @param dynamic_factors,mean_curves,random_effects The numbers of dynamic factors, of curves in
 #'   a cluster's mean, and of a person's random effects.
 #' @param drifting_factors The number of factors that drift over a person's interviews.
@@ -42,10 +42,13 @@
 #' @param prior_share For `method = "paper"`: the prior sample size of the survey adjustment, as a
 #'   share of the population.
 #' @param cluster_cost For the default method: how much better, in log density, a cluster must fit
-#'   each of its people for the pilot to admit it. The margin is this for 4,000 people with three
-#'   interviews each, and less in larger surveys. Zero admits every cluster that is not tiny.
+#'   each of its people for the cluster search to admit it. The margin is this for 4,000 people with
+#'   three interviews each, and less in larger samples. Zero admits every cluster that is not tiny.
 #' @param cluster_loadings For the default method: whether each cluster has its own loadings on the
 #'   drifting and interview factors.
+#' @param subsample For the default method: whether the model of a large survey is fitted to a
+#'   probability subsample, as it is by default; see [fit_mixed_survey()]. With `FALSE` it is fitted
+#'   to every interview, in a time that grows with their number.
 #' @section A richer mixture:
 #' With `cluster_cost = 0, cluster_loadings = TRUE`, clusters describe any departure from the
 #' factor model, however slight. Real panels then get many overlapping ones, and slower sweeps.
@@ -61,7 +64,7 @@ model_options <- function(clusters = NULL, dynamic_factors = NULL, mean_curves =
                           alpha_prior = NULL, noise_shape = NULL, noise_scale = 1 / 200,
                           kappa_grid = seq_len(25) / 25, count_cuts = "integer",
                           population_size = NULL, prior_share = 0.01, cluster_cost = NULL,
-                          cluster_loadings = NULL) {
+                          cluster_loadings = NULL, subsample = NULL) {
   options <- list(
     clusters = check_size(clusters, "clusters", 1, 1000),
     dynamic_factors = check_size(dynamic_factors, "dynamic_factors", 1, 20),
@@ -80,7 +83,8 @@ model_options <- function(clusters = NULL, dynamic_factors = NULL, mean_curves =
     cluster_cost = check_cluster_cost(cluster_cost),
     cluster_loadings = if (!is.null(cluster_loadings)) {
       check_flag(cluster_loadings, "cluster_loadings")
-    }
+    },
+    subsample = if (!is.null(subsample)) check_flag(subsample, "subsample")
   )
   structure(without_null(options), class = "mixedsurvey_options")
 }
@@ -129,9 +133,10 @@ resolve_options <- function(options, method, outcomes) {
   factors <- min(1 + sum(columns) %/% 12, 4)
   defaults <- if (method == "extended") {
     list(
-      clusters = 20, dynamic_factors = factors, mean_curves = 2, random_effects = max(factors, 3),
-      drifting_factors = 4, interview_factors = 2, basis = 10, alpha_prior = c(2, 4),
-      noise_shape = 40, cluster_cost = 0.07, cluster_loadings = FALSE
+      clusters = 10, dynamic_factors = factors, mean_curves = 2, random_effects = 1 + factors,
+      drifting_factors = min(1 + factors, 4), interview_factors = min(factors, 2), basis = 10,
+      alpha_prior = c(2, 4), noise_shape = 40, cluster_cost = 0.07, cluster_loadings = FALSE,
+      subsample = TRUE
     )
   } else {
     list(

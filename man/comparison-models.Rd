@@ -74,13 +74,14 @@ interview. It is joined to \code{data} on \code{id}.}
 of a \code{design} that has weights alone.}
 
 \item{chains}{The number of chains. Here and for the next three arguments, \code{NULL} takes the
-default of the model: for \code{"extended"}, 4 chains that warm up for 300 sweeps and run until
+default of the model: for \code{"extended"}, 4 chains that warm up for 400 sweeps and run until
 they have converged, or with \code{iter} are thinned by 8; otherwise 2 chains of 5,000 + 10,000
 sweeps thinned by 10.}
 
 \item{iter}{Sweeps after warm-up, per chain.}
 
-\item{warmup}{Sweeps of warm-up, per chain.}
+\item{warmup}{Sweeps of warm-up, per chain. The default method makes the first three quarters of
+them once for all chains.}
 
 \item{thin}{Every \code{thin}-th sweep after warm-up is kept as a draw.}
 

@@ -58,13 +58,14 @@ results are the sample's estimates, smoothed as the default's are. It ignores th
 arguments, and cannot impute, predict or simulate.}
 
 \item{chains}{The number of chains. Here and for the next three arguments, \code{NULL} takes the
-default of the model: for \code{"extended"}, 4 chains that warm up for 300 sweeps and run until
+default of the model: for \code{"extended"}, 4 chains that warm up for 400 sweeps and run until
 they have converged, or with \code{iter} are thinned by 8; otherwise 2 chains of 5,000 + 10,000
 sweeps thinned by 10.}
 
 \item{iter}{Sweeps after warm-up, per chain.}
 
-\item{warmup}{Sweeps of warm-up, per chain.}
+\item{warmup}{Sweeps of warm-up, per chain. The default method makes the first three quarters of
+them once for all chains.}
 
 \item{thin}{Every \code{thin}-th sweep after warm-up is kept as a draw.}
 
@@ -133,16 +134,28 @@ agreeing. It stops when 95\% of each, in the groups of each covariate, have an R
 since results have other rows than those checked. No R-hat may be above 1.15.
 
 A run that cannot succeed stops early, names the outcomes at fault, and says what to try. That is
-so from 1,600 sweeps on, if R-hat has stopped falling, and it or the effective sample size cannot
-reach its limit in time. R-hat has stopped falling if the excess of its square over 1 is still
-half of that in the first quarter of the draws; in chains that mix it is a quarter. After 12,800
-sweeps per chain a run stops in any case. Either way, \link[=update.mixedsurvey_fit]{update()} with
-\code{iter} can go on.
+so from 1,600 sweeps on, if R-hat has fallen much less than longer chains should make it fall,
+and it or the effective sample size cannot reach its limit in the sweeps that remain. A run stops
+in any case at a limit, which falls from 12,800 sweeps per chain in a small survey to 3,200 in a
+large one. Either way, \link[=update.mixedsurvey_fit]{update()} with \code{iter} can go on.
 
 Unless you give \code{thin}, the thinning doubles as the run grows, so that a chain ends with 250 to
 400 draws. The draws are those of a run with the final \code{iter} and \code{thin}, which the fit prints.
 The rule looks at the draws and never at the clock: a seed gives the same fit on any number of
 threads or workers, and after an interruption.
+}
+
+\section{Large surveys}{
+
+The default model is fitted to at most about 25,000 interviews, or fewer with many outcomes or
+covariates, so that a fit takes minutes whatever the survey's size. Long histories are thinned
+at random, to no fewer than four interviews. If that is not enough, people are sampled and
+reweighted; those in thin groups or with rare answers have the best chances. The subsample does
+not depend on \code{seed}, and the fit prints its size.
+
+Estimates and tests still use every interview: the model only lends them the shape of a curve.
+Predictions and imputations use all of a person's answers. To fit the model itself to all, as
+for \code{calibrate = FALSE} in a thin group, give \code{options = model_options(subsample = FALSE)}.
 }
 
 \section{Long runs}{

@@ -20,12 +20,13 @@ model_options(
   population_size = NULL,
   prior_share = 0.01,
   cluster_cost = NULL,
-  cluster_loadings = NULL
+  cluster_loadings = NULL,
+  subsample = NULL
 )
 }
 \arguments{
-\item{clusters}{The most clusters that the mixture can use. With 1, the default method needs no
-pilot.}
+\item{clusters}{The most clusters that the mixture can use. With 1, the default method makes no
+cluster search.}
 
 \item{dynamic_factors, mean_curves, random_effects}{The numbers of dynamic factors, of curves in
 a cluster's mean, and of a person's random effects.}
@@ -58,11 +59,15 @@ default the sum of the weights, or the sample size if that is more.}
 share of the population.}
 
 \item{cluster_cost}{For the default method: how much better, in log density, a cluster must fit
-each of its people for the pilot to admit it. The margin is this for 4,000 people with three
-interviews each, and less in larger surveys. Zero admits every cluster that is not tiny.}
+each of its people for the cluster search to admit it. The margin is this for 4,000 people with
+three interviews each, and less in larger samples. Zero admits every cluster that is not tiny.}
 
 \item{cluster_loadings}{For the default method: whether each cluster has its own loadings on the
 drifting and interview factors.}
+
+\item{subsample}{For the default method: whether the model of a large survey is fitted to a
+probability subsample, as it is by default; see \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}. With \code{FALSE} it is fitted
+to every interview, in a time that grows with their number.}
 }
 \value{
 A list of class \code{mixedsurvey_options}, for the \code{options} argument of
@@ -75,12 +80,12 @@ fitted. \code{vignette("model")} defines each symbol.
 \details{
 \tabular{llll}{
    Setting \tab Symbol \tab \code{"extended"} \tab \code{"paper"} \cr
-   \code{clusters} \tab H \tab 20 \tab 60 \cr
+   \code{clusters} \tab H \tab 10 \tab 60 \cr
    \code{dynamic_factors} \tab Q \tab 1 to 4 \tab 4 \cr
    \code{mean_curves} \tab Q_mu \tab 2 \tab 4 \cr
-   \code{random_effects} \tab Q_eta \tab 3 or 4 \tab 4 \cr
-   \code{drifting_factors} \tab  \tab 4 \tab none \cr
-   \code{interview_factors} \tab  \tab 2 \tab none \cr
+   \code{random_effects} \tab Q_eta \tab Q + 1 \tab 4 \cr
+   \code{drifting_factors} \tab  \tab Q + 1, at most 4 \tab none \cr
+   \code{interview_factors} \tab  \tab Q, at most 2 \tab none \cr
    \code{basis} \tab  \tab 10 \tab none \cr
    \code{alpha_prior} \tab  \tab \code{c(2, 4)} \tab \code{c(0.25, 0.25)} \cr
    \code{noise_shape} \tab  \tab 40 \tab 2 \cr
@@ -90,7 +95,7 @@ fitted. \code{vignette("model")} defines each symbol.
 
 
 Q goes up by one for every 12 latent columns: one for each outcome, and for a nominal
-outcome one fewer than its levels. Q_eta is never below Q.
+outcome one fewer than its levels.
 }
 \section{A richer mixture}{
 

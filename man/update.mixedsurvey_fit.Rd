@@ -43,9 +43,9 @@ fitting function with the new \code{iter} and \code{chains}. With neither, it fi
 so unless you give \code{iter}, and keeps the thinning that it had reached.
 }
 \details{
-A fit of the default method that an earlier version saved came from another sampler. Its chains
-warm up again, and their new draws replace the old ones. It keeps that
-version's \code{\link[=model_options]{model_options()}}: for today's defaults, call \code{\link[=fit_mixed_survey]{fit_mixed_survey()}} again.
+A fit of the default method that an earlier version saved came from another model and sampler.
+It answers every question from its own draws, but cannot be continued: \code{update()} fits its data
+afresh with today's model, and says so.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.

@@ -83,6 +83,11 @@ thinned_nlsy <- function(seed, n = 3000, outcomes = nlsy_outcomes) {
   c(nlsy_survey(parts$sample, outcomes, "age"), parts["holdout"])
 }
 
+# Six thin groups, in which the model has the most to add.
+thin_groups_nlsy <- function(seed, n = 900) {
+  replace(thinned_nlsy(seed, n), "by", list(c("sex", "race")))
+}
+
 # Answers that are hard on a sampler: one that seldom changes, a heaped one, and a long tail.
 awkward_nlsy <- function(seed, n = 3000) {
   thinned_nlsy(seed, n, c(

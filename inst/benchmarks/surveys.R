@@ -25,6 +25,7 @@ survey_makers <- list(
   histories = function(...) histories_panel(...),
   nlsy_histories = function(...) nlsy_histories(...),
   yearly_histories = function(...) yearly_nlsy(...),
+  nlsy_thin_groups = function(...) thin_groups_nlsy(...),
   nlsy_awkward = function(...) awkward_nlsy(...),
   nlsy_whole = function(...) whole_nlsy(...),
   nlsy_by_age = function(...) nlsy_by_age(...),

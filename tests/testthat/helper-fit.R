@@ -30,7 +30,7 @@ run_fit <- function(...) {
 }
 
 # Two fifths of the people form a hidden group, far from the rest in every answer.
-grouped_fit <- function(...) {
+grouped_fit <- function(..., warmup = 200) {
   data <- with_seed(1, {
     id <- rep(1:400, each = 3)
     hidden <- as.integer(id <= 160)
@@ -42,7 +42,7 @@ grouped_fit <- function(...) {
     )
   })
   outcomes <- c(a = "continuous", b = "continuous", c = "continuous")
-  run_fit(data = data, outcomes = outcomes, warmup = 200, ...)
+  run_fit(data = data, outcomes = outcomes, warmup = warmup, ...)
 }
 
 # The code that loads this copy of the package in another process, installed or from source.

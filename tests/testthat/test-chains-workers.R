@@ -22,13 +22,15 @@ test_that("workers give the threaded draws, and a worker's death keeps the finis
       class = "mixedsurvey_message_unfinished"
     )
   })
-  expect_identical(recover_fit()$chains[1:2], list(threaded$chains[[1]], empty_chain()))
+  expect_identical(recover_fit()$chains[[1]], threaded$chains[[1]])
+  # The chain that was lost has the sweeps that all chains share.
+  expect_identical(done_sweeps(recover_fit())[2], 5)
   expect_identical(ignoring_convergence(update(recover_fit())), threaded)
 })
 
 test_that("a worker is sent neither the data frame nor the other chains", {
   record <- new_record(run_fit(), NULL)
-  job <- chain_job(2L, record$fit, 1L, record)
+  job <- chain_job(2L, record$fit, 18L, 1L, record)
   expect_null(job$fit$panel)
   expect_identical(job$fit$chains, list(empty_chain(), record$fit$chains[[2]]))
 })

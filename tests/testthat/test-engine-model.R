@@ -37,22 +37,26 @@ test_that("each outcome's persistence is learned, and serves imputations and sim
 })
 
 test_that("every chain of every seed has the same clusters", {
-  model <- grouped_fit(chains = 1, iter = 3)$model
+  model <- grouped_fit(chains = 1, iter = 3, warmup = 0)$model
   clusters <- function(seed, chains) {
-    sampler <- sampler_open(model, seed, chains, 100L, 1L)
-    sampler_run(sampler, 1, 1e6, 1)
+    sampler <- sampler_open(model, seed, chains, 200L, 1L)
+    sampler_run(sampler, 151, 1e6, 1)
     lapply(sampler_take(sampler), function(chain) chain$state$cluster)
   }
-  found <- c(clusters(1L, 1:2), clusters(2L, 3L))
+  found <- c(clusters(1L, 1L), clusters(2L, 3L))
   expect_length(unique(found), 1)
   expect_gt(max(found[[1]]), 0)
 })
 
-test_that("a chain has no state until the pilot has ended", {
-  sampler <- sampler_open(run_fit()$model, 1L, 1L, 50L, 1L)
-  expect_identical(sampler_run(sampler, 60, 0, 1), 0L)
-  expect_null(sampler_take(sampler)[[1]]$state)
-  expect_identical(sampler_run(sampler, 60, 1e6, 1), 60L)
+test_that("chains that share their search have the draws of chains that each make it", {
+  fit <- run_fit(warmup = 20)
+  sampler <- sampler_open(fit$model, 1L, 2L, 20L, 3L)
+  sampler_run(sampler, 32, 1e6, 1)
+  expect_identical(sampler_take(sampler)[[1]]$draws, fit$chains[[2]]$draws)
+})
+
+test_that("a run without warm-up has one cluster", {
+  expect_equal(unique(run_fit(warmup = 0)$chains[[1]]$monitor[, "clusters"]), 1)
 })
 
 test_that("heaps and heavy tails earn no cluster", {

@@ -43,49 +43,57 @@ test_that("fits saved in every format so far give their results, and go on", {
   }
 })
 
-test_that("a pass in format 1 does not count, and update() judges the same draws afresh", {
+test_that("a pass in format 1 does not count", {
   old <- saved_fits(1)[[1]]$fit
   old$convergence$converged <- TRUE
-  expect_output(print(old), "Not assessed")
+  expect_output(print(old), "Not assessed.*afresh")
   expect_warning(simulate(old, n = 2, cores = 1), class = "mixedsurvey_warning_convergence")
-  judged <- ignoring_convergence(update(old, cores = 1))
-  expect_false(judged$convergence$converged)
-  draws <- function(fit) lapply(current_fit(fit)$chains, `[[`, "draws")
-  expect_identical(draws(judged), draws(old))
 })
 
-test_that("older chains warm up again if their sampler has changed, and otherwise go on", {
-  starts_alike <- function(longer, old) {
-    draws <- current_fit(old)$chains[[1]]$draws
-    identical(longer$chains[[1]]$draws[seq_along(draws)], draws)
-  }
-  for (version in 1:2) {
-    old <- lapply(saved_fits(version), `[[`, "fit")
-    further <- function(fit, iter) ignoring_convergence(update(fit, iter = iter, cores = 1))
-    expect_message(
-      longer <- further(old[[1]], 4), "warm\\s+up\\s+again", class = "mixedsurvey_message_format"
-    )
-    expect_false(starts_alike(longer, old[[1]]))
-    expect_true(starts_alike(further(longer, 6), longer))
-    expect_true(starts_alike(further(old[[2]], 4), old[[2]]))
-  }
-})
+# The call that made a saved fit, but with weights for its design.
+same_call <- function(old, data = old$panel$data, ...) {
+  panel <- old$panel
+  ignoring_convergence(fit_mixed_survey(
+    data, vapply(panel$outcomes, `[[`, "", "type"), "id", "age", names(panel$covariates),
+    weights = "weight", method = old$method, chains = 2, options = old$options, cores = 1,
+    thin = 1, ...
+  ))
+}
 
-test_that("the call that wrote an older checkpoint resumes it", {
+test_that("update() and a checkpoint fit the data of a replaced sampler afresh, and say so", {
   path <- withr::local_tempfile()
-  for (saved in c(saved_fits(1)[1:2], saved_fits(2)[1])) {
-    old <- saved$fit
+  for (version in 1:3) {
+    old <- saved_fits(version)[[1]]$fit
+    fresh <- same_call(old, iter = 2, warmup = 20, seed = 1)[c("model", "chains")]
+    expect_message(
+      updated <- ignoring_convergence(update(old, cores = 1)), class = "mixedsurvey_message_format"
+    )
+    expect_identical(updated[c("model", "chains")], fresh)
     write_checkpoint(old, path)
-    panel <- old$panel
-    resume <- function(...) {
-      suppressMessages(ignoring_convergence(fit_mixed_survey(
-        panel$data, vapply(panel$outcomes, `[[`, "", "type"), "id", "age", names(panel$covariates),
-        weights = "weight", method = old$method, chains = 2, options = old$options, cores = 1,
-        thin = 1, checkpoint = path, ...
-      )))
-    }
-    expect_identical(resume(iter = 2)$chains[[2]]$draws, current_fit(old)$chains[[2]]$draws)
-    expect_identical(kept_draws(resume(iter = 3)), 3L)
+    expect_error(
+      same_call(old, old$panel$data[-1, ], iter = 2, checkpoint = path),
+      class = "mixedsurvey_error_checkpoint"
+    )
+    expect_message(resumed <- same_call(old, iter = 2, checkpoint = path), "afresh")
+    expect_identical(resumed[c("model", "chains")], fresh)
+  }
+})
+
+test_that("an older run that chose its own length does so again, from today's first check", {
+  old <- current_fit(saved_fits(3)[[1]]$fit)
+  old$run <- run_settings(2, 3200, 300, 8, 5L, list(checks = c(500L, 3200L), most_draws = 400))
+  expect_identical(refit_outdated(old)$run, plan_run("extended", 2, NULL, 300, NULL, 5L))
+})
+
+test_that("the older chains of the other models go on", {
+  path <- withr::local_tempfile()
+  for (version in 1:3) {
+    old <- saved_fits(version)[[2]]$fit
+    write_checkpoint(old, path)
+    longer <- suppressMessages(same_call(old, iter = 3, checkpoint = path))
+    draws <- old$chains[[2]]$draws
+    expect_identical(longer$chains[[2]]$draws[seq_along(draws)], draws)
+    expect_identical(kept_draws(longer), 3L)
   }
 })
 
@@ -121,8 +129,8 @@ test_that("an unfinished run of format 1 is finished, and its workers' files are
   write_checkpoint(old, path)
   write_checkpoint(old, chain_file(path, 1))
   expect_identical(done_sweeps(recover_fit(path)), c(22, 22))
-  # A run that has begun to warm up again is cut short.
-  again <- suppressMessages(warm_up_again(recover_fit(path)))
+  # The run that replaces it is cut short.
+  again <- new_record(refit_outdated(recover_fit(path)), NULL)$fit
   write_checkpoint(again, path)
   expect_identical(recover_fit(path), again)
   finish <- function(fit) suppressMessages(ignoring_convergence(update(fit, cores = 1)))

@@ -1,13 +1,15 @@
 shown_progress <- function(run, steps, progress = TRUE) {
   withr::local_options(cli.progress_show_after = 0, cli.dynamic = FALSE, cli.width = 100)
-  fit <- list(run = run, chains = list(list(sweeps = 10), list(sweeps = 10)))
+  fit <- replace(run_fit(), c("run", "chains"), list(run, list(list(sweeps = 10), empty_chain())))
   bar <- run_progress(progress, fit)
   steps(bar, fit)
 }
 
 test_that("the progress bar gives the stage and the time remaining", {
   run <- run_settings(2, 90, 20, 1, 1L)
-  halfway <- function(bar, fit) bar$sweeps(c(60, 60))
+  # The chains share 15 sweeps, so 5 + 2 * 95 are left.
+  halfway <- function(bar, fit) bar$sweeps(c(61, 62))
+  expect_message(shown_progress(run, function(bar, fit) bar$sweeps(c(14, 0))), "Warm-up +2%")
   expect_message(shown_progress(run, halfway), "Sampling.*50%.*time remaining")
   expect_silent(shown_progress(run, halfway, progress = FALSE))
   expect_identical(suppressMessages(run_fit(progress = TRUE)), run_fit())

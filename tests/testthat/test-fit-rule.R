@@ -21,6 +21,15 @@ test_that("at every check a chain has 250 to 400 draws, unless the thinning is g
   expect_gte(plan_run("extended", 4, NULL, 0, 2000, 1L)$iter, 2000)
 })
 
+test_that("the limit of a run falls as its sweeps cost more, down to a floor", {
+  limit <- function(people) {
+    record <- list(person = rep(seq_len(people) - 1, each = 3), links = 3, design_centre = 0)
+    run <- plan_run("extended", NULL, NULL, NULL, NULL, 1L)
+    max(bounded_run(run, list(record = record))$rule$checks)
+  }
+  expect_identical(vapply(c(100, 4500, 9000, 90000), limit, 0L), c(12800L, 6400L, 3200L, 3200L))
+})
+
 test_that("a given length, and the other models, have no rule", {
   run <- plan_run("extended", NULL, 2400, NULL, NULL, 1L)
   expect_identical(run[c("iter", "thin", "rule")], list(iter = 2400L, thin = 8L, rule = NULL))
@@ -82,14 +91,11 @@ test_that("threads, workers, interruptions and checkpoints do not change where a
 test_that("a call takes the settings that it leaves open from its checkpoint", {
   fit <- list(run = plan_run("extended", NULL, NULL, NULL, NULL, 1L), chains = list())
   open <- c("seed", "warmup", "thin")
-  ruled <- list(run = run_to_check(fit$run, 3000), chains = list(list(sweeps = 2960)))
+  ruled <- list(run = run_to_check(fit$run, 3000), chains = list(list(sweeps = 3060)))
   expect_identical(resumed_run(fit, ruled, open), ruled$run)
   fixed <- list(run = run_settings(4, 9000, 50, 5, 7L), chains = list(list(sweeps = 1050)))
   expect_identical(
     resumed_run(fit, fixed, open)[c("iter", open)],
     list(iter = 1000L, seed = 7L, warmup = 50L, thin = 5L)
   )
-  fixed$run$iter <- 1000L
-  fixed$chains[[1]]$outdated <- TRUE
-  expect_identical(resumed_run(fit, fixed, open), run_settings(4, 2400, 50, 5, 7L))
 })

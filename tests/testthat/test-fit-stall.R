@@ -74,17 +74,17 @@ test_that("chains that disagree on an outcome end the run, name it, and say what
     data[[name]] <- as.integer(with_seed(2, stats::rnorm(240)) > least)
     run_fit(
       data = data, outcomes = stats::setNames(c("continuous", "binary"), c("wage", name)),
-      warmup = 100, iter = 800, thin = 2, options = model_options(clusters = 1)
+      warmup = 100, iter = 1600, thin = 8, options = model_options(clusters = 1)
     )
   }
   fit <- fit_to(-1)
   fit$chains[[2]] <- fit_to(1)$chains[[2]]
-  fit$run$rule <- replace(stopping_rule(default_run("extended")), "checks", list(c(800L, 3200L)))
+  fit$run$rule <- replace(stopping_rule(default_run("extended")), "checks", list(c(1600L, 3200L)))
   warning <- expect_warning(ended <- update(fit, cores = 1, progress = FALSE))
   said <- gsub("\\s+", " ", conditionMessage(warning))
-  expect_identical(ended$run$iter, 800L)
+  expect_identical(ended$run$iter, 1600L)
   expect_match(said, "stopped falling. The chains disagree on works {stop()}", fixed = TRUE)
-  expect_match(said, "merge rare levels.*smooth.*iter = 1600")
+  expect_match(said, "merge rare levels.*smooth.*iter = 3200")
   expect_no_match(said, "clusters")
   expect_output(print(ended), "stopped\\s+early")
   ended$options <- model_options()

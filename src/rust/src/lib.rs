@@ -28,6 +28,14 @@ fn rust_draw_length(model: List) -> Robj {
 }
 
 #[extendr]
+fn rust_shared_sweeps(model: List, warmup: f64) -> Robj {
+    guarded(|| {
+        let family = registry::open(&record(&model)?)?;
+        Ok((family.shared_sweeps(warmup as usize) as i32).into())
+    })
+}
+
+#[extendr]
 fn rust_run_open(model: List, settings: List, states: List) -> Robj {
     guarded(|| {
         let (model, settings) = (record(&model)?, record(&settings)?);
@@ -126,6 +134,7 @@ fn rust_query_answer(query: Robj, draws: &[u8], first: f64, threads: f64) -> Rob
 extendr_module! {
     mod mixedsurvey;
     fn rust_draw_length;
+    fn rust_shared_sweeps;
     fn rust_run_open;
     fn rust_run_advance;
     fn rust_run_take;

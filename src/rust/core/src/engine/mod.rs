@@ -60,9 +60,9 @@ pub trait Family: Send + Sync {
     /// A chain that is still to be started or restored.
     fn chain(&self) -> Box<dyn Chain>;
 
-    /// A search that all chains start from, and its number of sweeps before a warm-up of `warmup`.
-    fn pilot(&self, _warmup: usize) -> Option<(Box<dyn Chain>, usize)> {
-        None
+    /// How many of the first sweeps of a warm-up are the same in every chain, whatever the seed.
+    fn shared_sweeps(&self, _warmup: usize) -> usize {
+        0
     }
 
     /// The number of values in a stored draw.
@@ -77,8 +77,8 @@ pub trait Family: Send + Sync {
 
 /// A Markov chain. All its randomness comes from the keys that it is given.
 pub trait Chain: Send {
-    /// `found` is what the family's pilot showed to `visit` when it ended, or else empty.
-    fn start(&mut self, key: Key, found: &Record);
+    /// `shared` says whether sweeps that all chains share come next.
+    fn start(&mut self, key: Key, shared: bool);
 
     /// Takes up a state that `visit` showed, after which sweeps go on as if never interrupted.
     fn restore(&mut self, saved: &Record) -> Result<()>;

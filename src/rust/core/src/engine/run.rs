@@ -20,7 +20,7 @@ pub struct Schedule {
 #[derive(Debug, Clone, Default)]
 pub struct Taken {
     pub sweeps: usize,
-    /// Includes the number of sweeps. Empty for a chain that still waits for the pilot.
+    /// Includes the number of sweeps. Empty for a chain that has not started.
     pub state: Record,
     pub draws: Vec<f32>,
     /// The monitored summaries, one kept sweep after another.
@@ -30,7 +30,9 @@ pub struct Taken {
 struct Runner {
     chain: Box<dyn Chain>,
     key: Key,
-    started: bool,
+    /// The random numbers of so many first sweeps depend on neither the seed nor the chain. The
+    /// caller may therefore make them once, and give that state to every chain.
+    shared: usize,
     kept: Taken,
     timings: Timings,
 }
@@ -38,9 +40,17 @@ struct Runner {
 impl Runner {
     fn sweep(&mut self, schedule: &Schedule) -> Result<()> {
         let done = self.kept.sweeps;
+        let key = if done < self.shared {
+            Key::new(&[])
+        } else {
+            self.key
+        };
+        if done == 0 {
+            self.chain.start(key.child(0), self.shared > 0);
+        }
         let adapting = WarmUp::at(done, schedule.warmup);
         self.chain
-            .sweep(self.key.child(1 + done as u64), adapting, &mut self.timings);
+            .sweep(key.child(1 + done as u64), adapting, &mut self.timings);
         self.kept.sweeps += 1;
         if adapting.is_none() && (done + 1 - schedule.warmup) % schedule.thin == 0 {
             let start = self.kept.draws.len();
@@ -54,35 +64,7 @@ impl Runner {
     }
 }
 
-/// Its random numbers do not depend on the seed, so every chain of every run of one model finds the
-/// same, wherever and whenever it is started.
-struct Pilot {
-    chain: Box<dyn Chain>,
-    done: usize,
-    length: usize,
-}
-
-impl Pilot {
-    /// What it found, if it ends by the deadline.
-    fn advance(&mut self, deadline: Instant, timings: &mut Timings) -> Option<Record> {
-        let key = Key::new(&[]);
-        while let Some(stage) = WarmUp::at(self.done, self.length) {
-            if self.done == 0 {
-                self.chain.start(key.child(0), &Record::default());
-            }
-            self.done += 1;
-            self.chain
-                .sweep(key.child(self.done as u64), Some(stage), timings);
-            if self.done < self.length && Instant::now() >= deadline {
-                return None;
-            }
-        }
-        Some(save(|visit| self.chain.visit(visit)))
-    }
-}
-
 pub struct Run {
-    pilot: Option<Pilot>,
     schedule: Schedule,
     runners: Vec<Runner>,
 }
@@ -102,42 +84,15 @@ impl Run {
                 chain.restore(saved)?;
             }
             Ok(Runner {
-                started: saved.is_some(),
+                shared: family.shared_sweeps(schedule.warmup),
                 chain,
                 key,
                 kept,
                 timings: Timings::new(),
             })
         };
-        let runners: Vec<Runner> = chains.into_iter().map(runner).collect::<Result<_>>()?;
-        let waiting = runners.iter().any(|runner| !runner.started);
-        let pilot = waiting.then(|| family.pilot(schedule.warmup)).flatten();
-        Ok(Self {
-            pilot: pilot.map(|(chain, length)| Pilot {
-                chain,
-                done: 0,
-                length,
-            }),
-            schedule,
-            runners,
-        })
-    }
-
-    /// Runs the pilot and then starts the chains that are new. Returns whether that is done.
-    fn start(&mut self, deadline: Instant) -> bool {
-        let found = match (&mut self.pilot, self.runners.first_mut()) {
-            (Some(pilot), Some(first)) => pilot.advance(deadline, &mut first.timings),
-            _ => Some(Record::default()),
-        };
-        let Some(found) = found else {
-            return false;
-        };
-        self.pilot = None;
-        for runner in self.runners.iter_mut().filter(|runner| !runner.started) {
-            runner.chain.start(runner.key.child(0), &found);
-            runner.started = true;
-        }
-        true
+        let runners = chains.into_iter().map(runner).collect::<Result<_>>()?;
+        Ok(Self { schedule, runners })
     }
 
     fn sweeps(&self) -> Vec<usize> {
@@ -153,9 +108,6 @@ impl Run {
     /// chains level and a chain's arrays in one cache. Threads to spare help within chains.
     pub fn advance(&mut self, until: usize, time: Duration) -> Result<Vec<usize>> {
         let deadline = Instant::now() + time;
-        if !self.start(deadline) {
-            return Ok(self.sweeps());
-        }
         let workers = rayon::current_num_threads().min(self.runners.len());
         let turn = time / self.runners.len().div_ceil(workers.max(1)).max(1) as u32;
         let idle = Mutex::new(self.runners.iter_mut().collect::<Vec<_>>());
@@ -197,7 +149,7 @@ impl Run {
                     ..Taken::default()
                 },
             );
-            if runner.started {
+            if sweeps > 0 {
                 taken.state = save(|visit| runner.chain.visit(visit));
                 taken.state.set("sweeps", [sweeps as f64]);
             }

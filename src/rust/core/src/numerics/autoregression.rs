@@ -6,6 +6,7 @@
 //! carries the values along. Without autocorrelation the ranks drop out.
 
 use super::single::{at_least, ln, Ranked};
+use super::MultiplyAdd;
 
 /// One step of each series.
 pub struct Step<'a> {
@@ -96,7 +97,7 @@ pub fn backward(carried: &[f32], follows: &[f32], scores: &mut [f32], later: &mu
     let count = scores.len();
     let (carried, follows, later) = (&carried[..count], &follows[..count], &mut later[..count]);
     for at in 0..count {
-        let total = follows[at].mul_add(later[at], scores[at]);
+        let total = follows[at].multiply_add(later[at], scores[at]);
         scores[at] = total - later[at];
         later[at] = carried[at] * total;
     }

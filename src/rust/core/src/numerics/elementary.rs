@@ -2,6 +2,8 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
+use super::MultiplyAdd;
+
 /// Adding this to a small number leaves the nearest integer in the low bits.
 const ROUNDING_SHIFT: f64 = 6_755_399_441_055_744.0;
 
@@ -10,7 +12,7 @@ const ROUNDING_SHIFT: f64 = 6_755_399_441_055_744.0;
 pub fn polynomial<const N: usize>(x: f64, coefficients: &[f64; N]) -> f64 {
     let mut value = coefficients[0];
     for &coefficient in &coefficients[1..] {
-        value = value.mul_add(x, coefficient);
+        value = value.multiply_add(x, coefficient);
     }
     value
 }
@@ -51,8 +53,8 @@ pub fn exp(x: f64) -> f64 {
         1.0000000000000013,
         1.0000000000000135,
     ];
-    let shifted = x.mul_add(LOG2_E, ROUNDING_SHIFT);
-    let remainder = (shifted - ROUNDING_SHIFT).mul_add(-LN_2, x);
+    let shifted = x.multiply_add(LOG2_E, ROUNDING_SHIFT);
+    let remainder = (shifted - ROUNDING_SHIFT).multiply_add(-LN_2, x);
     let power_of_two = f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52);
     polynomial(remainder, &REDUCED) * power_of_two
 }
@@ -77,7 +79,7 @@ pub fn ln(x: f64) -> f64 {
     let exponent = f64::from_bits((bits >> 52) | TWO_TO_52.to_bits()) - (TWO_TO_52 + 1023.0);
     let mantissa = f64::from_bits((bits & ((1 << 52) - 1)) + lowest);
     let ratio = (mantissa - 1.0) / (mantissa + 1.0);
-    exponent.mul_add(LN_2, ratio * polynomial(ratio * ratio, &SERIES))
+    exponent.multiply_add(LN_2, ratio * polynomial(ratio * ratio, &SERIES))
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ use super::elementary::{at_least, at_most, ln};
 use super::lanes::{flat, flat_mut};
 use super::normal::{cdf, cdf_and_density, quantile, DENSITY_AT_ZERO, LIMIT};
 use super::random::normal;
+use super::MultiplyAdd;
 use super::{Lanes, Random};
 use crate::vectorized;
 
@@ -115,7 +116,7 @@ impl Intervals<'_> {
         let standard = &mut *out;
         each!(self, standard, |at, one| {
             let below = cdf(one.low);
-            let z = quantile(standard[at].mul_add(cdf(one.high) - below, below));
+            let z = quantile(standard[at].multiply_add(cdf(one.high) - below, below));
             let far = one.high < -FAR && one.low < one.high;
             standard[at] = if far { f64::NAN } else { z * one.sign };
         });

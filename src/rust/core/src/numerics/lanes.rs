@@ -94,16 +94,6 @@ pub type ByColumn = [Wide; LANES];
 
 pub const BLANK: ByColumn = [Wide::ZERO; LANES];
 
-/// [`std::array::from_fn`], but always inlined.
-#[inline(always)]
-pub fn by_column(value: impl Fn(usize) -> Wide) -> ByColumn {
-    let mut all = BLANK;
-    for (lane, own) in all.iter_mut().enumerate() {
-        *own = value(lane);
-    }
-    all
-}
-
 /// Writes one person's values.
 #[inline(always)]
 pub fn put_columns(into: &mut ByColumn, seat: usize, values: &Singles) {

@@ -3,6 +3,7 @@
 pub mod autoregression;
 pub mod cholesky;
 pub mod elementary;
+pub mod hamiltonian;
 pub mod interval;
 pub mod lanes;
 pub mod normal;
@@ -17,15 +18,7 @@ pub mod vector;
 
 pub use random::Random;
 pub use table::Table;
-pub use vector::{Lanes, Singles, Wide, LANES, WIDE};
-
-/// The half kick and the drift of a leapfrog step that turns a standard normal through `angle`
-/// without any error in its energy. Only a target's misfit to the mass matrix then causes refusals.
-#[inline(always)]
-pub fn turn(angle: f64) -> (f64, f64) {
-    let kick = (0.5 * angle).tan();
-    (kick, 2.0 * kick / (1.0 + kick * kick))
-}
+pub use vector::{Lanes, MultiplyAdd, Singles, Wide, LANES, WIDE};
 
 /// Compiles a block once per instruction set and runs the best that the processor has.
 ///

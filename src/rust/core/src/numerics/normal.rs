@@ -3,6 +3,7 @@
 //! The polynomials are Chebyshev fits to the functions named beside them.
 
 use super::elementary::{at_least, at_most, exp, ln, polynomial};
+use super::MultiplyAdd;
 
 /// Beyond this many standard deviations the tail is taken as constant (about 1e-284).
 pub const LIMIT: f64 = 36.0;
@@ -124,7 +125,7 @@ fn gauss_single(z: f32) -> f32 {
 pub fn polynomial_single<const N: usize>(x: f32, coefficients: &[f32; N]) -> f32 {
     let mut value = coefficients[0];
     for &coefficient in &coefficients[1..] {
-        value = value.mul_add(x, coefficient);
+        value = value.multiply_add(x, coefficient);
     }
     value
 }

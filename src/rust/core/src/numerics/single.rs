@@ -6,6 +6,7 @@
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
 use super::normal::{polynomial_single, DENSITY_AT_ZERO};
+use super::MultiplyAdd;
 
 /// An interval of fewer standard deviations would lose digits as a difference of two areas.
 const NARROW: f32 = 0.1;
@@ -63,7 +64,7 @@ pub fn ln(x: f32) -> f32 {
     let bits = x.to_bits().wrapping_add(1.0_f32.to_bits() - lowest);
     let exponent = ((bits >> 23) as i32 - 127) as f32;
     let excess = f32::from_bits((bits & ((1 << 23) - 1)) + lowest) - 1.0;
-    exponent.mul_add(LN_2, excess * polynomial_single(excess, &RATIO))
+    exponent.multiply_add(LN_2, excess * polynomial_single(excess, &RATIO))
 }
 
 /// `Phi(-z) exp(z^2 / 2)`, for positive `z`.

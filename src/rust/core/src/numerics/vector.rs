@@ -9,6 +9,32 @@ use super::elementary::at_least;
 pub const LANES: usize = 8;
 pub const WIDE: usize = 16;
 
+/// `self * factor + term`, fused only if every processor of the target can do that.
+///
+/// A block is compiled from one source for each instruction set. Without the instruction, `mul_add` would
+/// be a call into the C library for each lane, and a sweep would take tens of times as long.
+pub trait MultiplyAdd {
+    #[must_use]
+    fn multiply_add(self, factor: Self, term: Self) -> Self;
+}
+
+macro_rules! multiply_add {
+    ($($number:ty),+) => {$(
+        impl MultiplyAdd for $number {
+            #[inline(always)]
+            fn multiply_add(self, factor: Self, term: Self) -> Self {
+                if cfg!(any(target_arch = "aarch64", target_feature = "fma")) {
+                    self.mul_add(factor, term)
+                } else {
+                    self * factor + term
+                }
+            }
+        }
+    )+};
+}
+
+multiply_add!(f32, f64);
+
 /// A number, or a vector of them.
 pub trait Real:
     Copy + Default + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
@@ -23,7 +49,7 @@ pub trait Real:
 impl Real for f64 {
     #[inline(always)]
     fn plus_product(self, left: Self, right: Self) -> Self {
-        left.mul_add(right, self)
+        left.multiply_add(right, self)
     }
 
     #[inline(always)]
@@ -141,13 +167,13 @@ macro_rules! vector {
                 )
             }
 
-            /// Adds `left * right`, rounding once.
+            /// Adds `left * right`.
             #[inline(always)]
             pub fn add_product(&mut self, left: Self, right: impl Into<Self>) {
                 let right = right.into();
                 keep_whole();
                 for lane in 0..$count {
-                    self.0[lane] = left.0[lane].mul_add(right.0[lane], self.0[lane]);
+                    self.0[lane] = left.0[lane].multiply_add(right.0[lane], self.0[lane]);
                 }
             }
 

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::hint::black_box;
 
 use super::items::Variable;
+use crate::numerics::MultiplyAdd;
 use crate::numerics::{Table, Wide};
 
 /// A block is this many features by as many. Its sums fill half the registers of AVX-512.
@@ -86,7 +87,7 @@ impl Products {
             let [a, b, c, d] = self.panels[right];
             let block = multiply(weighted, [feature(a), feature(b), feature(c), feature(d)]);
             for (sum, value) in sums.iter_mut().zip(block.0) {
-                *sum = f64::from(value).mul_add(scale, *sum);
+                *sum = f64::from(value).multiply_add(scale, *sum);
             }
         }
     }

@@ -4,6 +4,8 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
+use crate::numerics::MultiplyAdd;
+
 /// Tails beyond this many standard deviations are zero, which keeps their products out of the
 /// slow subnormal range.
 const LIMIT: f32 = 6.0;
@@ -12,7 +14,7 @@ const LIMIT: f32 = 6.0;
 fn polynomial<const N: usize>(x: f32, coefficients: [f32; N]) -> f32 {
     let mut value = coefficients[0];
     for &coefficient in &coefficients[1..] {
-        value = value.mul_add(x, coefficient);
+        value = value.multiply_add(x, coefficient);
     }
     value
 }
@@ -58,7 +60,7 @@ pub fn quantile(p: f32) -> f32 {
     ];
     let product = p * (1.0 - p);
     let product = if product > 1e-10 { product } else { 1e-10 };
-    p.mul_add(2.0, -1.0) * polynomial((6.0 - log2(product)).sqrt() - 4.0, RATIO)
+    p.multiply_add(2.0, -1.0) * polynomial((6.0 - log2(product)).sqrt() - 4.0, RATIO)
 }
 
 #[inline(always)]
@@ -68,7 +70,7 @@ fn log2(x: f32) -> f32 {
     let lowest = FRAC_1_SQRT_2.to_bits();
     let bits = x.to_bits().wrapping_sub(lowest);
     let excess = f32::from_bits((bits & ((1 << 23) - 1)) + lowest) - 1.0;
-    excess.mul_add(polynomial(excess, RATIO), (bits as i32 >> 23) as f32)
+    excess.multiply_add(polynomial(excess, RATIO), (bits as i32 >> 23) as f32)
 }
 
 #[cfg(test)]

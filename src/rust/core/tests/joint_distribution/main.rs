@@ -4,8 +4,8 @@
 //! sampler keeps them so. Each replicate is independent, so the change in any statistic has mean
 //! zero and a known standard error, however slowly the sampler mixes.
 
-mod pilot;
 mod prior;
+mod search;
 mod statistics;
 mod tiny;
 
@@ -74,7 +74,7 @@ fn worst(method: Method, shape: Shape, steps: &[Step], replicates: u64) -> (Stri
         .unwrap()
 }
 
-/// A method's sweep. The default one gains the move between clusters that its pilot and its
+/// A method's sweep. The default one gains the move between clusters that its search and its
 /// predictions make.
 fn with_cluster_moves(method: Method) -> Vec<Step> {
     let moving = |&step: &Step| -> Step {
@@ -189,7 +189,7 @@ fn stretch_effects<const JACOBIAN: bool>(state: &mut State, sweep: &Sweep) {
 /// So the Jacobian is all that is wrong with the broken one.
 #[test]
 fn a_stretch_with_its_jacobian_passes() {
-    let steps: &[Step] = &[("lasting", stretch_effects::<true>)];
+    let steps: &[Step] = &[("latent_scales", stretch_effects::<true>)];
     let (name, z) = worst(Method::Extended, Shape::Usual, steps, 2_500);
     assert!(z < LIMIT, "{name} moved by {z:.1} standard errors");
 }
@@ -245,8 +245,7 @@ fn a_broken_update_of_the_clusters_is_caught() {
 
 #[test]
 fn a_broken_update_of_the_default_is_caught() {
-    let broken: [Step; 7] = [
-        ("lasting", with_wrong_noise!(default::lasting::update)),
+    let broken: [Step; 5] = [
         (
             "latent_scales",
             with_wrong_noise_prior!(default::latent_scales::update),
@@ -257,7 +256,6 @@ fn a_broken_update_of_the_default_is_caught() {
             "factor_axes",
             overcounting!(default::factor_axes::update, 8.0),
         ),
-        ("lasting", overcounting!(default::lasting::update)),
         ("people", with_wrong_noise!(default::people::update)),
     ];
     for wrong in broken {
@@ -273,7 +271,7 @@ fn a_wrong_persistence_or_a_missing_jacobian_is_caught() {
             "coefficients",
             with_wrong_renewal!(default::coefficients::update),
         ),
-        ("lasting", stretch_effects::<false>),
+        ("latent_scales", stretch_effects::<false>),
     ];
     for wrong in broken {
         assert_caught(Method::Extended, Shape::Usual, wrong);

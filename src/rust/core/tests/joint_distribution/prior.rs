@@ -12,7 +12,6 @@ use mixedsurvey_core::numerics::cholesky::Symmetric;
 use mixedsurvey_core::numerics::lanes::flat_mut;
 use mixedsurvey_core::numerics::random::{gamma, inverse_gamma, normal, normal_lanes};
 use mixedsurvey_core::numerics::{Lanes, Random};
-use rand::seq::SliceRandom;
 use rand::Rng;
 
 use crate::tiny::{self, Shape};
@@ -47,7 +46,6 @@ pub fn draw_state(sweep: &Sweep, shape: Shape) -> State {
     // Any tuning is valid. These values fit the answers badly, so that moves are often refused.
     state.step_sizes.fill(Lanes::splat(0.3));
     state.renewal_information.fill(Lanes::splat(0.3));
-    state.lasting_step = 0.5;
     if model.method == Method::Extended {
         for columns in &mut state.blocks[0].packs {
             flat_mut(&mut columns.follow).fill_with(|| random.random());
@@ -67,14 +65,10 @@ fn mixture(model: &Model, parameters: &mut Parameters, random: &mut Random) {
     let (shape, rate) = model.priors.concentration;
     parameters.concentration = gamma(shape, rate, random);
     // The default method leaves its last cluster unused.
-    let mut used = model.sizes.clusters;
-    if model.method == Method::Extended {
-        used -= 1;
-        parameters.stick_order[1..used].shuffle(random);
-    }
+    let used = model.sizes.clusters - usize::from(model.method == Method::Extended);
     let mut log_left = 0.0;
-    for (place, &cluster) in parameters.stick_order.iter().enumerate() {
-        let last = place + 1 == used;
+    for cluster in 0..model.sizes.clusters {
+        let last = cluster + 1 == used;
         let log_rest = random.random::<f64>().ln() / parameters.concentration;
         parameters.log_weights[cluster] =
             log_left + if last { 0.0 } else { (-log_rest.exp_m1()).ln() };
@@ -126,12 +120,12 @@ fn paper_scales(model: &Model, parameters: &mut Parameters, random: &mut Random)
 }
 
 fn default_scales(model: &Model, parameters: &mut Parameters, random: &mut Random) {
-    let scales = &mut parameters.scales;
+    let typical = &mut parameters.typical_scales;
     for (group, prior) in model.priors.scales.iter().enumerate() {
-        scales.typical[group] = prior.centre + prior.spread * normal(random);
+        typical[group] = prior.centre + prior.spread * normal(random);
         for (pack, lane) in (0..model.outcomes.columns).map(locate) {
             parameters.packs[pack].log_scales[group][lane] =
-                scales.typical[group] + prior.column_spread * normal(random);
+                typical[group] + prior.column_spread * normal(random);
         }
     }
 
@@ -141,11 +135,8 @@ fn default_scales(model: &Model, parameters: &mut Parameters, random: &mut Rando
             draws.map(f64::ln).find(|&log| log >= least).unwrap()
         });
     }
-    for (factor, scale) in scales.factor_mean.iter_mut().enumerate() {
-        *scale = FACTOR_MEAN_SCALE.0 + FACTOR_MEAN_SCALE.1 * normal(random);
-        for cluster in 1..model.sizes.clusters {
-            parameters.factor_means[cluster][factor] = scale.exp() * normal(random);
-        }
+    for cluster in 1..model.sizes.clusters {
+        parameters.factor_means[cluster].fill_with(|| FACTOR_MEAN_SD * normal(random));
     }
 }
 

@@ -33,13 +33,10 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
         [state.occupancy().occupied.len() as f64],
     );
     let (parameters, block) = (&state.parameters, &state.blocks[0]);
-    let scales = &parameters.scales;
+    let typical = &parameters.typical_scales;
     for (name, values) in [
         ("alpha", &[parameters.concentration.ln()][..]),
-        (
-            "the first stick",
-            &[parameters.log_weights[parameters.stick_order[0]]],
-        ),
+        ("the first stick", &[parameters.log_weights[0]]),
         ("the weights", &parameters.log_weights[..3]),
         ("kappa", &parameters.kappa.map(|at| at as f64)),
         ("the covariate models", &parameters.covariate_models.values),
@@ -49,10 +46,9 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
         ("xi", &parameters.curves[model.sizes.curves() - 1]),
         ("the curves", &parameters.curves.values),
         ("the knots", &parameters.knots.concat()),
-        ("the typical scales", &scales.typical),
+        ("the typical scales", typical),
         ("the factor means", &parameters.factor_means.values),
-        ("the factor means' scales", &scales.factor_mean),
-        ("the decays", &scales.typical[..scales.typical.len().min(2)]),
+        ("the decays", &typical[..typical.len().min(2)]),
         ("the covariates", &block.covariates.values),
         ("the person factors", &block.person_factors.values),
         ("the interview factors", &block.interview_factors.values),

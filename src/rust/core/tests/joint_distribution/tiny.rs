@@ -16,7 +16,8 @@ const TIME: [f64; 12] = [0., 1., 2., 1., 0., 0., 0., 1., 2., 2., 1., 2.];
 pub const PEOPLE: usize = 6;
 /// The paper's Cauchy priors can give counts that no number type holds.
 const LARGEST: f64 = 1e9;
-const OUTCOMES: usize = 6;
+/// The first of the core's outcomes that stand for the nominal one.
+const NOMINAL: usize = 5;
 const COVARIATES: usize = 2;
 
 /// Which of the code's paths a model takes.
@@ -24,9 +25,10 @@ const COVARIATES: usize = 2;
 pub enum Shape {
     /// The default numbers of factors, which have code of their own, and the default mixture.
     Usual,
-    /// Other numbers, and clusters with their own loadings.
+    /// Other numbers, and clusters with their own loadings. The default method's nominal outcome has
+    /// utilities, not stages, as in the predictions of the paper's model and of older fits.
     Rich,
-    /// The same with more than eight latent columns.
+    /// Those numbers with more than eight latent columns.
     Wide,
 }
 
@@ -36,14 +38,23 @@ fn record(method: Method, shape: Shape) -> Record {
     let paper = method == Method::Paper;
     // Continuous, count, log count, binary, ordinal and nominal. By default the first three are
     // ordered too, and some of their cut-points lie between knots.
-    record.set(
-        "links",
-        if paper {
-            [0., 1., 2., 3., 3., 4.]
-        } else {
-            [3., 3., 3., 3., 3., 4.]
-        },
-    );
+    let levels: usize = if shape == Shape::Wide { 6 } else { 3 };
+    let mut links = if paper {
+        vec![0., 1., 2., 3., 3.]
+    } else {
+        vec![3.; NOMINAL]
+    };
+    if paper || shape == Shape::Rich {
+        links.push(4.);
+    } else {
+        for stage in NOMINAL..NOMINAL + levels - 1 {
+            links.push(3.);
+            record.set(&format!("cuts.{stage}"), [0.]);
+            record.set(&format!("knots.{stage}"), [0.]);
+        }
+    }
+    let outcomes = links.len();
+    record.set("links", links);
     let ordered: [(&[f64], &[f64]); 5] = [
         (&[-2.0, -1.5, -0.7, -0.1, 0.4, 1.0, 2.1], &[0., 2., 3., 6.]),
         (&[0.5, 1.5, 2.0], &[0., 2.]),
@@ -63,7 +74,7 @@ fn record(method: Method, shape: Shape) -> Record {
     }
     .map(|count| count as f64);
     for (name, value) in [
-        ("levels.5", if shape == Shape::Wide { 6. } else { 3. }),
+        ("levels.5", levels as f64),
         ("clusters", if paper { 3. } else { 4. }),
         ("dynamic_factors", dynamic),
         ("mean_curves", curves),
@@ -79,7 +90,8 @@ fn record(method: Method, shape: Shape) -> Record {
         record.set(name, [value]);
     }
     let first = if paper { 1.0 } else { 0.5 };
-    record.set("outcome_variances", [first, 1., 1., 1., 1., 1.]);
+    record.set("outcome_variances", [first]);
+    record.extend("outcome_variances", vec![1.; outcomes - 1]);
     record.set("alpha_prior", [2., 1.]);
     record.set("noise_prior", if paper { [2., 8.] } else { [2., 1.] });
     record.set("kappa_grid", [0.3, 1.0, 4.0]);
@@ -96,7 +108,7 @@ fn record(method: Method, shape: Shape) -> Record {
     record.set("time", TIME);
     record.set("weights", [1.0; PEOPLE]);
     record.set("represents", [1.0; PEOPLE]);
-    record.set("answers", vec![f64::NAN; TIME.len() * OUTCOMES]);
+    record.set("answers", vec![f64::NAN; TIME.len() * outcomes]);
     record.set("covariates", [f64::NAN; PEOPLE * COVARIATES]);
     record
 }
@@ -125,7 +137,7 @@ pub fn crowd(model: &Model, people: usize) -> Panel {
         ("time", 0.0, 1),
         ("weights", 1.0, 1),
         ("represents", 1.0, 1),
-        ("answers", f64::NAN, OUTCOMES),
+        ("answers", f64::NAN, model.outcomes.list.len()),
         ("covariates", 0.0, COVARIATES),
     ] {
         record.set(name, vec![value; people * each]);
@@ -154,7 +166,12 @@ pub fn draw_data(state: &mut State, sweep: &Sweep, shape: Shape) -> bool {
             };
             let latent: Vec<f64> = outcome.columns.clone().map(draw).collect();
             let answer = outcome.link.answer(&latent, &state.parameters.knots[at]);
-            let hidden = (interview + 2 * at) % 5 == 0;
+            // A stage is missing for whoever has not passed the one before.
+            let hidden = if at > NOMINAL {
+                answers.last() != Some(&1.0)
+            } else {
+                (interview + 2 * at) % 5 == 0
+            };
             answers.push(if hidden {
                 f64::NAN
             } else {

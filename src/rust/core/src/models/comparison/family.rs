@@ -61,7 +61,7 @@ impl<M: Model> ComparisonChain<M> {
 }
 
 impl<M: Model> Chain for ComparisonChain<M> {
-    fn start(&mut self, key: Key, _: &Record) {
+    fn start(&mut self, key: Key, _: bool) {
         let (state, sweep) = self.at(key, None);
         M::start(&mut state.parameters, &sweep);
     }

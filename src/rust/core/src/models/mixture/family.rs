@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::query::people::PeopleQuery;
 use super::query::population::PopulationQuery;
-use super::sampler::start::{start_chain, unite};
-use super::sampler::{pilot, steps, State, Sweep};
+use super::sampler::start::{disperse, start_chain, STARTING_CLUSTERS};
+use super::sampler::{search, steps, State, Sweep};
 use crate::data::Panel;
 use crate::engine::{Chain, Family, PeopleKind, PopulationKind, Query, Timings, WarmUp};
 use crate::error::Result;
@@ -31,24 +31,18 @@ impl MixtureFamily {
             panel,
         })
     }
-
-    fn new_chain(&self, is_pilot: bool) -> Box<dyn Chain> {
-        Box::new(MixtureChain {
-            state: State::new(&self.model, &self.panel),
-            model: self.model.clone(),
-            is_pilot,
-        })
-    }
 }
 
 impl Family for MixtureFamily {
     fn chain(&self) -> Box<dyn Chain> {
-        self.new_chain(false)
+        Box::new(MixtureChain {
+            state: State::new(&self.model, &self.panel),
+            model: self.model.clone(),
+        })
     }
 
-    fn pilot(&self, warmup: usize) -> Option<(Box<dyn Chain>, usize)> {
-        let has_choice = self.model.method == Method::Extended && self.model.sizes.clusters > 1;
-        (has_choice && warmup > 0).then(|| (self.new_chain(true), pilot::length(warmup)))
+    fn shared_sweeps(&self, warmup: usize) -> usize {
+        search::length(&self.model, warmup)
     }
 
     fn draw_length(&self) -> usize {
@@ -75,7 +69,6 @@ impl Family for MixtureFamily {
 struct MixtureChain {
     model: Arc<Model>,
     state: State,
-    is_pilot: bool,
 }
 
 fn sweep_of(model: &Model, key: Key, adapting: Option<WarmUp>) -> Sweep<'_> {
@@ -88,18 +81,13 @@ fn sweep_of(model: &Model, key: Key, adapting: Option<WarmUp>) -> Sweep<'_> {
 }
 
 impl Chain for MixtureChain {
-    /// A chain that started afresh in the pilot's clusters would point each one's factors either way,
-    /// and the choices are separate modes. So it goes on from the pilot's state.
-    fn start(&mut self, key: Key, found: &Record) {
-        let clusters = found.numbers("cluster").unwrap_or_default();
-        if clusters.iter().any(|&cluster| cluster > 0.0) {
-            return self.restore(found).expect("the pilot has the same model");
-        }
-        let sweep = sweep_of(&self.model, key, None);
-        start_chain(&mut self.state, &sweep);
-        if self.model.method == Method::Extended && !self.is_pilot {
-            unite(&mut self.state, &sweep);
-        }
+    /// Without a cluster search, the default model has one cluster.
+    fn start(&mut self, key: Key, shared: bool) {
+        let most = match self.model.method {
+            Method::Extended if !shared => 1,
+            _ => STARTING_CLUSTERS,
+        };
+        start_chain(&mut self.state, &sweep_of(&self.model, key, None), most);
     }
 
     fn restore(&mut self, saved: &Record) -> Result<()> {
@@ -111,18 +99,21 @@ impl Chain for MixtureChain {
     }
 
     fn sweep(&mut self, key: Key, adapting: Option<WarmUp>, timings: &mut Timings) {
-        let sweep = sweep_of(&self.model, key, adapting);
-        if self.is_pilot {
-            sweep.run(&pilot::pilot_steps(), &mut self.state, timings);
-        } else {
-            sweep.run(steps(self.model.method), &mut self.state, timings);
+        let (model, state) = (&*self.model, &mut self.state);
+        let sweep = sweep_of(model, key, adapting);
+        if let Some(WarmUp { done, length }) = adapting {
+            let shared = search::length(model, length);
+            if let Some(stage) = WarmUp::at(done, shared) {
+                return search::sweep(state, &sweep_of(model, key, Some(stage)), timings);
+            }
+            if done == shared && shared > 0 {
+                disperse(state, &sweep);
+            }
         }
+        sweep.run(steps(model.method), state, timings);
     }
 
     fn visit(&mut self, visit: Visitor) {
-        if self.is_pilot {
-            pilot::settle(&mut self.state, &self.model);
-        }
         self.state.visit(&self.model, visit);
     }
 

@@ -36,7 +36,7 @@ pub struct Sizes {
 }
 
 /// Each method's default `Q_mu`, `Q`, `Q_eta`, and numbers of drifting and fresh factors.
-pub const USUAL_EXTENDED: [usize; 5] = [2, 1, 3, 4, 2];
+pub const USUAL_EXTENDED: [usize; 5] = [2, 1, 2, 2, 1];
 pub const USUAL_PAPER: [usize; 5] = [4, 4, 4, 0, 0];
 
 /// Runs a block with `$sizes` known when compiling, if they are among the usual ones that are named

@@ -7,10 +7,11 @@
 //!    + Gamma_h e + S(x, t) (1, eta*, eta~, e) + omega b                      added by default
 //! ```
 //!
-//! where `e` is drawn afresh at each interview, `b` is a person's own effect on each column, and
-//! the surface `S` is shared by all clusters. The default method frees the product
-//! `Lambda_h V_h` into one matrix, `W_h`. It has `Gamma_h` only on request. Its noise
-//! is correlated over a person's interviews, as [`persistence`] defines.
+//! where `e` holds an interview's factors, of which some drift over a person's interviews and the rest
+//! are fresh at each. `b` is a person's random intercept in each column, and the surface `S` is shared
+//! by all clusters. The default method frees the product `Lambda_h V_h` into one matrix, `W_h`. It has
+//! `Gamma_h` only on request. Its noise is correlated over a person's interviews, as [`persistence`]
+//! defines.
 
 pub mod block;
 pub mod family;

@@ -1,7 +1,6 @@
 //! Everything that is sampled and does not belong to one person.
 
 use super::persistence::FRESH;
-use super::priors::FACTOR_MEAN_SCALE;
 use super::{CurvePrior, Method, Model};
 use crate::data::outcomes::locate;
 use crate::data::{Link, Outcome};
@@ -24,15 +23,6 @@ pub struct Pack {
     pub log_scales: Vec<Lanes>,
 }
 
-/// The default method's log scales that all latent columns share.
-#[derive(Debug, Clone)]
-pub struct SharedScales {
-    /// The centre of the columns' log scales.
-    pub typical: Vec<f64>,
-    /// Of each person factor's means over the clusters.
-    pub factor_mean: Vec<f64>,
-}
-
 #[derive(Debug, Clone)]
 pub struct Parameters {
     pub packs: Vec<Pack>,
@@ -40,8 +30,6 @@ pub struct Parameters {
     pub log_weights: Vec<f64>,
     /// The mixture weights of the population, which predictions use.
     pub population_weights: Vec<f64>,
-    /// The clusters in the order in which they break the stick.
-    pub stick_order: Vec<usize>,
     /// `alpha`.
     pub concentration: f64,
     /// `theta^x`, a row per cluster.
@@ -58,7 +46,8 @@ pub struct Parameters {
     pub kappa: [usize; 2],
     /// The knots of each outcome's cut-points.
     pub knots: Vec<Vec<f64>>,
-    pub scales: SharedScales,
+    /// The centre of the columns' log scales, in the default method.
+    pub typical_scales: Vec<f64>,
 }
 
 impl Parameters {
@@ -92,7 +81,6 @@ impl Parameters {
             packs,
             log_weights: vec![share.ln(); sizes.clusters],
             population_weights: vec![share; sizes.clusters],
-            stick_order: (0..sizes.clusters).collect(),
             concentration: 1.0,
             covariate_models: Table::filled(
                 sizes.clusters,
@@ -115,10 +103,7 @@ impl Parameters {
                 .iter()
                 .map(|o| o.link.initial_knots())
                 .collect(),
-            scales: SharedScales {
-                typical,
-                factor_mean: vec![FACTOR_MEAN_SCALE.0; sizes.person_factors()],
-            },
+            typical_scales: typical,
         }
     }
 
@@ -136,7 +121,7 @@ impl Parameters {
         self.log_weights[..count].fill(-(count as f64).ln());
     }
 
-    /// Exchanges two clusters' parameters. The order of the sticks stays.
+    /// Exchanges two clusters' parameters.
     pub fn swap_clusters(&mut self, model: &Model, first: usize, second: usize) {
         let layout = &model.layout;
         for pack in &mut self.packs {
@@ -193,14 +178,12 @@ impl Parameters {
             visit("log_scales", flat_mut(&mut pack.log_scales));
         }
         visit("log_weights", &mut self.log_weights);
-        visit_indices(visit, "stick_order", &mut self.stick_order);
         visit(
             "concentration",
             std::slice::from_mut(&mut self.concentration),
         );
         visit("trait_variances", &mut self.trait_variances);
-        visit("typical_scales", &mut self.scales.typical);
-        visit("factor_mean_scales", &mut self.scales.factor_mean);
+        visit("typical_scales", &mut self.typical_scales);
     }
 }
 

@@ -4,6 +4,7 @@ use super::block::Pattern;
 use super::surface::Surface;
 use super::{Block, CurvePrior, Method, Model, Parameters, Sizes, Timeline};
 use crate::numerics::lanes::Precision;
+use crate::numerics::MultiplyAdd;
 use crate::numerics::{Lanes, Table};
 use crate::{specialised, vectorized};
 
@@ -23,7 +24,7 @@ pub struct Predictor<'a> {
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let mut total = 0.0;
     for (l, r) in left.iter().zip(right) {
-        total = l.mul_add(*r, total);
+        total = l.multiply_add(*r, total);
     }
     total
 }

@@ -18,8 +18,8 @@ use crate::vectorized;
 /// The prior SD of `omega`.
 pub const EFFECT_SD: f64 = 0.7;
 
-/// The mean and SD of the log spread of a factor's means over the clusters.
-pub const FACTOR_MEAN_SCALE: (f64, f64) = (0.3, 0.3);
+/// The prior SD of a cluster's mean of a person factor.
+pub const FACTOR_MEAN_SD: f64 = 1.35;
 
 /// The shape and rate of the gamma prior on the default method's typical noise variance.
 pub fn typical_noise(outcome: &Outcome) -> (f64, f64) {
@@ -102,7 +102,7 @@ type PriorSd = (f64, Vec<(usize, f64)>);
 pub struct Priors {
     /// The shape and rate of `alpha`.
     pub concentration: (f64, f64),
-    /// The margin by which the pilot admits a cluster. It is no part of the posterior.
+    /// The margin by which the cluster search admits a cluster. It is no part of the posterior.
     pub cluster_cost: f64,
     /// The shape of the inverse gamma prior on each noise variance.
     pub noise_shape: f64,

@@ -2,7 +2,7 @@
 
 pub mod default;
 pub mod paper;
-pub mod pilot;
+pub mod search;
 pub mod shared;
 pub mod start;
 pub mod state;
@@ -11,8 +11,8 @@ pub mod warm_up;
 
 use crate::models::mixture::Method;
 use default::{
-    coefficients, cut_points, factor_axes, factor_means, histories, lasting, latent_scales, people,
-    ranks, scales,
+    coefficients, cut_points, factor_axes, factor_means, histories, latent_scales, people, ranks,
+    scales,
 };
 use paper::{cluster_coefficients, clusters_gibbs, curves, factors, shrinkage, trait_factors};
 use shared::{covariate_models, latent, missing_covariates, mixture_weights, noise};
@@ -51,8 +51,6 @@ const EXTENDED: &[Step] = &[
     ("latent_scales", latent_scales::update),
     ("cut_points", cut_points::update),
     ("missing_covariates", missing_covariates::update),
-    ("lasting", lasting::update),
-    ("predictor", State::refresh),
     ("factor_axes", factor_axes::update),
     ("predictor", State::refresh),
     ("ranks", ranks::from_latent),

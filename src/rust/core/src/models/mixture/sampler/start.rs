@@ -4,32 +4,29 @@ use rand::Rng;
 
 use super::default::histories;
 use super::paper::curves::draw_process;
-use super::pilot::STARTING_CLUSTERS;
 use super::shared::{covariate_models, latent};
-use super::tuning::STARTING_LOADINGS;
+use super::tuning::{DISPERSION, STARTING_LOADINGS};
 use super::{State, Sweep};
 use crate::models::mixture::{Block, CurvePrior, Method, Model, Parameters};
 use crate::numerics::lanes::flat_mut;
 use crate::numerics::random::{choose_by_log, normal, normal_lanes};
 use crate::numerics::Random;
 
-/// The number of clusters that the paper's chains start with.
-const PAPER_CLUSTERS: usize = 10;
+/// The most clusters that a chain starts with.
+pub const STARTING_CLUSTERS: usize = 10;
 
-/// Starts a chain from random clusters, factors and loadings.
-pub fn start_chain(state: &mut State, sweep: &Sweep) {
+/// Starts a chain from at most `most` random clusters, factors and loadings.
+pub fn start_chain(state: &mut State, sweep: &Sweep, most: usize) {
     let model = sweep.model;
-    let clusters = model.sizes.clusters.min(match model.method {
-        Method::Extended => STARTING_CLUSTERS,
-        Method::Paper => PAPER_CLUSTERS,
-    });
+    let clusters = model.sizes.clusters.min(most);
     let (parameters, random) = (&mut state.parameters, &mut sweep.random());
     for (cluster, weight) in parameters.log_weights.iter_mut().enumerate() {
         *weight = if cluster < clusters { 0.0 } else { -30.0 };
     }
     if model.method == Method::Extended {
         // The first cluster is the origin of the factors' means, a role that suits the largest.
-        parameters.log_weights[0] = (clusters as f64).ln();
+        parameters.use_clusters(clusters);
+        parameters.log_weights[0] = 0.0;
     }
     match &model.curve_prior {
         CurvePrior::Spline(_) => {
@@ -63,12 +60,16 @@ pub fn start_chain(state: &mut State, sweep: &Sweep) {
     start_people(state, &sweep.part(1));
 }
 
-/// Puts all the people of a chain that has been started into the first cluster, and drops the others.
-pub fn unite(state: &mut State, sweep: &Sweep) {
-    for block in &mut state.blocks {
-        block.cluster.fill(0);
+/// Sets a chain apart from the others after the sweeps that they share, so that R-hat can tell whether
+/// they come together again. Signs are kept: the ways in which each cluster's factors could point are
+/// separate modes.
+pub fn disperse(state: &mut State, sweep: &Sweep) {
+    let random = &mut sweep.random();
+    for pack in &mut state.parameters.packs {
+        for value in &mut pack.coefficients {
+            *value *= (normal_lanes(random) * DISPERSION).map(f64::exp);
+        }
     }
-    state.parameters.use_clusters(1);
     state.refresh(sweep);
 }
 

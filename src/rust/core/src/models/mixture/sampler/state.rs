@@ -61,10 +61,6 @@ pub struct State {
     /// What each column's answers say of its renewal, as a share of what the noise itself would,
     /// averaged over warm-up.
     pub renewal_information: Vec<Lanes>,
-    /// The leapfrog step of the move of all that lasts.
-    pub lasting_step: f64,
-    /// What someone who has answered says of each column's mean, averaged over warm-up.
-    pub lasting_information: Vec<Lanes>,
     /// The number of people who changed cluster in the last sweep.
     pub moved: f64,
 }
@@ -88,8 +84,6 @@ impl State {
                 .collect(),
             step_sizes: vec![Lanes::splat(0.1); model.outcomes.packs()],
             renewal_information: vec![Lanes::ONE; model.outcomes.packs()],
-            lasting_step: 0.1,
-            lasting_information: vec![Lanes::ONE; model.outcomes.packs()],
             moved: 0.0,
         }
     }
@@ -176,11 +170,6 @@ impl State {
                 "renewal_information",
                 flat_mut(&mut self.renewal_information),
             );
-            visit("lasting_step", std::slice::from_mut(&mut self.lasting_step));
-            visit(
-                "lasting_information",
-                flat_mut(&mut self.lasting_information),
-            );
         }
         for block in &mut self.blocks {
             block.visit(model.method, visit);
@@ -189,8 +178,7 @@ impl State {
 
     /// Checks the indices of a restored state.
     pub fn check(&self, model: &Model) -> Result<()> {
-        let clusters = self.blocks.iter().flat_map(|block| &block.cluster);
-        let mut labels = clusters.chain(&self.parameters.stick_order);
+        let mut labels = self.blocks.iter().flat_map(|block| &block.cluster);
         ensure(
             labels.all(|&cluster| cluster < model.sizes.clusters),
             "cluster",

@@ -61,10 +61,6 @@ pub const COEFFICIENT_LEAPS: (f64, f64) = (4.0, 8.0);
 /// The share of its distance from the centre of its conditional that a cluster's factor mean keeps.
 pub const MEANS_KEPT: f64 = -0.9;
 
-/// The leapfrog steps of the move of all that lasts, and their least and greatest length.
-pub const LASTING_LEAPS: usize = 8;
-pub const LASTING_STEPS: (f64, f64) = (1e-3, 1.0);
-
 /// The most SD that an anchor has about its log scale. A wider one would spoil the mass matrix.
 pub const WIDEST_ANCHOR: f64 = 0.28;
 
@@ -76,3 +72,6 @@ pub const GAP_ROUNDS: usize = 4;
 
 /// The SD of the random loadings that chains start with, as a share of their prior's.
 pub const STARTING_LOADINGS: f64 = 0.3;
+
+/// The SD of the log of the factor by which a chain multiplies each coefficient when it leaves the others.
+pub const DISPERSION: f64 = 0.2;

@@ -83,7 +83,7 @@ pub fn each_state(check: impl Fn(&mut State, &Sweep)) {
             adapting: None,
         };
         let mut state = State::new(&model, &panel);
-        start_chain(&mut state, &sweep);
+        start_chain(&mut state, &sweep, 4);
         state.parameters.packs[0].log_renewal = Lanes::from_fn(|lane| lane as f64 - 2.5);
         state.derive(&sweep);
         for done in 10..15 {

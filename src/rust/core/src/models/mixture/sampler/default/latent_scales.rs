@@ -37,7 +37,7 @@ pub fn update(state: &mut State, sweep: &Sweep) {
             cuts,
             knots,
         };
-        let log = column.draw(&precisions[pack], &parameters.scales.typical, random);
+        let log = column.draw(&precisions[pack], &parameters.typical_scales, random);
         (maps[pack].0[lane], maps[pack].1[lane]) = column.rescale(log);
     }
     state.pool(sweep, |_, block, _| {

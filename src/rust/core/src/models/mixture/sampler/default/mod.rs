@@ -7,9 +7,7 @@ pub mod factor_means;
 #[cfg(test)]
 mod fixture;
 pub mod histories;
-pub mod lasting;
 pub mod latent_scales;
-mod metric;
 pub mod people;
 pub mod ranks;
 pub mod scales;

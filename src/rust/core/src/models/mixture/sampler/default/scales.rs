@@ -17,7 +17,7 @@ pub fn update(state: &mut State, sweep: &Sweep) {
         let (between, within) = (prior.spread.powi(-2), prior.column_spread.powi(-2));
         let precision = between + within * model.outcomes.columns as f64;
         let linear = between * prior.centre + within * sum;
-        parameters.scales.typical[scale] = (linear + precision.sqrt() * normal(random)) / precision;
+        parameters.typical_scales[scale] = (linear + precision.sqrt() * normal(random)) / precision;
     }
     for pack in 0..model.outcomes.packs() {
         let precisions = parameters.prior_precisions(model, pack);

@@ -1,14 +1,11 @@
 //! The stick-breaking weights, their concentration `alpha`, and the population's weights.
 //!
 //! Given the clusters, `v_h` is `Beta(1 + n_h, alpha + the weight of the later clusters)`
-//! (Ishwaran and James 2001). In the default method the first cluster breaks the first stick, and
-//! the order of the others moves (Papaspiliopoulos and Roberts 2008).
-
-use rand::Rng;
+//! (Ishwaran and James 2001). In the default method the cluster search leaves the largest first.
 
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::Parameters;
-use crate::numerics::random::{accept, gamma, log_dirichlet, log_gamma, log_sum_exp};
+use crate::numerics::random::{gamma, log_dirichlet, log_gamma, log_sum_exp};
 use crate::numerics::slice::slice;
 use crate::numerics::Random;
 
@@ -21,37 +18,16 @@ pub fn update_paper(state: &mut State, sweep: &Sweep) {
         gamma(shape + (counts.len() - 1) as f64, rate - log_left, random);
 }
 
-/// With the sticks integrated out, swaps of the clusters' order and a slice move of `alpha`;
-/// then the sticks. The process is truncated at the clusters in use, which are the first ones. The
-/// population is the occupied clusters, since the counts are weighted.
+/// With the sticks integrated out, a slice move of `alpha`; then the sticks. The process is truncated
+/// at the clusters in use, which are the first ones. The population is the occupied clusters, since
+/// the counts are weighted.
 pub fn update_extended(state: &mut State, sweep: &Sweep) {
     let (occupancy, random) = (state.occupancy(), &mut sweep.random());
     let parameters = &mut state.parameters;
     let counts = &occupancy.weight[..parameters.clusters_in_use()];
-    let log_probability =
-        |order: &[usize], concentration| log_probability(sticks(order, counts), concentration);
-    let mut current = log_probability(&parameters.stick_order, parameters.concentration);
-    for first in 1..counts.len() - 1 {
-        let second = if random.random() {
-            first + 1
-        } else {
-            random.random_range(first + 1..counts.len())
-        };
-        let order = &mut parameters.stick_order;
-        order.swap(first, second);
-        if counts[order[first]] != counts[order[second]] {
-            let proposed = log_probability(order, parameters.concentration);
-            if accept(proposed - current, random) {
-                current = proposed;
-            } else {
-                order.swap(first, second);
-            }
-        }
-    }
     let (shape, rate) = sweep.model.priors.concentration;
-    let log_density = |log: f64| {
-        shape * log - rate * log.exp() + log_probability(&parameters.stick_order, log.exp())
-    };
+    let log_density =
+        |log: f64| shape * log - rate * log.exp() + log_probability(counts, log.exp());
     parameters.concentration = slice(parameters.concentration.ln(), 1.0, random, log_density).exp();
     break_stick(parameters, counts, random);
     let occupied: Vec<f64> = occupancy
@@ -83,17 +59,15 @@ pub fn adjust_to_survey(state: &mut State, sweep: &Sweep) {
 }
 
 /// Each stick's count, and the total count of those after it; from the last but one backwards.
-fn sticks<'a>(order: &'a [usize], counts: &'a [f64]) -> impl Iterator<Item = (f64, f64)> + 'a {
-    let backwards = order[..counts.len()].iter().rev();
-    let with_later = backwards.scan(0.0, move |later, &cluster| {
-        let before = std::mem::replace(later, *later + counts[cluster]);
-        Some((counts[cluster], before))
+fn sticks(counts: &[f64]) -> impl Iterator<Item = (f64, f64)> + '_ {
+    let with_later = counts.iter().rev().scan(0.0, |later, &own| {
+        Some((own, std::mem::replace(later, *later + own)))
     });
     with_later.skip(1)
 }
 
 /// The log probability of the people's clusters, with the sticks integrated out.
-fn log_probability(sticks: impl Iterator<Item = (f64, f64)>, concentration: f64) -> f64 {
+fn log_probability(counts: &[f64], concentration: f64) -> f64 {
     let term = |(own, later): (f64, f64)| {
         let rest = concentration + later;
         if own == 0.0 {
@@ -103,15 +77,15 @@ fn log_probability(sticks: impl Iterator<Item = (f64, f64)>, concentration: f64)
                 - libm::lgamma(1.0 + own + rest)
         }
     };
-    sticks.map(term).sum()
+    sticks(counts).map(term).sum()
 }
 
 /// Draws the log weights, and returns the sum of `log(1 - v_h)`, which would underflow if it
 /// were not kept on the log scale.
 fn break_stick(parameters: &mut Parameters, counts: &[f64], random: &mut Random) -> f64 {
-    let mut remaining: Vec<(f64, f64)> = sticks(&parameters.stick_order, counts).collect();
+    let mut remaining: Vec<(f64, f64)> = sticks(counts).collect();
     let mut log_left = 0.0;
-    for &cluster in &parameters.stick_order[..counts.len()] {
+    for cluster in 0..counts.len() {
         parameters.log_weights[cluster] = log_left;
         if let Some((own, later)) = remaining.pop() {
             let parts =

@@ -1,8 +1,7 @@
 //! The noise variances: `IG(shape + n / 2, scale + RSS / 2)` in each cluster and column.
 //!
 //! The default method first draws each column's prior scale, from its gamma conditional given
-//! the occupied clusters' variances, so that new clusters are born with a plausible variance. A last
-//! move rescales them all.
+//! the occupied clusters' variances, so that new clusters are born with a plausible variance.
 
 use crate::data::outcomes::locate;
 use crate::models::mixture::parameters::has_free_noise;
@@ -11,7 +10,6 @@ use crate::models::mixture::sampler::state::Occupancy;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::{Block, Method, Priors};
 use crate::numerics::random::{gamma, inverse_gamma};
-use crate::numerics::slice::slice;
 use crate::numerics::{Lanes, Random, Table};
 use crate::vectorized;
 
@@ -53,9 +51,6 @@ pub fn update(state: &mut State, sweep: &Sweep) {
             let (shape, scale) = column.conditional(&model.priors, cluster);
             column.variances[cluster] = inverse_gamma(shape, scale, random);
         }
-        if model.method == Method::Extended {
-            column.rescale(&model.priors, random);
-        }
         own.noise_scale[lane] = column.scale;
         for (variances, variance) in own.noise_variance.iter_mut().zip(column.variances) {
             variances[lane] = variance;
@@ -79,23 +74,6 @@ impl Column {
             self.typical.1 / priors.noise_shape + precisions,
             random,
         );
-    }
-
-    /// Multiplies the scale and every variance by one factor.
-    fn rescale(&mut self, priors: &Priors, random: &mut Random) {
-        let (count, typical) = (
-            self.counts.iter().sum::<f64>(),
-            self.scale / priors.noise_shape,
-        );
-        let misfits = self.squares.iter().zip(&self.variances);
-        let misfit: f64 = misfits.map(|(squares, variance)| squares / variance).sum();
-        let (shape, rate) = self.typical;
-        let log_density = |log: f64| {
-            (shape - 0.5 * count) * log - rate * typical * log.exp() - 0.5 * misfit * (-log).exp()
-        };
-        let factor = slice(0.0, 3.0 / (shape + 0.5 * count).sqrt(), random, log_density).exp();
-        self.scale *= factor;
-        self.variances.iter_mut().for_each(|value| *value *= factor);
     }
 }
 

@@ -4,9 +4,10 @@
 //!
 //! Given the factors the latent columns are independent, so each lane runs its own trajectory,
 //! with its own step size, and is accepted or refused alone (Neal 2011). A step is an angle, as in
-//! [`crate::numerics::turn`].
+//! [`turn`].
 
 mod gradient;
+mod metric;
 mod moments;
 mod path;
 mod precision;
@@ -19,9 +20,10 @@ use crate::models::mixture::sampler::tuning::{
 };
 use crate::models::mixture::sampler::warm_up::{adapt_step, averaging_rate};
 use crate::models::mixture::sampler::{State, Sweep};
+use crate::numerics::hamiltonian::{leapfrog, turn, Ends, Trajectory};
 use crate::numerics::lanes::flat;
 use crate::numerics::random::accept;
-use crate::numerics::{turn, Lanes, LANES};
+use crate::numerics::{Lanes, LANES};
 use crate::{specialised, vectorized};
 use gradient::gradient;
 use moments::Sums;
@@ -38,7 +40,7 @@ pub fn update(state: &mut State, sweep: &Sweep) {
         renewals.push(Renewal::new(pack.log_renewal, least, random));
     }
     let (sums, occupancy) = (prepare(state, sweep, &renewals), state.occupancy());
-    let typical = &state.parameters.scales.typical;
+    let typical = &state.parameters.typical_scales;
     let mut paths = Vec::new();
     vectorized!(for (index, pack) in start.iter().enumerate() {
         paths.push(Path::new(
@@ -51,35 +53,23 @@ pub fn update(state: &mut State, sweep: &Sweep) {
     });
     // A random step length breaks periodicity, and rescues a step that the state has outgrown.
     let jitter = 1.1 * random.random::<f64>().powf(0.1);
-    let mut log_ratios = vec![Lanes::ZERO; paths.len()];
-    let (leaps, angles) = plan_path(&state.step_sizes);
-    for leap in 0..=leaps {
-        let (first, last) = (leap == 0, leap == leaps);
-        let gradients = state.pool(sweep, |predictor, block, _| {
-            gradient(predictor, block, first || last)
-        });
-        if let Some(rate) = averaging_rate(sweep).filter(|_| first) {
-            for (pack, usual) in state.renewal_information.iter_mut().enumerate() {
-                let now = (gradients[pack].renewal.1 + 1.0) / (sums[pack].renewal + 1.0);
-                usual.add_product(now - *usual, rate);
-            }
+    let (leaps, angles) = plan_path(&state.step_sizes, jitter);
+    let mut packs = Packs {
+        state,
+        sweep,
+        paths,
+        angles,
+        squared_scores: Vec::new(),
+    };
+    let ends = leapfrog(&mut packs, leaps);
+    let squared_scores = packs.squared_scores;
+    if let Some(rate) = averaging_rate(sweep) {
+        for (pack, usual) in state.renewal_information.iter_mut().enumerate() {
+            let now = (squared_scores[pack] + 1.0) / (sums[pack].renewal + 1.0);
+            usual.add_product(now - *usual, rate);
         }
-        vectorized!(for (pack, path) in paths.iter_mut().enumerate() {
-            let (angle, kinetic) = (angles[pack] * jitter, path.kinetic());
-            let (kick, drift) = (angle.map(|a| turn(a).0), angle.map(|a| turn(a).1));
-            let kicks = if first || last { 1.0 } else { 2.0 };
-            let log_density = path.kick(&gradients[pack], kick * kicks);
-            if first {
-                log_ratios[pack] = kinetic - log_density;
-            }
-            if last {
-                log_ratios[pack] += log_density - path.kinetic();
-            } else {
-                path.drift(&mut state.parameters.packs[pack], drift);
-            }
-        });
     }
-    for (index, (start, log_ratio)) in start.iter().zip(log_ratios).enumerate() {
+    for (index, (start, Ends { log_ratio, .. })) in start.iter().zip(ends).enumerate() {
         let pack = &mut state.parameters.packs[index];
         for lane in 0..LANES {
             if !accept(log_ratio[lane], random) {
@@ -99,13 +89,53 @@ pub fn update(state: &mut State, sweep: &Sweep) {
     });
 }
 
+/// Every pack's path. They share each pass over the people.
+struct Packs<'a> {
+    state: &'a mut State,
+    sweep: &'a Sweep<'a>,
+    paths: Vec<Path<'a>>,
+    angles: Vec<Lanes>,
+    /// By pack, the sum of the squares of the people's scores for the log renewal, at the start.
+    squared_scores: Vec<Lanes>,
+}
+
+impl Trajectory for Packs<'_> {
+    type Lanes = Lanes;
+
+    fn kick(&mut self, end: bool) -> Vec<Lanes> {
+        let gradients = self.state.pool(self.sweep, |predictor, block, _| {
+            gradient(predictor, block, end)
+        });
+        if self.squared_scores.is_empty() {
+            self.squared_scores = gradients.iter().map(|own| own.renewal.1).collect();
+        }
+        let mut densities = Vec::new();
+        vectorized!(for (pack, path) in self.paths.iter_mut().enumerate() {
+            let half = self.angles[pack].map(|angle| turn(angle).0);
+            densities.push(path.kick(&gradients[pack], half * if end { 1.0 } else { 2.0 }));
+        });
+        densities
+    }
+
+    fn drift(&mut self) {
+        vectorized!(for (pack, path) in self.paths.iter_mut().enumerate() {
+            let step = self.angles[pack].map(|angle| turn(angle).1);
+            path.drift(&mut self.state.parameters.packs[pack], step);
+        });
+    }
+
+    fn kinetic(&self) -> Vec<Lanes> {
+        self.paths.iter().map(Path::kinetic).collect()
+    }
+}
+
 /// The number of steps that the most cautious column needs, and the angle of each column's steps.
-fn plan_path(step_sizes: &[Lanes]) -> (usize, Vec<Lanes>) {
+fn plan_path(step_sizes: &[Lanes], jitter: f64) -> (usize, Vec<Lanes>) {
     let least = flat(step_sizes).iter().copied().fold(f64::MAX, f64::min);
     let leaps = (COEFFICIENT_ANGLE / least)
         .round()
         .clamp(COEFFICIENT_LEAPS.0, COEFFICIENT_LEAPS.1);
-    let angles = |steps: &Lanes| steps.map(|step| step.min(COEFFICIENT_ANGLE / leaps));
+    let angles = |steps: &Lanes| steps.map(|step| jitter * step.min(COEFFICIENT_ANGLE / leaps));
     (leaps as usize, step_sizes.iter().map(angles).collect())
 }
 

@@ -7,11 +7,11 @@
 //! anchors instead: noisy copies of the scales, which are part of the target during the move.
 
 use super::gradient::Gradient;
+use super::metric::{Metric, MetricBlock};
 use super::moments::Sums;
 use super::precision::metric;
 use super::renewal::Renewal;
 use crate::models::mixture::parameters::Pack;
-use crate::models::mixture::sampler::default::metric::{Metric, MetricBlock};
 use crate::models::mixture::sampler::state::Occupancy;
 use crate::models::mixture::sampler::tuning::WIDEST_ANCHOR;
 use crate::models::mixture::Model;

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
+use super::metric::{Metric, MetricBlock};
 use super::moments::Sums;
 use crate::models::mixture::layout::Term;
-use crate::models::mixture::sampler::default::metric::{Metric, MetricBlock};
 use crate::models::mixture::Model;
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::vector::add_scaled;

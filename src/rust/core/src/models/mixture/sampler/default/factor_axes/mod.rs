@@ -11,6 +11,7 @@ mod moments;
 mod plane;
 
 use crate::models::mixture::predictor::dot;
+use crate::models::mixture::priors::FACTOR_MEAN_SD;
 use crate::models::mixture::sampler::tuning::ROTATION_WIDTH;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::{Block, Model, Parameters, Sizes};
@@ -152,7 +153,7 @@ impl<'a> Axes<'a> {
             plane.map(|left| plane.map(|right| self.moments.get(prior, left, right)));
         let count = self.model.sizes.person_factors();
         if (1..=count).contains(&prior) {
-            let precision = (-2.0 * self.parameters.scales.factor_mean[prior - 1]).exp();
+            let precision = FACTOR_MEAN_SD.powi(-2);
             for means in self.parameters.factor_means.values.chunks_exact(count) {
                 let pair = plane.map(|at| means.get(at.wrapping_sub(1)).copied().unwrap_or(0.0));
                 for (row, left) in products.iter_mut().zip(pair) {

@@ -6,6 +6,7 @@ use super::plane::{apply_to_products, Matrix, Plane};
 use crate::models::mixture::{Block, Predictor, Sizes};
 use crate::numerics::parallel::Merge;
 use crate::numerics::vector::keep_whole;
+use crate::numerics::MultiplyAdd;
 use crate::numerics::Table;
 
 /// For person, drifting and fresh factors in turn: the weighted products of `(1, eta*, eta~, e)`,
@@ -29,7 +30,7 @@ fn add_outer(products: &mut [f64], values: &[f64], weight: f64) {
     for (row, &left) in products.chunks_exact_mut(values.len()).zip(values) {
         keep_whole();
         for (total, &right) in row.iter_mut().zip(values) {
-            *total = right.mul_add(left * weight, *total);
+            *total = right.multiply_add(left * weight, *total);
         }
     }
 }

@@ -9,9 +9,10 @@ use super::curvature::Curvature;
 use super::density::Density;
 use super::side_by_side::{keep_chosen, People};
 use super::Plan;
+use crate::numerics::hamiltonian::{leapfrog, turn, Ends, Trajectory};
 use crate::numerics::random::{accept, normal};
 use crate::numerics::vector::{add_scaled, inner};
-use crate::numerics::{turn, Random, Wide};
+use crate::numerics::{Random, Wide};
 use crate::vectorized;
 
 /// Working space, kept from one set of people to the next.
@@ -46,20 +47,17 @@ impl FactorMove {
         let kick = Wide::from_fn(|_| {
             longest * (1.0 - random.random::<f32>().powi(plan.tuning.shortening))
         });
-        let drift = kick * 2.0 / (kick * kick + 1.0);
-        let start = target.density::<true, true>(people, &self.position, &mut self.work);
-        let (mut end, mut log_ratio) = (start, self.kinetic() - start);
-        for leap in 1..=leaps {
-            self.kick(if leap == 1 { kick } else { kick * 2.0 });
-            self.drift(drift);
-            if leap < leaps {
-                target.density::<false, true>(people, &self.position, &mut self.work);
-            } else {
-                end = target.density::<true, true>(people, &self.position, &mut self.work);
-            }
-        }
-        self.kick(kick);
-        log_ratio += end - self.kinetic();
+        let mut path = Path {
+            space: self,
+            people,
+            target,
+            kick,
+        };
+        let Ends {
+            start,
+            end,
+            log_ratio,
+        } = leapfrog(&mut path, leaps)[0];
         let chosen = Wide::from_fn(|lane| {
             let climbed = plan.climbing && end[lane] > start[lane];
             u8::from(lane < people.count && (climbed || accept(log_ratio[lane].into(), random)))
@@ -72,24 +70,49 @@ impl FactorMove {
         });
         density[0]
     }
+}
 
-    fn kinetic(&self) -> Wide {
-        vectorized!(inner(&self.momentum, &self.momentum) * 0.5)
+struct Path<'a> {
+    space: &'a mut FactorMove,
+    people: &'a People,
+    target: &'a mut Density,
+    /// Each person's half kick.
+    kick: Wide,
+}
+
+impl Trajectory for Path<'_> {
+    type Lanes = Wide;
+
+    fn kick(&mut self, end: bool) -> Vec<Wide> {
+        let (own, people, target) = (&mut *self.space, self.people, &mut *self.target);
+        let density = if end {
+            target.density::<true, true>(people, &own.position, &mut own.work)
+        } else {
+            target.density::<false, true>(people, &own.position, &mut own.work)
+        };
+        let step = self.kick * if end { 1.0 } else { 2.0 };
+        vectorized!({
+            own.mass.system.solve_lower(&mut own.work);
+            add_scaled(&mut own.momentum, &own.work, step);
+        });
+        vec![density]
     }
 
-    /// Uses up the gradient in `work`.
-    fn kick(&mut self, step: Wide) {
+    fn drift(&mut self) {
+        let (own, kick) = (&mut *self.space, self.kick);
         vectorized!({
-            self.mass.system.solve_lower(&mut self.work);
-            add_scaled(&mut self.momentum, &self.work, step);
+            own.work.copy_from_slice(&own.momentum);
+            own.mass.system.solve_upper(&mut own.work);
+            add_scaled(
+                &mut own.position,
+                &own.work,
+                kick * 2.0 / (kick * kick + 1.0),
+            );
         });
     }
 
-    fn drift(&mut self, step: Wide) {
-        vectorized!({
-            self.work.copy_from_slice(&self.momentum);
-            self.mass.system.solve_upper(&mut self.work);
-            add_scaled(&mut self.position, &self.work, step);
-        });
+    fn kinetic(&self) -> Vec<Wide> {
+        let momentum = &self.space.momentum;
+        vec![vectorized!(inner(momentum, momentum) * 0.5)]
     }
 }

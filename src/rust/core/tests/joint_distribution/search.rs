@@ -1,7 +1,7 @@
-//! The steps of the pilot, which need not keep the distribution.
+//! The steps of the cluster search, which need not keep the distribution.
 
 use mixedsurvey_core::engine::WarmUp;
-use mixedsurvey_core::models::mixture::sampler::pilot::{admission, origin, settle};
+use mixedsurvey_core::models::mixture::sampler::search::{admission, origin, settle};
 use mixedsurvey_core::models::mixture::sampler::{State, Sweep};
 use mixedsurvey_core::models::mixture::{Method, Model};
 use mixedsurvey_core::numerics::lanes::flat;

@@ -1,19 +1,20 @@
-//! What a cluster must earn to outlast the pilot.
+//! What a cluster must earn to outlast the cluster search.
 //!
 //! At first all clusters have one noise variance, so a heap or a heavy tail earns nothing. Those that
 //! are then too small are dissolved, and the rest get variances of their own.
 
 use std::ops::Range;
 
+use crate::engine::WarmUp;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::numerics::random::log_sum_exp;
 use crate::numerics::Lanes;
 
-/// The part of the pilot in which people pay the margin. Before it, clusters have time to find people
+/// The part of the search in which people pay the margin. Before it, clusters have time to find people
 /// whom they suit. After it, the partition becomes nearly a draw from the posterior.
 const CHARGED: Range<f64> = 0.2..0.93;
 
-/// The share of the pilot after which small clusters are dissolved, and the others' noise variances
+/// The share of the search after which small clusters are dissolved, and the others' noise variances
 /// may differ.
 const SORTED: f64 = 0.45;
 
@@ -33,7 +34,7 @@ pub fn least_size(sizes: &[f64]) -> f64 {
 }
 
 fn share_done(sweep: &Sweep) -> f64 {
-    sweep.adapting.map_or(1.0, |pilot| pilot.share())
+    sweep.adapting.map_or(1.0, WarmUp::share)
 }
 
 /// Gives every cluster the mean of the people's noise variances, until they may differ.

@@ -1,4 +1,4 @@
-//! The mass matrix of a Hamiltonian move of one pack's coefficients.
+//! The mass matrix of the Hamiltonian move of one pack's coefficients.
 
 use crate::numerics::cholesky::Symmetric;
 use crate::numerics::Lanes;
