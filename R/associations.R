@@ -18,13 +18,17 @@
 #' their size. The odds ratio of two binary answers is then Mantel and Haenszel's.
 #'
 #' @section The estimate:
-#' The sample is weighted for the design and for nonresponse, estimated at each time in each group,
-#' and smoothed over time. Each group's level and trend are the sample's own. Only the finer shape,
-#' and groups too thin to speak, lean on the other groups and on the model's curves, as far as the
-#' sample agrees with them. The weights assume that taking part and answering depend only on what
-#' was observed. The column `model` has the model's own estimate. With `method = "smooth"` there is
-#' no model, and with `method = "paper"` nothing but the model. See `vignette("model", package =
-#' "mixedsurvey")`.
+#' The sample is weighted for the design and for nonresponse, and estimated in each group within
+#' narrow cells of time. A Fay-Herriot model with a Gaussian process prior then smooths the cells,
+#' with variance components by empirical Bayes. Each group's level and trend are the sample's own,
+#' and so are the steps, spikes and corners that it clearly shows. A faint step is smoothed over
+#' unless you name it in `breaks`. Only the finer shape, and groups too thin to speak, lean on the
+#' other groups and on the model's curves.
+#'
+#' The nonresponse weights assume that taking part and answering depend only on what was observed;
+#' [sensitivity()] questions that. The column `model` has the model's own estimate. With
+#' `method = "smooth"` there is no model, and with `method = "paper"` nothing but the model. See
+#' `vignette("model", package = "mixedsurvey")`.
 #'
 #' @section Intervals:
 #' Intervals are posterior intervals, symmetric on the link scale; those of a model alone are
@@ -82,6 +86,9 @@
 #'   missing wherever one of its columns is, and is paired with its own outcomes only across a
 #'   `lag`. The model assists with variables of one outcome, and with groups made of outcomes and
 #'   covariates; other estimates rest on the sample alone.
+#' @param breaks Times from which each curve is free to start at a new level, such as a legal age or
+#'   the first wave of a pandemic. For one odd wave, name it and the next. A clear step or spike is
+#'   found without being named.
 #' @return A data frame with a row per group, time and pair:
 #'   * the `by` columns, and `time`;
 #'   * `var1` and `var2`, in the order of the fit's outcomes;
@@ -108,12 +115,12 @@
 associations <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.95, seed = NULL,
                          cores = NULL, calibrate = TRUE, measure = "gamma", adjust = NULL,
                          lag = NULL, pairs = NULL, nonresponse = c("adjust", "ignore"),
-                         band = c("pointwise", "simultaneous"), define = NULL) {
+                         band = c("pointwise", "simultaneous"), define = NULL, breaks = NULL) {
   fit <- answerable_fit(fit)
   request <- result_request(fit, level, seed, cores, calibrate, nonresponse, band)
   question <- new_question(
     fit$panel, check_measure(measure), by, rlang::enquo(subset), times, adjust, lag, pairs,
-    define = define
+    define = define, breaks = breaks
   )
   answer_question(fit, question, request)
 }

@@ -90,3 +90,14 @@ resolve_cores <- function(cores) {
   }
   check_count(cores, "cores")
 }
+
+# The names in `a + b`, `a * b` or `a:b`. Any other term is NA, and `1` is no name at all.
+formula_terms <- function(expression) {
+  if (rlang::is_call(expression, c("+", "*", ":", "("))) {
+    return(unlist(lapply(as.list(expression)[-1], formula_terms)))
+  }
+  if (identical(expression, 1)) {
+    return(NULL)
+  }
+  if (is.symbol(expression)) as.character(expression) else NA_character_
+}

@@ -56,10 +56,10 @@ check_fit <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.95,
   questions <- lapply(c(check_measure(measure)[has_pairs], "marginal"), function(measure) {
     new_question(panel, measure, by, subset, times, adjust, lag, pairs, reserved, define)
   })
-  response <- if (check_nonresponse(nonresponse) == "adjust") response_weights(panel)
+  weighting <- response_weighting(panel, check_nonresponse(nonresponse), request$cores)
   rows <- warn_once(lapply(questions, function(question) {
     model <- as.data.frame(answer_question(fit, question, request))
-    compare_with_direct(model, panel, question, request$level, response)
+    compare_with_direct(model, panel, question, request, weighting)
   }))
   new_check(do.call(rbind, rows), c(about_question(panel, questions[[1]]), request["level"]))
 }
@@ -77,8 +77,8 @@ least_tested <- list(interviews = 30L, support = 5)
 
 # `model` has the question's rows, with an estimate and its limits. `p_adjusted` is left for
 # new_check() to adjust.
-compare_with_direct <- function(model, panel, question, level, response = NULL) {
-  direct <- direct_estimates(panel, question, level, response)
+compare_with_direct <- function(model, panel, question, request, weighting) {
+  direct <- direct_estimates(panel, question, request$level, weighting)
   expected <- expected_ratios(question, model$estimate, direct$offset)
   error <- error_under_model(question, expected, direct)
   tested <- direct$n >= least_tested$interviews & error$support >= least_tested$support &
@@ -97,32 +97,32 @@ compare_with_direct <- function(model, panel, question, level, response = NULL) 
       direct = direct$estimate, direct_lower = direct$lower, direct_upper = direct$upper,
       n = direct$n, z = z,
       p_adjusted = 2 * stats::pt(-abs(z), pmax(pmin(error$support, direct$df), 1)),
-      p_curve = curve_misfits(panel, question, expected, response)
+      p_curve = curve_misfits(panel, question, expected, request, weighting)
     )
   ))
 }
 
 # For each row, the p-value of the gaps between its curve's cells and their `expected` ratios.
-curve_misfits <- function(panel, question, expected, response) {
+curve_misfits <- function(panel, question, expected, request, weighting) {
   question$grid <- question$times
-  cells <- question_cells(panel, question, response)
+  cells <- new_cells(panel, question, windows = TRUE)
+  values <- answer_values(panel, question, cells, weighting)
+  curves <- quantity_curves(panel, question, cells, values, replace(request, "designed", TRUE))
   df <- group_df(panel, question)
-  expected <- matrix(expected, length(cells))
+  expected <- matrix(expected, length(curves))
   group <- rep(seq_along(df), each = length(question$times))
-  by_row(question, do.call(rbind, lapply(seq_along(cells), function(k) {
-    own <- c(cells[[k]], scale = question$scale[k])
-    testable <- c(own$size) > 0 & own$link$slope(expected[k, ]) > 0
+  by_row(question, do.call(rbind, lapply(seq_along(curves), function(k) {
+    slope <- scale_link(question$scale[k])$slope
+    testable <- curves[[k]]$record$size > 0 & slope(expected[k, ]) > 0
     vapply(seq_along(df), function(g) {
       used <- which(group == g & testable)
-      null <- null_cells(own, used, expected[k, used])
+      own <- cells_at(curves[[k]]$record, used)
+      null <- null_cells(own, expected[k, used])
       # An association's dispersion also falls towards its bounds, as in error_under_model().
-      slopes <- function(ratio) sum(own$size[used] * own$link$slope(ratio))
-      growth <- slopes(expected[k, used]) / slopes(own$link$from(own$pilot[used]))
-      if (length(question$variables) == 2) null$covariance <- max(growth, 1) * null$covariance
-      curve_test(
-        null$values - expected[k, used], rep(question$times, length(df))[used], null$precision,
-        null$covariance, df[g]
-      )$p_value
+      growth <- sum(own$size * slope(expected[k, used])) / sum(own$size * slope(own$fitted))
+      if (length(question$variables) == 2) null$errors <- sqrt(max(growth, 1)) * null$errors
+      null$values <- null$values - expected[k, used]
+      curve_test(c(null, list(times = rep(question$times, length(df))[used])), df[g])$p_value
     }, 0)
   })))
 }

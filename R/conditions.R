@@ -19,3 +19,7 @@ warn_input <- function(message, class = NULL, .envir = parent.frame(), ...) {
 inform_input <- function(message, class = NULL, .envir = parent.frame(), ...) {
   cli::cli_inform(message, class = c(class, "mixedsurvey_message"), ..., .envir = .envir)
 }
+
+abort_contrast <- function(message, .envir = parent.frame()) {
+  abort_input(message, "mixedsurvey_error_contrast", .envir = .envir)
+}

@@ -1,37 +1,74 @@
 # One test of a whole curve, for test_change() and check_fit().
 
-# The weight of each order of shape in time: 0 is the level, 1 the trend, 2 a hump, and so on. It
-# halves by the second order and then falls as its cube, so the test has most power for simple
-# shapes, and some for any.
+# The weight of each order of shape in time: 0 is the level, 1 the trend, 2 a hump, and so on. The
+# test has most power for those three, and some for any shape.
 order_weights <- function(order) {
-  1 / (1 + (order / 1.6)^3)
+  1 / (1 + (order / 2.33)^5) + 0.2 / (1 + order)^2 * (order > 4)
 }
 
-#' Whether `values` at some `times` differ from zero, or if `constant` from each other
+# Some of the cells that a result keeps. Their errors are single-precision draws, in standard
+# errors.
+cells_at <- function(cells, used) {
+  errors <- function() {
+    bytes <- matrix(cells$errors, 4L * draw_count)[, used]
+    matrix(readBin(bytes, "double", length(bytes) / 4, size = 4L, endian = "little"), draw_count)
+  }
+  c(lapply(cells[c("ratio", "size", "fitted")], `[`, used), scale = cells$scale, errors = errors)
+}
+
+# Those cells' estimates, with their precision and errors if their true values are `null`.
+null_cells <- function(cells, null) {
+  variance <- pmax(scale_link(cells$scale)$slope(null), 1e-12) / cells$size
+  errors <- cells$errors() * rep(sqrt(variance), each = draw_count)
+  list(values = cells$ratio, precision = 1 / variance, errors = errors)
+}
+
+#' Whether a curve's `values` at its `times` differ from zero, or if `constant` from each other
 #'
-#' @param precision The weight of each value.
-#' @param covariance That of the values if they do not differ.
-#' @param design_df The degrees of freedom of that covariance.
+#' @param curve A list of those, with the `precision` of each value, and draws of their `errors` if
+#'   they do not differ.
+#' @param design_df The degrees of freedom of the errors' covariance.
+#' @return The `statistic`, its `df` and `p_value`, and draws of it under the `null` hypothesis.
 #' @noRd
-curve_test <- function(values, times, precision, covariance, design_df, constant = FALSE) {
-  test <- data.frame(statistic = NA_real_, df = NA_real_, design_df = design_df, p_value = NA_real_)
-  if (length(values) <= constant || design_df < 1) {
+curve_test <- function(curve, design_df) {
+  test <- list(statistic = NA_real_, df = NA_real_, design_df = design_df, p_value = NA_real_)
+  constant <- isTRUE(curve$constant)
+  if (length(curve$values) <= constant || design_df < 1) {
     return(test)
   }
-  contrasts <- shape_contrasts(times, precision)
-  spread <- crossprod(contrasts, covariance %*% contrasts)
-  order <- seq_along(values) - 1L
-  used <- order >= constant & diag(spread) > 1e-10 * max(diag(spread))
-  if (!any(used)) {
+  contrasts <- shape_contrasts(curve$times, curve$precision)
+  errors <- curve$errors %*% contrasts
+  variance <- colMeans(errors^2)
+  order <- seq_along(variance) - 1L
+  used <- which(order >= constant & variance > 1e-10 * max(variance))
+  if (length(used) == 0) {
     return(test)
   }
-  scale <- sqrt(proportions(order_weights(order[used])) / diag(spread)[used])
-  shares <- eigen(spread[used, used] * tcrossprod(scale), TRUE, only.values = TRUE)$values
+  scale <- sqrt(proportions(order_weights(order[used])) / variance[used])
+  errors <- errors[, used, drop = FALSE] * rep(scale, each = nrow(errors))
+  shares <- eigen(crossprod(errors) / nrow(errors), TRUE, only.values = TRUE)$values
   shares <- shares[shares > 1e-8]
-  test$statistic <- sum((scale * crossprod(contrasts, values)[used])^2)
+  test$statistic <- sum((scale * crossprod(contrasts, curve$values)[used])^2)
   test$df <- 1 / sum(shares^2)
   test$p_value <- weighted_f_tail(test$statistic, shares, design_df)
-  test
+  c(test, list(null = rowSums(errors^2)))
+}
+
+# Step down from the least p-value. Each counts as the least of so many independent tests as those
+# left are worth, which the draws show at levels that they can resolve.
+adjusted_p_values <- function(tests) {
+  p <- vapply(tests, `[[`, 0, "p_value")
+  sorted <- order(p, decreasing = TRUE, na.last = NA)
+  least <- 1
+  for (k in seq_along(sorted)) {
+    null <- tests[[sorted[k]]]$null
+    own <- rank(-null) / length(null)
+    least <- pmin(least, own)
+    level <- min(max(p[sorted[k]], 40 / length(null)), 0.5)
+    worth <- log1p(-mean(least <= level)) / log1p(-mean(own <= level))
+    p[sorted[k]] <- -expm1(min(max(worth, 1, na.rm = TRUE), k) * log1p(-p[sorted[k]]))
+  }
+  replace(p, rev(sorted), cummax(p[rev(sorted)]))
 }
 
 # A column for each order of shape: a level, a line and then cosines, each made orthogonal to the

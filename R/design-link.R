@@ -1,5 +1,9 @@
 # The link between a design's rows and the panel's people.
 
+variance_options <- c(
+  "survey.lonely.psu", "survey.adjust.domain.lonely", "survey.ultimate.cluster"
+)
+
 #' Give each row of the data its `weight` and `design_row`, and drop people whom the design lacks
 #' @noRd
 join_design <- function(rows, design, data, time_name) {
@@ -218,4 +222,33 @@ warn_split_people <- function(keys, kept) {
        one row per person."
     }
   ), "mixedsurvey_warning_design")
+}
+
+#' Stop before sampling if survey cannot give this design's variances
+#' @noRd
+check_design_variance <- function(link) {
+  trial <- replace(numeric(link$size), link$rows, sqrt(link$person))
+  variance <- withCallingHandlers(
+    tryCatch(stats::vcov(survey::svytotal(cbind(trial), link$survey)), error = identity),
+    warning = function(warning) {
+      warn_input("survey warns: {conditionMessage(warning)}", "mixedsurvey_warning_design")
+      invokeRestart("muffleWarning")
+    }
+  )
+  usable <- is.numeric(variance) && all(is.finite(variance)) && !anyNA(link$survey$repweights, TRUE)
+  if (usable) return(invisible())
+  cause <- if (is.numeric(variance)) "The variance is not finite." else conditionMessage(variance)
+  if (grepl("only one PSU|lonely.psu", cause)) {
+    abort_input(c(
+      "The design has a stratum with a single sampling unit, which gives no variance.",
+      x = "{cause}",
+      i = "Merge it with a similar stratum, or set
+           {.code options(survey.lonely.psu = \"adjust\")} before the fit."
+    ), "mixedsurvey_error_lonely_psu")
+  }
+  abort_input(c(
+    "The survey package cannot compute variances for this design.",
+    x = "{cause}",
+    i = "Check that {.fn survey::svytotal} works on it, and that no replicate weight is missing."
+  ), "mixedsurvey_error_design")
 }

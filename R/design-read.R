@@ -11,8 +11,7 @@ own_vector_classes <- c("ordered", "factor", "table")
 read_design <- function(design, id_name, columns, is_data) {
   variables <- design_variables(design, columns)
   require_columns(variables, id_name, "id", "the design")
-  weights <- if (inherits(design, "svyrep.design")) design$pweights else 1 / design$prob
-  weights <- as.double(unlist(weights))
+  weights <- sampling_weights(design)
   if (length(weights) != nrow(variables)) {
     abort_input(c(
       "The design has {length(weights)} weights for {nrow(variables)} rows.",
@@ -149,4 +148,8 @@ migrate_design <- function(link) {
   }
   link$survey <- strip_design(link$survey)
   link
+}
+
+sampling_weights <- function(design) {
+  as.double(unlist(if (inherits(design, "svyrep.design")) design$pweights else 1 / design$prob))
 }

@@ -1,4 +1,4 @@
-#' Differences between groups or between times
+#' Differences between groups, times, pairs or terms
 #'
 #' Subtracts rows of a result from each other, draw by draw, so that the intervals allow for
 #' the dependence between them, that of the design included. Odds ratios are subtracted on the log
@@ -17,6 +17,9 @@
 #' @param level The probability that each interval holds; by default that of `x`.
 #' @param ... Not used.
 #' @param scale `"ratio"` divides means and shares, which gives prevalence or risk ratios.
+#' @param from Another result of the same fit, or some of its rows. Each row of `x` is then compared
+#'   with the row of `from` at the same group and time: two pairs, two variables, two terms or two
+#'   regressions. If `from` has several such rows, it is the one of the same name.
 #' @inheritParams associations
 #' @return A data frame like `x`, in which `contrast` (such as `"male - female"`) replaces the
 #'   compared groups. Between times, `time` is the time from which the reference is subtracted.
@@ -30,53 +33,89 @@
 #' gammas <- associations(fit, by = "sex", times = c(20, 25))
 #' differences(gammas, reference = "male")
 #' differences(gammas, times = c(20, 25))
+#'
+#' shares <- marginals(fit, variables = "attracted_same", times = 20)
+#' some <- list(has_partners = ~ partners_opposite > 0)
+#' differences(marginals(fit, variables = "has_partners", define = some, times = 20), from = shares)
 #' @export
 differences <- function(x, between = NULL, reference = NULL, times = NULL, level = NULL, ...,
-                        band = c("pointwise", "simultaneous"), scale = c("difference", "ratio")) {
+                        band = c("pointwise", "simultaneous"), scale = c("difference", "ratio"),
+                        from = NULL) {
   check_no_dots(...)
-  if (!inherits(x, "mixedsurvey_result") || !is.null(attr(x, "about")$between)) {
-    abort_argument(
-      x, "x", "the value of associations(), marginals(), regressions(), averages() or trends()"
-    )
+  kinds <- "the value of associations(), marginals(), regressions(), averages() or trends()"
+  if (!inherits(x, "mixedsurvey_result") || !is.null(attr(x, "about")$between) && is.null(from)) {
+    abort_argument(x, "x", kinds)
   }
+  if (!is.null(from) && !inherits(from, "mixedsurvey_result")) abort_argument(from, "from", kinds)
+  if (!is.null(from) && !is.null(c(between, reference, times))) {
+    abort_contrast(c(
+      "{.arg from} compares two results, and cannot go with {.arg between}, {.arg reference} or
+       {.arg times}.",
+      i = "Take the differences within each result first."
+    ))
+  }
+  if (check_choice(scale, "scale", c("difference", "ratio")) == "ratio") {
+    x <- on_log_scale(x)
+    from <- if (!is.null(from)) on_log_scale(from)
+  }
+  found <- if (is.null(from)) {
+    rows_difference(x, between, reference, times)
+  } else {
+    results_difference(x, from)
+  }
+  found$about[c("level", "band")] <- list(
+    check_level(level %||% found$about$level), check_band(band)
+  )
+  draws <- subtract_draws(found$draws, found$plus, found$minus)
+  new_result(c(found["keys"], draws), found$about, "mixedsurvey_differences")
+}
+
+# The `keys` of the differences, the rows `plus` and `minus` of the `draws`, and what they are
+# `about`.
+rows_difference <- function(x, between, reference, times) {
   stored <- unique(stored_rows(x))
   draws <- attr(x, "draws")
   about <- attr(x, "about")
-  about$level <- check_level(level %||% about$level)
-  about$band <- check_band(band)
-  if (check_choice(scale, "scale", c("difference", "ratio")) == "ratio") {
-    if (!measure_of(about$measure)$log) draws <- log_draws(draws, about)
-    about$measure <- sub("^marginal$", "marginal_ratio", about$measure)
-  }
   keys <- draws$keys[stored, , drop = FALSE]
   when <- time_key(keys)
-  about$between <- compared_columns(keys, between, times, about$time_name)
+  about$between <- compared_columns(keys, between, times, about)
   compared <- distinct_rows(keys[about$between])
   contrasts <- choose_contrasts(compared, reference, times)
-  sign <- if (measure_of(about$measure)$log) "/" else "-"
-  pairs <- contrast_rows(keys, compared, contrasts, sign)
+  pairs <- contrast_rows(keys, compared, contrasts, if (measure_of(about$measure)$log) "/" else "-")
   about$reference <- row_labels(compared)[contrasts[1, 2]]
-
   rows <- as.list(keys[pairs$plus, setdiff(names(keys), setdiff(about$between, when))])
   rows <- append(rows, list(contrast = pairs$contrast), match(when, names(rows)) - 1)
-  draws <- subtract_draws(draws, stored[pairs$plus], stored[pairs$minus])
-  new_result(c(list(keys = list2DF(rows)), draws), about, "mixedsurvey_differences")
+  list(
+    keys = list2DF(rows), draws = draws, plus = stored[pairs$plus], minus = stored[pairs$minus],
+    about = about
+  )
 }
 
 subtract_draws <- function(draws, plus, minus) {
   subtract <- function(x) if (!is.null(x)) x[, , plus, drop = FALSE] - x[, , minus, drop = FALSE]
   least <- function(x) pmin(x[plus], x[minus], na.rm = TRUE)
+  record <- draws[["record"]]
+  if (!is.null(record)) {
+    rows <- record$rows
+    record$rows <- cbind(rows[plus, ], other = rows[minus, c("quantity", "time", "group")])
+  }
   list(
     values = subtract(draws$values), own = subtract(draws$own), normal = draws$normal,
     scale = rep("identity", length(plus)), df = least(draws$df), n = least(draws$n),
     undefined = least(draws$undefined), thin = draws$thin[plus] | draws$thin[minus],
-    sample = contrast_record(draws$sample, plus, minus), run = draws$run, advice = draws$advice
+    record = record, run = draws$run, advice = draws$advice
   )
 }
 
 # Means and shares on the log scale, where their ratios are differences.
-log_draws <- function(draws, about) {
-  if (about$measure != "marginal" || identical(about$summary, "trend")) {
+on_log_scale <- function(x) {
+  stored_rows(x)
+  draws <- attr(x, "draws")
+  about <- attr(x, "about")
+  if (measure_of(about$measure)$log) {
+    return(x)
+  }
+  if (about$measure != "marginal" || !is.null(about$between) || identical(about$summary, "trend")) {
     abort_contrast(c(
       "{.code scale = \"ratio\"} divides means and shares, and {.arg x} holds neither.",
       i = "Leave it out, or ask for {.code measure = \"odds_ratio\"} to get ratios of odds ratios."
@@ -87,21 +126,20 @@ log_draws <- function(draws, about) {
   draws$values[, , signed] <- NA_real_
   draws[c("values", "own")] <- list(logs(draws$values), logs(draws$own))
   draws$undefined[signed] <- "a mean that may be zero or less has no ratio"
-  draws
+  attr(x, "draws") <- draws
+  attr(x, "about")$measure <- "marginal_ratio"
+  x
 }
 
-abort_contrast <- function(message, .envir = parent.frame()) {
-  abort_input(message, "mixedsurvey_error_contrast", .envir = .envir)
-}
-
-compared_columns <- function(keys, between, times, time_name) {
+compared_columns <- function(keys, between, times, about) {
   when <- time_key(keys)
   by <- names(keys)[seq_len(match(when, names(keys)) - 1L)]
   if (rlang::is_formula(between, lhs = FALSE)) {
     between <- formula_terms(rlang::f_rhs(between))
   }
-  between <- unique(as.character(between %||% if (is.null(times)) by))
-  if (all(between %in% c("time", when, time_name))) {
+  tried <- if (!is.null(about[["sensitivity"]])) "odds"
+  between <- unique(as.character(between %||% if (is.null(times)) setdiff(by, tried)))
+  if (all(between %in% c("time", when, about$time_name))) {
     return(when)
   }
   if (!all(between %in% by)) {
@@ -117,10 +155,6 @@ compared_columns <- function(keys, between, times, time_name) {
     ))
   }
   between
-}
-
-row_labels <- function(table, separator = ", ") {
-  do.call(paste, c(lapply(unname(as.list(table)), value_text), sep = separator))
 }
 
 # A two-column matrix of rows of `compared`: the second is subtracted from the first.

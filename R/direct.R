@@ -4,8 +4,8 @@
 #' alone. These estimates assume nothing, and are noisy where interviews or answers are few. They
 #' describe the people who took part and answered both questions.
 #'
-#' Standard errors come from linearising the measure and passing each person's influence to
-#' \pkg{survey}, so they reflect strata, clusters, finite population corrections, calibration and
+#' Standard errors are Taylor-linearised, and are those that \pkg{survey} gives for each person's
+#' influence. They reflect strata, clusters, finite population corrections, calibration and
 #' replicate weights. Limits are computed on the `atanh` scale (for odds ratios, the log scale) with
 #' the design's degrees of freedom in each group. They are unreliable when fewer than about ten
 #' people give one of the answers.
@@ -49,14 +49,16 @@ direct_associations.default <- function(data, outcomes, id, time, covariates = N
                                         weights = NULL, by = NULL, subset = NULL, times = NULL,
                                         level = 0.95, missing_codes = NULL, varying = "error",
                                         ..., applies = NULL, measure = "gamma", adjust = NULL,
-                                        lag = NULL, pairs = NULL, define = NULL, exit = NULL) {
+                                        lag = NULL, pairs = NULL, define = NULL, exit = NULL,
+                                        wave = NULL, entry = NULL) {
   check_no_dots(...)
   check_supplied(c(outcomes = missing(outcomes), id = missing(id), time = missing(time)))
   grouping <- c(grouping_names(by, "by"), grouping_names(adjust, "adjust"))
   grouping <- setdiff(grouping, c(names(outcomes), names(define)))
   panel <- build_panel(
     data, outcomes, id, time, covariates %||% if (length(grouping) > 0) grouping, design, weights,
-    missing_codes, varying, applies, by = grouping_names(by, "by"), exit = exit
+    missing_codes, varying, applies, by = grouping_names(by, "by"), exit = exit, wave = wave,
+    entry = entry
   )
   direct_table(
     panel, level, measure, by, rlang::enquo(subset), times, adjust, lag, pairs, define = define

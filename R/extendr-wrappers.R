@@ -15,3 +15,17 @@ rust_run_timings <- function(run) .Call(wrap__rust_run_timings, run)
 rust_query_open <- function(model, request, kind) .Call(wrap__rust_query_open, model, request, kind)
 
 rust_query_answer <- function(query, draws, first, threads) .Call(wrap__rust_query_answer, query, draws, first, threads)
+
+rust_calibrate <- function(request) .Call(wrap__rust_calibrate, request)
+
+rust_curves <- function(request) .Call(wrap__rust_curves, request)
+
+rust_direct <- function(request) .Call(wrap__rust_direct, request)
+
+rust_total_errors <- function(request) .Call(wrap__rust_total_errors, request)
+
+rust_is_thin <- function(request) .Call(wrap__rust_is_thin, request)
+
+rust_regression <- function(request) .Call(wrap__rust_regression, request)
+
+rust_symmetric_root <- function(request) .Call(wrap__rust_symmetric_root, request)

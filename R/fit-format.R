@@ -37,7 +37,9 @@ migrate_format_2 <- function(fit) {
 }
 
 # Until format 4 the default method had another sampler. Its draws stay, and its states are dropped.
+# The panel gains its schedule and weights. A worker's chain file has no panel.
 migrate_format_3 <- function(fit) {
+  if (!is.null(fit$panel)) fit$panel <- prepare_panel(fit$panel)
   if (fit$method == "extended") {
     fit$chains <- lapply(fit$chains, replace, c("state", "outdated"), list(NULL, TRUE))
   }

@@ -92,6 +92,10 @@ describe_fit <- function(fit) {
     ),
     Outcomes = toString(paste0(outcomes$outcome, " (", outcomes$type, ")")),
     Applies = describe_applies(panel),
+    Waves = if (!is.null(panel[["waves"]])) {
+      paste0(length(unique(panel$waves)), ", in ", panel$wave_name)
+    },
+    Entry = panel[["entry_name"]],
     Exit = describe_exit(panel),
     Covariates = if (ncol(panel$covariates) > 0L) toString(names(panel$covariates)) else "none",
     Design = paste0(

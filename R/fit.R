@@ -7,7 +7,7 @@
 #'
 #' @section What a fit holds:
 #' A fit and a checkpoint hold the survey's records, and must be guarded as the data are. A result
-#' holds no records: only estimates, counts and covariances of cells, and draws. The estimate of a
+#' holds no records: only the estimates and counts of cells, and draws. The estimate of a
 #' cell with one or two people can still tell their answers, and a result keeps those for its tests.
 #' To take figures from a secure site, export `as.data.frame(result)` or a [results_table()], and
 #' apply the site's rules to its `n`.
@@ -112,12 +112,12 @@ fit_mixed_survey <- function(data, outcomes, id, time, covariates = NULL, design
                              chains = NULL, iter = NULL, warmup = NULL, thin = NULL, cores = NULL,
                              seed = NULL, ..., options = model_options(), missing_codes = NULL,
                              varying = "error", checkpoint = NULL, progress = NULL,
-                             applies = NULL, exit = NULL) {
+                             applies = NULL, exit = NULL, wave = NULL, entry = NULL) {
   check_no_dots(...)
   fit_model(
     check_choice(method, "method", c("extended", "paper", "smooth")),
     data, outcomes, id, time, covariates, design, weights, chains, iter, warmup, thin, cores, seed,
-    options, missing_codes, varying, checkpoint, progress, applies, exit
+    options, missing_codes, varying, checkpoint, progress, applies, exit, wave, entry
   )
 }
 
@@ -126,7 +126,7 @@ fit_model <- function(method, data, outcomes, id, time, covariates = NULL, desig
                       weights = NULL, chains = NULL, iter = NULL, warmup = NULL, thin = NULL,
                       cores = NULL, seed = NULL, options = model_options(), missing_codes = NULL,
                       varying = "error", checkpoint = NULL, progress = NULL, applies = NULL,
-                      exit = NULL) {
+                      exit = NULL, wave = NULL, entry = NULL) {
   check_supplied(
     c(data = missing(data), outcomes = missing(outcomes), id = missing(id), time = missing(time))
   )
@@ -134,8 +134,9 @@ fit_model <- function(method, data, outcomes, id, time, covariates = NULL, desig
   control <- run_control(cores, checkpoint, progress)
   panel <- build_panel(
     data, outcomes, id, time, covariates, design, weights, missing_codes, varying, applies,
-    exit = exit
+    exit = exit, wave = wave, entry = entry
   )
+  panel <- prepare_panel(panel, control$cores)
   if (method == "smooth") {
     return(smooth_fit(panel, seed))
   }

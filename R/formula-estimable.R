@@ -49,7 +49,7 @@ unestimable_columns <- function(frame, rows, cell) {
 #' Whether a group can estimate an average effect, which it may though some coefficients are `NA`
 #'
 #' @param sides From the `contrast()` of formula_contrasts().
-#' @param found From unestimable_terms(), for the same `rows`.
+#' @param found From unestimable_columns(), for the same `rows`.
 #' @noRd
 estimable_effect <- function(sides, found, rows) {
   change <- sides$high[rows, , drop = FALSE] - sides$low[rows, , drop = FALSE]
@@ -57,8 +57,6 @@ estimable_effect <- function(sides, found, rows) {
   rounding <- 1e-5 * colSums(abs(change)) %*% abs(found$null)
   any(change[, found$kept] != 0) && all(undetected <= rounding)
 }
-
-unestimable_terms <- unestimable_columns
 
 #' Cross-products within cells, of columns whose total sum of squares is one
 #'

@@ -16,7 +16,7 @@
 #'     NA, and the data's `column` and `lag` if the variable is no more than that column recoded.
 #'   * `needs`: each `column` of the data that is known in all the observations, at a `lag` from
 #'     the interview of its `side`.
-#'   * `model`: what split_within(), formula_contrasts() and unestimable_terms() work from.
+#'   * `model`: what split_within(), formula_contrasts() and unestimable_columns() work from.
 #' @noRd
 formula_frame <- function(panel, formula, then, now, define, family = NULL, constant = NULL,
                           within = NULL) {

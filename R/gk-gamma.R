@@ -38,9 +38,20 @@ gk_gamma <- function(x, y, weights = NULL) {
     return(NA_real_)
   }
   weights <- as.double(weights) / max(weights)
-  partners <- partner_weights(x[complete], y[complete], weights, rep(1L, length(weights)))
-  pairs <- vapply(partners, function(partner) sum(weights * partner), 0)
-  if (sum(pairs) > 0) (pairs[["concordant"]] - pairs[["discordant"]]) / sum(pairs) else NA_real_
+  ones <- rep(1L, length(weights))
+  nothing <- list(starts = 0L, rows = integer(), values = numeric())
+  gamma <- from_core(rust_direct(list(
+    sample = list(
+      interview = ones, person = 1L, time_rank = ones, stratum = ones, groups = 1L,
+      design = list(dimensions = 0L, source = 1L, entries = nothing, features = nothing)
+    ),
+    quantity = list(
+      x = x[complete], y = y[complete], weight = weights, scale = "correlation",
+      moments = measure_of("gamma")$moments
+    ),
+    cells = list(before = 0L, end = length(ones)), errors = FALSE
+  )))$ratio
+  if (is.finite(gamma)) gamma else NA_real_
 }
 
 ordered_values <- function(x, name) {

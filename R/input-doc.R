@@ -32,6 +32,10 @@
 #'   [survey_input].
 #' @param exit The column with the time at which a person leaves the population, as by death, in the
 #'   units of `time`; `NA` if they do not. Results then describe the living. See [survey_input].
+#' @param wave The column with each interview's round: numbers, dates or ordered labels. It tells
+#'   who was due when. It is not needed where `time` is itself the round. See [survey_input].
+#' @param entry The column with the wave from which a person belongs to the population. The default
+#'   is the wave of their first row.
 #'
 #' @section Outcomes:
 #' | Type | Accepted columns | Inferred from |
@@ -61,6 +65,18 @@
 #' and dates are quantities. A covariate may be recorded in only some of a person's rows, or only
 #' in a `design` that has one row per person. One that is the same or missing for everyone is left
 #' out with a warning.
+#'
+#' @section Waves and entry:
+#' A person is due at each wave from their entry to their exit or the end of the study, while their
+#' time would lie within the data's range. The nonresponse weights make those who gave a wave stand
+#' for all who were due. A wave that was not held for a cohort, as in a rotating panel, is not
+#' nonresponse.
+#'
+#' * Without `wave`, people who start at the same time are taken to share a schedule. The weights
+#'   then correct for who is absent by their earlier answers alone, and [participation()] does not
+#'   say who completed the study.
+#' * Give `entry` where people belonged to the population before their first interview, such as
+#'   sample members who missed the first wave. It may be `NA` for the others.
 #'
 #' @section Deaths and other exits:
 #' Without `exit`, someone who died counts as a dropout, and like people are weighted up to stand

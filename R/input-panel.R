@@ -4,16 +4,17 @@
 #'
 #' The arguments are those of `?survey_input`. `by` names groups that the caller will use.
 #'
-#' @return A plain list. Per person, in the order of their ids: `ids`, `weights`, `covariates`.
-#'   Per interview, by person and time: `person`, `time`, `row` (of `data`), `answers`.
-#'   `outcomes` describes the answers' columns, and `design` is `NULL` for independent people.
-#'   `coding`, `time_scale`, `missing_codes` and `varying` serve to read new data in the same way.
-#'   Only where they are used, `wave_weights` has a weight per interview and `applies` the rules.
-#'   For `exit` and `exit_name`, see `R/input-exit.R`.
+#' @return A `mixedsurvey_panel`. Per person, in the order of their ids: `ids`, `weights`,
+#'   `covariates`. Per interview, by person and time: `person`, `time`, `row` (of `data`),
+#'   `answers`. `outcomes` describes the answers' columns, and `design` is `NULL` for independent
+#'   people. `coding`, `time_scale`, `missing_codes` and `varying` serve to read new data in the
+#'   same way. Only where they are used, `wave_weights` has a weight per interview and `applies` the
+#'   rules. For `exit` and `exit_name`, see `R/input-exit.R`, and for `waves` and `entry`
+#'   `R/input-waves.R`. A fit's panel also has the parts that prepare_panel() adds.
 #' @noRd
 build_panel <- function(data, outcomes, id, time, covariates = NULL, design = NULL,
                         weights = NULL, missing_codes = NULL, varying = "error", applies = NULL,
-                        by = NULL, exit = NULL) {
+                        by = NULL, exit = NULL, wave = NULL, entry = NULL) {
   given <- c(data = !missing(data), outcomes = !missing(outcomes), id = !missing(id),
              time = !missing(time))
   if (!all(given)) {
@@ -22,7 +23,9 @@ build_panel <- function(data, outcomes, id, time, covariates = NULL, design = NU
       "mixedsurvey_error_argument"
     )
   }
-  survey <- read_survey(data, outcomes, id, time, covariates, design, weights, missing_codes, exit)
+  survey <- read_survey(
+    data, outcomes, id, time, covariates, design, weights, missing_codes, exit, wave, entry
+  )
   inform_ignored_groups(list(survey$data, survey$design$variables), c(survey$id, survey$time, by))
   varying <- check_varying(varying, names(survey$covariates), survey$weights$name)
   rules <- check_applies(applies, names(survey$outcomes))
@@ -32,12 +35,17 @@ build_panel <- function(data, outcomes, id, time, covariates = NULL, design = NU
   panel <- code_ruled_outcomes(code_panel(survey, rows, varying, rules), rules, survey$outcomes)
   report_skip_patterns(panel, names(rules))
   if (keep_weights) panel$wave_weights <- as_design_weights(rows$weight)
-  order <- interview_order(rows, cbind(panel$answers, panel[["wave_weights"]]))
+  order <- interview_order(rows, cbind(rows[["wave"]], panel$answers, panel[["wave_weights"]]))
   if (!is.null(survey$design)) {
     interviews <- if (keep_weights) interview_design_rows(survey$design, rows, survey$time)[order]
     panel$design <- link_design(survey$design, rows, panel$weights, interviews)
   }
-  sort_interviews(c(panel, exit_parts(rows, survey$exit)), order)
+  panel <- c(panel, exit_parts(rows, survey$exit), wave_parts(rows, survey))
+  new_panel(sort_interviews(panel, order))
+}
+
+new_panel <- function(parts) {
+  structure(parts, class = "mixedsurvey_panel")
 }
 
 #' The panel in the order of `rows`, without its design and the outcomes that have `rules`
@@ -79,7 +87,7 @@ code_panel <- function(survey, rows, varying, rules) {
 #' The arguments, checked against the data and each in one form
 #' @noRd
 read_survey <- function(data, outcomes, id, time, covariates, design, weights, missing_codes,
-                        exit = NULL) {
+                        exit = NULL, wave = NULL, entry = NULL) {
   refuse_imputations(data, "data")
   refuse_imputations(design, "design")
   from_design <- is_survey_design(data)
@@ -93,6 +101,8 @@ read_survey <- function(data, outcomes, id, time, covariates, design, weights, m
     id = one_column_name(id, "id"),
     time = one_column_name(time, "time"),
     exit = if (!is.null(exit)) one_column_name(exit, "exit"),
+    wave = if (!is.null(wave)) one_column_name(wave, "wave"),
+    entry = if (!is.null(entry)) one_column_name(entry, "entry"),
     outcomes = declared_types(outcomes, "outcomes"),
     covariates = declared_types(covariates, "covariates", setdiff(outcome_types, "count"))
   )
@@ -101,15 +111,17 @@ read_survey <- function(data, outcomes, id, time, covariates, design, weights, m
   }
   roles <- c(survey[c("id", "time", "exit")], lapply(survey[c("outcomes", "covariates")], names))
   check_roles(roles)
+  # The round may also be the time, and the entry a covariate.
+  roles <- c(roles, survey[c("wave", "entry")])
   if (from_design) design <- data
   if (!is.null(design)) design <- read_design(design, survey$id, unlist(roles), from_design)
   data <- detach_table(if (from_design) design$variables else data)
   check_long_table(data, roles, weights)
   for (role in c("id", "time", "outcomes")) require_columns(data, roles[[role]], role)
   if (!is.null(design)) {
-    data <- borrow_covariates(data, design, survey$id, c(roles$covariates, roles$exit))
+    data <- borrow_covariates(data, design, survey$id, c(roles$covariates, roles$exit, roles$entry))
   }
-  for (role in c("covariates", "exit")) require_columns(data, roles[[role]], role)
+  for (role in c("covariates", "exit", "wave", "entry")) require_columns(data, roles[[role]], role)
   c(survey, list(
     data = data,
     design = design,
@@ -148,7 +160,8 @@ find_interviews <- function(survey, keep_weights = FALSE) {
   codes <- warn_likely_times(times$column)
   warn_far_times(rows$time, rows$row, survey$time, times$scale, codes)
   rows <- with_exits(rows, survey, times$scale)
-  rows <- number_people(drop_duplicate_rows(data, rows, survey$time, names(survey$outcomes)))
+  rows <- drop_duplicate_rows(data, rows, survey$time, names(survey$outcomes))
+  rows <- number_people(with_waves(rows, survey))
   warn_similar_ids(rows$keys, survey$id)
   c(rows, list(time_scale = times$scale))
 }

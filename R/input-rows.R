@@ -84,7 +84,7 @@ interview_order <- function(rows, answers) {
 #' Put every part of `people` that has a value per interview in the given order
 #' @noRd
 sort_interviews <- function(people, order) {
-  for (part in intersect(c("person", "time", "row", "wave_weights"), names(people))) {
+  for (part in intersect(c("person", "time", "row", "wave_weights", "waves"), names(people))) {
     people[[part]] <- people[[part]][order]
   }
   people$answers <- people$answers[order, , drop = FALSE]

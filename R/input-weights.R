@@ -148,3 +148,9 @@ person_weights <- function(weights, rows, name, varying) {
   }
   weights
 }
+
+# A later row without any answer is a wave that the person missed, as in a table that has every wave
+# for everyone. With a weight of its own it is an interview, which the weights do not make up for.
+is_held <- function(panel) {
+  has_wave_weights(panel) | is_answered(panel) | !duplicated(panel$person)
+}

@@ -15,6 +15,9 @@
 #'   `adjust` are then taken at `time - lag`, and the means and shares at `time`.
 #' @param variables Which means and shares to compute: names of outcomes, of their levels (as
 #'   `outcome:level`) or of defined variables. The default is all. They come in the fit's order.
+#' @param probs Probabilities, such as `0.5` for the median. Counts and continuous outcomes then
+#'   have these quantiles in place of their means, with a column `prob`. Quantiles are smoothed
+#'   without the model, so those of a count need not be whole numbers.
 #' @inheritSection associations The estimate
 #' @inheritSection associations Intervals
 #' @inheritSection associations Convergence
@@ -33,12 +36,18 @@
 marginals <- function(fit, by = NULL, subset = NULL, times = NULL, level = 0.95, seed = NULL,
                       cores = NULL, calibrate = TRUE, adjust = NULL, lag = NULL,
                       nonresponse = c("adjust", "ignore"), band = c("pointwise", "simultaneous"),
-                      define = NULL, variables = NULL) {
+                      define = NULL, variables = NULL, breaks = NULL, probs = NULL) {
   fit <- answerable_fit(fit)
-  request <- result_request(fit, level, seed, cores, calibrate, nonresponse, band)
+  if (!is.null(probs) && isFALSE(calibrate)) {
+    abort_argument(calibrate, "calibrate", "TRUE with `probs`: the model alone gives no quantiles")
+  }
+  request <- result_request(fit, level, seed, cores, calibrate, nonresponse, band,
+    designed = uses_design(fit) || !is.null(probs)
+  )
   question <- new_question(
     fit$panel, "marginal", by, rlang::enquo(subset), times, adjust, lag,
-    define = define, variables = variables
+    reserved = if (!is.null(probs)) "prob", define = define, variables = variables, breaks = breaks,
+    probs = probs
   )
   answer_question(fit, question, request)
 }

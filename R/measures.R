@@ -1,7 +1,8 @@
 # Every measure, defined once for the model, the direct estimate, the smoother and the plots.
 #
-# A measure is a ratio of functions of a weighted table's moments (see R/moments.R). Its influence
-# function follows by differentiating them.
+# A measure is a ratio of functions of a weighted table's moments. Those of two variables are shares
+# of all pairs of observations: `excess` (concordant less discordant), `untied`, and `untied_1` and
+# `untied_2` (on that variable alone); and the mean products of centred mid-ranks.
 
 # `scale` names its range and link. With `log`, the reported value is the exponential of the link,
 # on which it is also averaged and compared. `null` is the reported value of no association.
@@ -42,10 +43,10 @@ derived_measures <- Map(
   function(name, log) new_measure(name, 1, 1, "identity", log = log),
   c(
     marginal_ratio = "mean or share", coefficient = "coefficient", logistic_ratio = "odds ratio",
-    risk_ratio = "risk ratio", rate_ratio = "rate ratio",
+    effect = "average effect", risk_ratio = "risk ratio", rate_ratio = "rate ratio",
     exp_coefficient = "exponentiated coefficient"
   ),
-  log = c(TRUE, FALSE, TRUE, TRUE, TRUE, TRUE)
+  log = c(TRUE, FALSE, TRUE, FALSE, TRUE, TRUE, TRUE)
 )
 
 measure_of <- function(name) {
@@ -68,18 +69,6 @@ measure_ratio <- function(parts) {
   replace(ratio, which(!is.finite(ratio) | parts$denominator < 1e-12), NA_real_)
 }
 
-# For each observation, the derivative in its weight of its cell's numerator less `centre` times
-# the denominator. `moments` is from sample_moments().
-measure_scores <- function(measure, moments, cell, centre) {
-  score <- 0
-  for (name in measure$moments) {
-    slope <- function(part) eval(stats::D(part, name), moments$values, baseenv())
-    gradient <- slope(measure$numerator) - centre * slope(measure$denominator)
-    score <- score + gradient[cell] * moments$slopes[[name]]
-  }
-  replace(score, !is.finite(score), 0)
-}
-
 # Ratios on the scale on which they are averaged and subtracted, and back from it to the reported.
 to_summary_scale <- function(measure, ratio) {
   if (measure$log) scale_link(measure$scale)$to(ratio) else ratio
@@ -89,24 +78,34 @@ to_reported_scale <- function(measure, value) {
   if (measure$log) exp(value) else value
 }
 
+# A ratio on its bound is an odds ratio of zero or infinity.
+reported_ratio <- function(measure, ratio) {
+  value <- to_summary_scale(measure, replace(ratio, is.nan(ratio), NA_real_))
+  if (measure$log) value[which(abs(ratio) == 1)] <- Inf * ratio[which(abs(ratio) == 1)]
+  to_reported_scale(measure, value)
+}
+
+# Applies a function of each value's own link.
+on_scales <- function(values, scale, name) {
+  for (own in unique(scale)) values[scale == own] <- scale_link(own)[[name]](values[scale == own])
+  values
+}
+
 # Links, on which estimates are near to normal and stay within their range. `slope` is the
-# derivative of `from`, given the unlinked value. `unit` is a change on the link that is about as
-# large as one in atanh(gamma); an unbounded mean takes its outcome's SD instead.
+# derivative of `from`, given the unlinked value.
 scale_link <- function(scale) {
   edge <- 1e-9
   arc <- function(x) atanh(pmin(pmax(x, edge - 1), 1 - edge))
-  link <- switch(scale,
-    correlation = list(to = arc, from = tanh, slope = function(x) 1 - x^2, unit = 1),
+  switch(scale,
+    correlation = list(to = arc, from = tanh, slope = function(x) 1 - x^2),
     log_odds_ratio = list(
-      to = function(x) 2 * arc(x), from = function(x) tanh(x / 2),
-      slope = function(x) (1 - x^2) / 2, unit = 2
+      to = function(x) 2 * arc(x), from = function(x) tanh(x / 2), slope = function(x) (1 - x^2) / 2
     ),
     logit = list(
       to = function(x) stats::qlogis(pmin(pmax(x, edge), 1 - edge)), from = stats::plogis,
-      slope = function(x) x * (1 - x), unit = 2
+      slope = function(x) x * (1 - x)
     ),
-    log = list(to = function(x) log(pmax(x, edge)), from = exp, slope = identity, unit = NA),
-    identity = list(to = identity, from = identity, slope = function(x) 1 + 0 * x, unit = NA)
+    log = list(to = function(x) log(pmax(x, edge)), from = exp, slope = identity),
+    identity = list(to = identity, from = identity, slope = function(x) 1 + 0 * x)
   )
-  c(link, linear = scale == "identity")
 }

@@ -1,13 +1,18 @@
 # What predicts leaving a study: a survey-weighted logistic regression on one variable at a time.
 
-leaving_table <- function(panel, held, period, fate, level) {
-  schedule <- schedule_strata(sort_interviews(panel, held), period)
+leaving_table <- function(panel, level) {
+  schedule <- panel$schedule
+  due <- which(schedule$still_due > 0 & schedule$is_named)
+  stratum <- first_alike(schedule$round[due], schedule$stratum[panel$person[due]])
   names <- c(names(panel$covariates), names(panel$outcomes))
-  values <- group_labels(panel, interview_values(panel, names, held))
+  values <- group_labels(panel, interview_values(panel, names))
+  design <- design_errors(panel)
   tables <- lapply(names, function(name) {
-    at_risk <- which(fate %in% c("returned", "left") & !is.na(values[[name]]))
-    x <- leaving_contrasts(values[[name]])[at_risk, , drop = FALSE]
-    odds <- leaving_odds(panel, held[at_risk], x, fate[at_risk] == "left", schedule[at_risk])
+    known <- !is.na(values[[name]][due])
+    x <- leaving_contrasts(values[[name]])[due[known], , drop = FALSE]
+    odds <- leaving_odds(
+      panel, design, due[known], x, !schedule$returns[due[known]], stratum[known]
+    )
     margin <- stats::qt((1 + level) / 2, odds$df) * odds$se
     data.frame(
       variable = rep(name, ncol(x)), contrast = colnames(x), odds_ratio = exp(odds$estimate),
@@ -32,7 +37,7 @@ leaving_contrasts <- function(x) {
 }
 
 # The log odds ratio of each column of `x`, with its design-based `se` and `df`.
-leaving_odds <- function(panel, interviews, x, left, schedule) {
+leaving_odds <- function(panel, design, interviews, x, left, schedule) {
   odds <- list(estimate = rep(NA_real_, ncol(x)), se = rep(NA_real_, ncol(x)), df = NA_real_)
   # A level in which nobody leaves, or everybody, has no odds, and says nothing of the others'.
   open <- schedule %in% intersect(schedule[left], schedule[!left])
@@ -46,33 +51,51 @@ leaving_odds <- function(panel, interviews, x, left, schedule) {
   if (divides_leavers(x[rows, , drop = FALSE], left[rows], schedule[rows])) {
     return(odds)
   }
-  weights <- interview_weights(panel)[interviews[rows]]
-  unit <- mean(weights)
-  weights <- weights / unit
-  trials <- response_trials(seq_along(rows), weights * left[rows], schedule[rows], weights)
-  x <- x[rows, usable, drop = FALSE]
-  model <- fit_logistic(x, rep(1e4, ncol(x)), trials, tolerance = 1e-8)
-
-  chance <- trial_chances(model, trials)
-  variance <- trials$size * chance * (1 - chance)
-  x <- x[trials$row, , drop = FALSE]
-  means <- rowsum(variance * x, trials$stratum) / c(rowsum(variance, trials$stratum))
-  x <- x - means[trials$stratum, , drop = FALSE]
-  information <- crossprod(x, variance * x)
-  # A variable that the schedule fixes has no odds ratio within it.
-  if (any(diag(information) < 1e-8, rcond(information) < 1e-10)) {
-    return(odds)
-  }
-  used <- rows[trials$row]
-  scores <- matrix(0, length(panel$person), ncol(x))
-  scores[interviews[used], ] <- ((left[used] - chance) * x) %*% solve(information) / unit
-  odds$estimate[usable] <- model$coefficients
-  df <- design_df(panel, unique(panel$person[interviews[used]]))
-  if (df >= 1) {
+  interviews <- interviews[rows]
+  weights <- interview_weights(panel)[interviews]
+  fit <- stratified_logistic(
+    x[rows, usable, drop = FALSE], left[rows], weights / mean(weights), dense_rank(schedule[rows])
+  )
+  odds$estimate[usable] <- fit$estimate
+  df <- design_df(panel, unique(panel$person[interviews]))
+  if (df >= 1 && !anyNA(fit$estimate)) {
+    errors <- from_core(rust_total_errors(list(
+      sample = list(design = design, interview = interviews, person = panel$person),
+      values = fit$influence, total = rep(1L, length(rows)), totals = 1L
+    )))
     odds$df <- df
-    odds$se[usable] <- sqrt(diag(interview_covariance(panel, scores)))
+    odds$se[usable] <- sqrt(colSums(errors^2))
   }
   odds
+}
+
+# A logistic regression with an intercept for each stratum, which Newton's method eliminates. It
+# gives the `estimate`, and each row's weighted `influence` on it.
+stratified_logistic <- function(x, y, weights, stratum) {
+  share <- (rowsum(weights * y, stratum) / rowsum(weights, stratum))[stratum]
+  linear <- stats::qlogis(pmin(pmax(share, 1e-12), 1 - 1e-12))
+  estimate <- numeric(ncol(x))
+  for (iteration in 1:30) {
+    chance <- stats::plogis(linear)
+    variance <- weights * pmax(chance * (1 - chance), 1e-12)
+    residual <- weights * (y - chance)
+    totals <- rowsum(cbind(variance, residual, variance * x), stratum)
+    means <- (totals[, -1, drop = FALSE] / totals[, 1])[stratum, , drop = FALSE]
+    centred <- x - means[, -1, drop = FALSE]
+    information <- crossprod(centred, variance * centred)
+    # A variable that the schedule fixes has no odds ratio within it.
+    if (any(diag(information) < 1e-8, rcond(information) < 1e-10)) break
+    influence <- unname(residual * centred %*% solve(information))
+    step <- colSums(influence)
+    if (max(abs(step)) < 1e-7) {
+      return(list(estimate = estimate, influence = influence))
+    }
+    move <- means[, 1] + drop(centred %*% step)
+    shrink <- max(abs(move) / 4, 1)
+    estimate <- estimate + step / shrink
+    linear <- linear + move / shrink
+  }
+  list(estimate = NA_real_)
 }
 
 # Whether on every schedule those who leave all lie on the same side of those who stay. The odds

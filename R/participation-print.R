@@ -5,11 +5,12 @@ print.mixedsurvey_participation <- function(x, ...) {
   about <- attr(x, "about")
   exits <- !is.null(about$exit)
   fates <- unlist(x$people)[c("completed", "left", if (exits) "exited")]
-  writeLines(sprintf(
-    "%s people in %s interviews: %s", format_count(sum(fates)),
-    format_count(sum(x$times$interviews)), toString(paste(format_count(fates), names(fates)))
+  known <- !anyNA(fates)
+  writeLines(paste0(
+    format_count(sum(x$times$first)), " people in ", format_count(sum(x$times$interviews)),
+    " interviews", if (known) paste0(": ", toString(paste(format_count(fates), names(fates))))
   ))
-  times <- x$times[exits | names(x$times) != "exited"]
+  times <- x$times[!names(x$times) %in% c(if (!known) "left", if (!known || !exits) "exited")]
   times[c("effective", "adjusted")] <- round(times[c("effective", "adjusted")])
   times$time <- format(times$time)
   print_table(paste("Interviews by", about$time_name), times)
@@ -21,14 +22,19 @@ print.mixedsurvey_participation <- function(x, ...) {
     leaving$p_value <- format.pval(round(leaving$p_value, 3), eps = 0.001, digits = 3)
     print_table(paste("Odds of leaving,", leaving_note(about)), leaving)
   }
-  print_table("Response weights, and the share of the effective size that they keep", x$weights)
+  weights <- replace(x$weights, "worst_time", list(format(x$weights$worst_time)))
+  print_table("Response weights, and the share of the effective size that they keep", weights)
   cat("\n")
   print_notes(c(
-    if (fates[["left"]] > 0) {
-      "Someone left if others with as many interviews by that time were seen again. That can
-       include people for whom the study ended."
+    if (!known) {
+      "Who left cannot be told from the end of the study. Give the fit its `wave`, the column with
+       each interview's round."
+    } else if (is.null(about[["wave"]]) && fates[["left"]] > 0) {
+      paste("Each", about$time_name, "is taken to be a round. If not, give the fit its `wave`.")
     },
-    if (!exits && fates[["left"]] > 0) "Without `exit`, anyone who died counts as having left.",
+    if (known && !exits && fates[["left"]] > 0) {
+      "Without `exit`, anyone who died counts as having left."
+    },
     if (about$wave_weights) "Each wave's weights are taken to adjust for dropout and gaps."
   ))
   invisible(x)
@@ -59,6 +65,7 @@ attendance_plot <- function(times, about) {
     interviews = "Interviews", adjusted = "Effective size", left = "Left afterwards",
     exited = if (!is.null(about$exit)) "Exited afterwards"
   )
+  lines <- lines[!vapply(times[names(lines)], anyNA, NA)]
   frame <- data.frame(
     time = times$time, value = unlist(times[names(lines)], use.names = FALSE),
     line = factor(rep(lines, each = nrow(times)), lines), row.names = NULL
@@ -94,7 +101,7 @@ lines_over_time <- function(frame, about, title, room = panel_digits(1, FALSE)) 
 leaving_plot <- function(leaving, about) {
   if (nrow(leaving) == 0) {
     abort_input(c(
-      "There are no odds of leaving to draw: too few people left.",
+      "There are no odds of leaving to draw: too few people left, or the fit has no {.arg wave}.",
       i = "Use {.code type = \"times\"}."
     ), "mixedsurvey_error_argument")
   }

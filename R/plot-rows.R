@@ -29,7 +29,7 @@ key_roles <- function(keys, when, about, labels) {
   odds <- intersect(names(keys)[!after], if (!is.null(about[["sensitivity"]])) "odds")
   # Between times or periods, the contrast only repeats them.
   by <- setdiff(names(keys)[!after], c(odds, if (identical(about$between, when)) "contrast"))
-  about$labels$terms <- about[["terms"]] %||% about$labels$terms
+  about$labels$terms <- about[["terms"]]
   about$labels$variables[quantile] <- "Quantile"
   about$labels$variables[odds] <- "Odds among nonrespondents"
   about$labels$values[quantile] <- lapply(keys[quantile], quantile_names)

@@ -25,6 +25,8 @@ question_people <- function(panel, by, subset, adjust, lag, reserved, define = l
   check_strata(panel, values, by, adjust, nrow(groups))
   strata <- distinct_rows(values[known(adjust), adjust, drop = FALSE])
   sample$group <- replace(match_rows(values, groups), !inside, NA)[sample$then]
+  held <- is_held(panel)
+  sample$group[!(held[sample$then] & held[sample$now])] <- NA
   sample$stratum <- match_rows(values, strata)[sample$then]
   list(groups = groups, strata = strata, condition = condition, sample = sample)
 }
@@ -78,17 +80,6 @@ check_columns_known <- function(panel, columns, argument) {
       "To use another column, name it in {.arg covariates}, or in {.arg outcomes} if it changes."
     }
   ), "mixedsurvey_error_unknown_column")
-}
-
-# The names in `a + b`, `a * b` or `a:b`. Any other term is NA, and `1` is no name at all.
-formula_terms <- function(expression) {
-  if (rlang::is_call(expression, c("+", "*", ":", "("))) {
-    return(unlist(lapply(as.list(expression)[-1], formula_terms)))
-  }
-  if (identical(expression, 1)) {
-    return(NULL)
-  }
-  if (is.symbol(expression)) as.character(expression) else NA_character_
 }
 
 check_unreserved <- function(by, reserved) {

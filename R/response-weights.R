@@ -1,151 +1,88 @@
-# Weights that make those who took part and answered stand for everyone, if doing so depended only
-# on observed answers and covariates.
-#
-# They are stabilised (Robins, Hernan and Brumback 2000): each is an average person's chance of
-# responding on the same schedule, over the person's own. So the schedule need not be known, since
-# the end of the study and the spacing of its interviews do not depend on answers, and cancel.
+# Weights that make those who took part and answered stand for everyone who was due, if doing so
+# depended only on what was observed.
 
-#' A function that gives the response weights of observations
+#' A panel with all that its questions share
 #'
-#' Its arguments are the interviews `then` and `now` of each observation, which are the same
-#' without a lag, and the outcomes that had to be answered at each. The weights multiply those of
-#' the interviews `now`, and average one at each time. They are zero for a row that is no
-#' interview: see is_held().
+#' It gains its `schedule`; its `response` calibrations for `dropout`, `gaps` and each of its
+#' `columns`; and the `errors` from which results are drawn.
 #' @noRd
-response_weights <- function(panel) {
-  held <- is_held(panel)
-  period <- interview_periods(panel)[held]
-  place <- cumsum(held)
-  panel <- sort_interviews(panel, which(held))
-  features <- response_features(panel)
-  taking_part <- if (has_wave_weights(panel)) wave_pair_weights else attendance_weights
-  taking_part <- taking_part(panel, features, period)
-  answering <- item_weights(panel, features, period)
-  function(then, now, earlier, later) {
-    present <- held[then] & held[now]
-    then <- place[then[present]]
-    now <- place[now[present]]
-    weights <- taking_part(then, now) * if (identical(then, now)) {
-      answering(c(earlier, later))[now]
-    } else {
-      answering(earlier)[then] * answering(later)[now]
-    }
-    own <- period[now]
-    means <- sum_by(weights, own, max(period)) / tabulate(own, max(period))
-    replace(numeric(length(present)), present, weights / means[own])
-  }
-}
-
-# A later row without any answer is a wave that the person missed, as in a table that has every wave
-# for everyone. With a weight of its own it is an interview, which the weights do not make up for.
-is_held <- function(panel) {
-  has_wave_weights(panel) | is_answered(panel) | !duplicated(panel$person)
-}
-
-interview_periods <- function(panel) {
-  nearest_index(panel$time, default_times(panel))
-}
-
-# A function of `then` and `now`: the weight for staying in the study and giving both interviews.
-attendance_weights <- function(panel, features, period) {
-  known <- known_after(features)
-  attending <- gap_weights(panel, known, period)
-  present <- attending * dropout_weights(panel, known, period)
-  function(then, now) if (identical(then, now)) present[now] else present[now] * attending[then]
-}
-
-# What is known of a person when an interview ends. Which questions went unanswered is left out: it
-# often tells the wave, and so would pass the end of the study off as dropout.
-known_after <- function(features) {
-  cbind(features$answers, features$history, features$person)
-}
-
-# Interviews of the same time and number are taken to be on the same schedule.
-schedule_strata <- function(panel, period) {
-  period + max(period) * as.double(interview_numbers(panel))
-}
-
-# Whether each interview is followed by another.
-return_trials <- function(panel, period) {
-  returns <- duplicated(panel$person, fromLast = TRUE)
-  size <- surviving_chances(panel, period, returns)
-  response_trials(seq_along(period), returns, schedule_strata(panel, period), size)
-}
-
-# The chance that a person's next interview would have come before their exit, by the waits of those
-# who came back from the same time. Someone who died before it is no dropout.
-surviving_chances <- function(panel, period, returns) {
-  chances <- rep(1, length(period))
-  exit <- as.double(panel[["exit"]])[panel$person]
-  exiting <- which(!is.na(exit))
-  waits <- split(diff(panel$time)[which(returns)], factor(period[returns], seq_len(max(period))))
-  for (own in split(exiting, period[exiting])) {
-    usual <- sort(waits[[period[own[1]]]])
-    left <- exit[own] - panel$time[own] - time_rounding(panel)
-    chances[own] <- findInterval(left, usual) / max(length(usual), 1)
-  }
-  last_chance <- exiting[returns[exiting] & has_exited(panel$time[exiting + 1L], exit[exiting])]
-  replace(chances, last_chance, 1)
-}
-
-# The product, over a person's earlier interviews, of the weight for coming back.
-dropout_weights <- function(panel, known, period) {
-  trials <- return_trials(panel, period)
-  step <- log(stabilised_weights(response_model(known, trials), trials))
-  earlier <- cumsum(step) - step
-  exp(earlier - earlier[match(panel$person, panel$person)])
-}
-
-# Among those who come back, the weight for being interviewed at that time, given the interview
-# before (Lin, Scharfstein and Rosenheck 2004). A person is at risk at each time after one interview
-# up to the next.
-gap_weights <- function(panel, known, period) {
-  before <- which(duplicated(panel$person, fromLast = TRUE))
-  waits <- period[before + 1L] - period[before]
-  row <- rep(before, waits)
-  at <- period[row] + sequence(waits)
-  event <- at == period[row + 1L]
-  stratum <- at + max(period) * schedule_strata(panel, period)[row]
-  trials <- response_trials(row, event, stratum)
-  weights <- stabilised_weights(response_model(known, trials), trials)
-  replace(rep(1, length(period)), row[event] + 1L, weights[event])
-}
-
-# Weights for each interview adjust for absence from that interview, but not from one a lag earlier.
-# So pairs, which have their later weights, are made to resemble all the earlier interviews.
-wave_pair_weights <- function(panel, features, period) {
-  at_lag <- remembered(function(lag) {
-    pairs <- lagged_interviews(panel, lag)
-    weights <- interview_weights(panel)
-    carried <- sum_by(weights[pairs$now], pairs$then, length(period)) / weights
-    living <- carried > 0 | !is_out(panel, panel$person, panel$time + lag)
-    row <- which(living & period %in% period[pairs$then])
-    carried <- carried[row] / stats::ave(carried[row], period[row])
-    spread <- mean((carried - 1)^2, na.rm = TRUE)
-    if (!isTRUE(spread > 1e-12)) {
-      return(rep(1, length(period)))
-    }
-    # These are binomial trials with the mean and variance of the weight that is carried over. At a
-    # chance of a quarter, the logistic curve leaves room for ratios on both sides of one.
-    trials <- response_trials(row, 0.75 * carried / spread, period[row], 3 / spread)
-    model <- response_model(known_after(features), trials)
-    replace(rep(1, length(period)), row, stabilised_weights(model, trials))
+prepare_panel <- function(panel, cores = resolve_cores(NULL)) {
+  panel <- new_panel(panel)
+  panel$schedule <- new_schedule(panel)
+  history <- panel_histories(panel)
+  dropout <- dropout_calibration(panel, history, cores)
+  panel$response <- list(dropout = dropout, gaps = gap_calibration(panel, history, dropout, cores))
+  weight <- attending(panel)$weight
+  columns <- stats::setNames(nm = c(names(panel$covariates), names(panel$outcomes)))
+  panel$response$columns <- lapply(columns, function(name) {
+    column_odds(panel, history, name, weight, cores)
   })
-  function(then, now) {
-    if (all(then == now)) {
-      return(rep(1, length(now)))
+  panel$errors <- shared_errors(panel)
+  panel
+}
+
+# Each interview's weight with dropout and gaps made up for, as a wave's own weights are taken to
+# do.
+attending <- function(panel) {
+  calibrations <- if (!has_wave_weights(panel)) panel$response[c("dropout", "gaps")]
+  calibrations <- unname(Filter(Negate(is.null), calibrations))
+  factors <- lapply(calibrations, interview_factors, panel$person)
+  held <- !is.na(panel$schedule$round)
+  list(weight = Reduce(`*`, factors, held * interview_weights(panel)), calibrations = calibrations)
+}
+
+#' A function that gives the weights of a question's observations
+#'
+#' It takes their `needs`: for each time at which something is needed, the observations' interviews
+#' `at` that time and the `columns` that they must have. The first is the time of the row. It may
+#' also take the `outcome` that is averaged.
+#'
+#' @return It gives each observation's `weight`, and the `adjustments` behind them.
+#' @noRd
+response_weighting <- function(panel, nonresponse = "adjust", cores = resolve_cores(NULL)) {
+  if (nonresponse == "ignore") {
+    weight <- interview_weights(panel)
+    return(function(needs, ...) list(weight = weight[needs[[1]]$at], adjustments = list()))
+  }
+  history <- panel_histories(panel)
+  present <- attending(panel)
+  odds <- remembered(function(name) {
+    panel$response$columns[[name]] %||% column_odds(panel, history, name, present$weight, cores)
+  })
+  having <- function(columns) {
+    if (length(columns) == 0) {
+      return(list(able = TRUE, weight = present$weight))
     }
-    lag <- stats::median(panel$time[now] - panel$time[then])
-    at_lag(if (has_discrete_times(panel)) lag else signif(lag, 2))[then]
+    name <- columns[length(columns)]
+    with_column(panel, history, had(columns[-length(columns)]), name, odds(name), cores)
+  }
+  had <- remembered(having)
+  gaps <- Filter(Negate(is.null), list(panel$response$gaps))
+  function(needs, outcome = NULL) {
+    parts <- lapply(seq_along(needs), function(k) {
+      columns <- in_asking_order(panel, needs[[k]]$columns)
+      own <- having(Filter(function(name) length(odds(name)) > 0, columns))
+      # At an earlier time only gaps count, since those who are present later had not left.
+      calibrations <- c(if (k == 1) present$calibrations else gaps, own$calibrations)
+      if (k > 1) {
+        factor <- interview_factors(panel$response$gaps, panel$person)
+        own$weight <- ifelse(present$weight > 0, factor * own$weight / present$weight, 0)
+      }
+      list(
+        weight = own$weight[needs[[k]]$at],
+        adjustments = lapply(calibrations, as_adjustment, needs[[k]]$at, history, outcome)
+      )
+    })
+    tilt <- panel[["tilt"]][needs[[1]]$at] %||% 1
+    list(
+      weight = Reduce(`*`, lapply(parts, `[[`, "weight"), tilt),
+      adjustments = do.call(c, lapply(parts, `[[`, "adjustments"))
+    )
   }
 }
 
-# A function that computes its value once for the same arguments.
-remembered <- function(compute) {
-  values <- new.env()
-  function(...) {
-    key <- deparse1(lapply(list(...), as.double))
-    if (is.null(values[[key]])) assign(key, compute(...), values)
-    values[[key]]
-  }
+# The weight of each interview that has all of some `columns`, and zero for the others.
+answering_weights <- function(panel, weighting, columns) {
+  needs <- list(list(at = seq_along(panel$person), columns = columns))
+  weighting(needs)$weight * (rowSums(is.na(interview_values(panel, columns))) == 0)
 }

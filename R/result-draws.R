@@ -1,7 +1,5 @@
 # The draws behind a result's rows, found by key so that they follow any subsetting.
 
-quantity_columns <- c("var1", "var2", "variable", "term")
-
 # The key that follows the groups.
 time_key <- function(keys) {
   if ("time" %in% names(keys)) "time" else "period"
@@ -29,11 +27,18 @@ result_draws <- function(x) {
   draws <- attr(x, "draws")
   about <- attr(x, "about")
   values <- to_reported_scale(measure_of(about$measure), draws$values[, , rows, drop = FALSE])
-  keys <- lapply(draws$keys[order(!names(draws$keys) %in% quantity_columns)], index_names)
-  indices <- do.call(paste, c(lapply(unname(keys), `[`, rows), sep = ","))
-  prefix <- if (is.null(about$between)) about$measure else "difference"
-  dimnames(values) <- list(NULL, NULL, make.unique(paste0(prefix, "[", indices, "]")))
+  dimnames(values) <- list(NULL, NULL, draw_names(x))
   values
+}
+
+draw_names <- function(x) {
+  rows <- stored_rows(x)
+  keys <- attr(x, "draws")$keys
+  about <- attr(x, "about")
+  keys <- lapply(keys[order(!names(keys) %in% quantity_columns)], index_names)
+  indices <- do.call(paste, c(lapply(unname(keys), `[`, rows), sep = ","))
+  name <- if (is.null(about$between)) about$measure else "difference"
+  make.unique(paste0(name, "[", indices, "]"))
 }
 
 # Labels as indices in a draw's name, where commas and brackets have meanings of their own.
@@ -51,10 +56,10 @@ index_names <- function(labels) {
 #' design's covariance, and their means are the `estimate` column (for odds ratios, their geometric
 #' means). In their names, a label's commas become semicolons and its square brackets round ones.
 #'
-#' A smoothed result has at least 1,000 draws. They are independent, whatever the chains did, so
-#' judge convergence by the result's `rhat` and `ess`. They carry the dependence between the times
-#' and groups of one pair, outcome or term, but not that between different ones, each of which is
-#' smoothed by itself. With `calibrate = FALSE` the draws are the model's own, and carry both.
+#' A smoothed result has 2,048 draws. They are independent, whatever the chains did, so judge
+#' convergence by the result's `rhat` and `ess`. They are joint: they carry the sampling covariance
+#' between times, groups, pairs, variables and terms, and between different results of one fit, draw
+#' by draw. With `calibrate = FALSE` the draws are the model's own.
 #'
 #' @param x A result, or some of its rows.
 #' @param ... Not used.

@@ -3,7 +3,6 @@
 #' @export
 print.mixedsurvey_result <- function(x, digits = 3, rows = if (nrow(x) > 60) 20 else 60, ...) {
   about <- attr(x, "about")
-  about$quantiles <- identical(utils::tail(names(attr(x, "stored")$keys), 1), "prob")
   cat(table_heading(about, if (about$calibrate) "Smoothed" else "Posterior"), "\n", sep = "")
   shown <- utils::head(as.data.frame(x), rows)
   if (is.null(attr(x, "draws")$own)) shown <- shown[!names(shown) %in% c("rhat", "ess", "model")]
@@ -18,7 +17,8 @@ print.mixedsurvey_result <- function(x, digits = 3, rows = if (nrow(x) > 60) 20 
     c(
       if (more > 0) sprintf("%s: use `as.data.frame()`.", count_of(more, "more row")),
       formula_note(about), lag_note(about), population_note(about), exit_note(about),
-      sensitivity_note(about), order_note(x, about), method_note(about), thin_note(x),
+      sensitivity_note(about), tipping_note(x), order_note(x, about), method_note(about),
+      thin_note(x), if (isTRUE(about$trimmed)) "Each curve counts only the times with answers.",
       if (unseen > 0) cli::pluralize("{unseen} row{?s} with n = 0 {?is/are} extrapolation."),
       undefined_notes(draws$undefined[own], draws$df[own], about$lag, draws$n[own])
     ),
@@ -46,6 +46,18 @@ method_note <- function(about) {
   } else {
     "The sample's estimates, smoothed without a model."
   }
+}
+
+tipping_note <- function(x) {
+  if (is.null(x[["tips_at"]])) {
+    return(NULL)
+  }
+  tipping <- x$tips_at[!is.na(x$tips_at)]
+  if (length(tipping) == 0) {
+    return("No finding tips within the odds that were tried.")
+  }
+  first <- format(tipping[which.min(abs(log(tipping)))], digits = 2)
+  paste0("The first finding tips at odds of about ", first, ": see `tips_at`.")
 }
 
 thin_note <- function(x) {

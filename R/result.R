@@ -1,114 +1,4 @@
-# From a question to the table that associations() and marginals() return.
-
-# The whole path of a result. `request` is from result_request().
-answer_question <- function(fit, question, request) {
-  panel <- fit$panel
-  designed <- fit$method %in% c("extended", "smooth")
-  smoothed <- request$calibrate
-  chains <- max(length(fit$chains), 1L)
-  if (designed) check_smoothing_size(question)
-
-  # 1. The model's draws, if there is a model.
-  model <- guiding_model(fit, question, request)
-
-  # 2. The sample's estimates, of the population that is asked for.
-  response <- if (designed && request$nonresponse == "adjust") response_weights(panel)
-  direct <- direct_points(panel, question, response)
-  cells <- if (designed) question_cells(panel, question, response)
-
-  # 3. The reported draws.
-  ratio <- model$asked
-  undefined <- unanswerable_rows(panel, question, if (!has_model(fit)) cells)
-  if (smoothed) {
-    count <- chains * max(ceiling(smoothed_draws$result / chains), kept_draws(fit))
-    ratio <- smoothed_ratios(panel, question, cells, model$ratio, count, request$seed)
-    ratio[rep(!is.na(undefined), each = count)] <- NA_real_
-  } else if (designed) {
-    ratio <- widened_ratios(panel, question, cells, ratio)
-  }
-
-  # 4. The table.
-  scale <- replace(question$scale, measure_of(question$measure)$log, "identity")
-  draws <- c(model[c("own", "run", "advice")], list(
-    keys = question_keys(panel, question), values = row_draws(question, ratio, chains),
-    normal = smoothed, scale = rep_len(scale, nrow(direct)),
-    df = if (designed) row_df(question, group_df(panel, question)) else rep(Inf, nrow(direct)),
-    n = direct$n, direct = direct$estimate, undefined = undefined,
-    thin = thin_rows(question, question_sample(panel, at_times(question, question$grid))),
-    sample = sample_record(panel, question, cells, response)
-  ))
-  about <- c(
-    about_question(panel, question), request[c("level", "band", "calibrate", "nonresponse")],
-    list(designed = designed, wave_weights = has_wave_weights(panel), method = fit$method)
-  )
-  kind <- if (length(question$variables) == 2) "associations" else "marginals"
-  new_result(draws, about, paste0("mixedsurvey_", kind))
-}
-
-#' What a result takes from the model
-#'
-#' As a prior mean its curves are needed on the whole grid, and fewer draws will do.
-#'
-#' @return The `ratio` from model_draws(), and that at the `asked` times; the latter as the result's
-#'   `own` draws, with their `run`; and any `advice` for when they have not converged.
-#' @noRd
-guiding_model <- function(fit, question, request) {
-  if (!has_model(fit)) {
-    return(list(own = NULL, run = fit$run[c("warmup", "thin")], advice = NULL))
-  }
-  kept <- kept_draws(fit)
-  times <- question$times
-  step <- 1
-  if (request$calibrate) {
-    times <- smoothing_times(question)
-    step <- max(min(round(length(fit$chains) * kept / smoothed_draws$model), kept %/% 10), 1)
-  }
-  model <- model_draws(fit, at_times(question, times), request$seed, request$cores,
-    draws = step * seq_len(kept %/% step)
-  )
-  asked <- model_at(model, question$times)$ratio
-  list(
-    ratio = model$ratio, asked = asked, own = row_draws(question, asked, length(fit$chains)),
-    run = list(warmup = fit$run$warmup, thin = step * fit$run$thin),
-    advice = if (step == 1 || !has_converged(fit)) more_sweeps_advice(fit)
-  )
-}
-
-# Why each row has no estimate, or NA. Given `cells`, that includes a group that has none.
-unanswerable_rows <- function(panel, question, cells = NULL) {
-  reasons <- undefined_rows(panel, question)
-  if (is.null(cells)) {
-    return(reasons)
-  }
-  silent <- do.call(rbind, lapply(cells, function(own) colSums(own$size) == 0))
-  cause <- by_time(question, unobserved_times(panel, question))
-  cause[is.na(cause)] <- "too few people in the group answered at any one time"
-  ifelse(is.na(reasons) & by_row(question, silent), cause, reasons)
-}
-
-# The checked arguments that say how a question is to be answered.
-result_request <- function(fit, level, seed, cores, calibrate, nonresponse, band) {
-  request <- list(
-    level = check_level(level), seed = resolve_seed(seed %||% fit$run$seed),
-    cores = resolve_cores(cores), band = check_band(band),
-    calibrate = check_flag(calibrate, "calibrate") && fit$method %in% c("extended", "smooth"),
-    nonresponse = check_nonresponse(nonresponse)
-  )
-  if (!request$calibrate) check_has_model(fit, "{.code calibrate = FALSE}")
-  if (!request$calibrate && request$nonresponse == "ignore") {
-    warn_input(c(
-      "{.code nonresponse = \"ignore\"} has no effect: a model alone describes everyone, whether or
-       not they answered.",
-      i = "For those who answered, use {.code method = \"extended\"} and {.code calibrate = TRUE}."
-    ), "mixedsurvey_warning_nonresponse")
-    request$nonresponse <- "adjust"
-  }
-  request
-}
-
-check_nonresponse <- function(nonresponse) {
-  check_choice(nonresponse, "nonresponse", c("adjust", "ignore"))
-}
+# A result: a table whose rows keep their draws.
 
 check_band <- function(band) {
   check_choice(band, "band", c("pointwise", "simultaneous"))
@@ -120,7 +10,7 @@ check_band <- function(band) {
 #'   summary scale: the reported `values`, and the model's `own` if there is one. Convergence is
 #'   judged on the latter. `normal` says that the values are summarised by their mean and SD on
 #'   their `scale`. Each row has its `df`, its `n`, whether it is `thin`, and why it is `undefined`.
-#'   For `sample`, see sample_record().
+#'   For its `record`, see sample_record().
 #' @noRd
 new_result <- function(draws, about, class) {
   measure <- measure_of(about$measure)
@@ -136,7 +26,10 @@ new_result <- function(draws, about, class) {
     lapply(summary[telling_columns], reported),
     if (!is.null(about$between)) list(prob_positive = summary$positive), model,
     list(thin_data = draws$thin),
-    if (is_contrast(about)) list(p_value = summary$p_value)
+    if (is_contrast(about)) list(p_value = summary$p_value),
+    if (has_tipping(draws$keys, about)) {
+      list(tips_at = tipping_odds(draws$keys, summary$lower, summary$upper))
+    }
   )
   result <- new_table(draws$keys, values, about, c(class, "mixedsurvey_result"))
   attr(result, "draws") <- draws
@@ -147,4 +40,61 @@ new_result <- function(draws, about, class) {
 # Whether zero on the summary scale means "no effect", so that rows have a p-value.
 is_contrast <- function(about) {
   !is.null(about$between) || identical(about$summary, "trend") || !is.null(about$formula)
+}
+
+has_tipping <- function(keys, about) {
+  has_null <- is_contrast(about) || !is.null(measure_of(about$measure)$null)
+  !is.null(about[["sensitivity"]]) && names(keys)[1] == "odds" && has_null
+}
+
+# The draws of several results of one fit, one after another and without their keys.
+bind_draws <- function(parts) {
+  joined <- function(name) do.call(c, lapply(parts, `[[`, name))
+  arrays <- function(name) {
+    shapes <- unique(lapply(parts, function(part) dim(part[[name]])[1:2]))
+    if (length(shapes) == 1 && !is.null(shapes[[1]])) {
+      array(joined(name), c(shapes[[1]], length(joined("n"))))
+    }
+  }
+  c(
+    lapply(stats::setNames(nm = c("values", "own")), arrays),
+    lapply(stats::setNames(nm = c("scale", "df", "n", "undefined", "thin", "direct")), joined),
+    parts[[1]][intersect(c("normal", "run", "advice"), names(parts[[1]]))],
+    list(record = Reduce(bind_records, lapply(parts, `[[`, "record")))
+  )
+}
+
+# Cells on different grids cannot be compared, and are dropped.
+bind_records <- function(first, second) {
+  if (is.null(first) || is.null(second)) {
+    return(NULL)
+  }
+  # Differences of differences have no cells of their own.
+  kept <- identical(first$grid, second$grid) && is.null(first$rows$other.group)
+  rows <- second$rows[c("quantity", "time", "group", "population")]
+  rows$quantity <- rows$quantity + length(first$cells)
+  rows$population <- rows$population + length(first$population$size)
+  first$rows <- rbind(first$rows[names(rows)], rows)
+  first$cells <- c(first$cells, second$cells)
+  if (!kept) first$cells[] <- list(NULL)
+  first$population <- Map(function(join, ...) join(...), list(size = c, draws = cbind),
+    first$population, second$population
+  )
+  first
+}
+
+# Of a result with a column `odds`, the odds at which each finding's interval first reaches its null
+# value, between those that were tried. A finding is a row that excludes it at the odds nearest one.
+tipping_odds <- function(keys, lower, upper) {
+  tipping <- rep(NA_real_, nrow(keys))
+  for (rows in split(seq_len(nrow(keys)), match_rows(keys, keys[-1]))) {
+    rows <- rows[order(keys[[1]][rows])]
+    tilt <- log(keys[[1]][rows])
+    usual <- which.min(abs(tilt))
+    margin <- if (isTRUE(lower[rows[usual]] > 0)) lower[rows] else -upper[rows]
+    k <- which(diff(margin > 0) != 0 & margin[usual] > 0)
+    crossings <- tilt[k] + diff(tilt)[k] * margin[k] / (margin[k] - margin[k + 1])
+    tipping[rows] <- exp(crossings[which.min(abs(crossings))])[1]
+  }
+  tipping
 }

@@ -47,3 +47,42 @@ look_up <- function(table, keys, otherwise) {
 nearest_index <- function(x, values) {
   findInterval(x, values[-length(values)] + diff(values) / 2) + 1L
 }
+
+dense_rank <- function(x) {
+  match(x, observed_values(x))
+}
+
+sum_by <- function(values, index, size) {
+  sums <- numeric(size)
+  sums[unique(index)] <- rowsum(as.double(values), index, reorder = FALSE)
+  sums
+}
+
+# For each element, the first with the same values of both `group` (itself such an index) and `x`.
+first_alike <- function(group, x) {
+  x <- as.vector(unclass(x))
+  key <- group + as.double(length(x)) * match(x, x)
+  match(key, key)
+}
+
+# Runs of successive `count`s within each `owner`, which hold at least `least` where they can.
+merged_runs <- function(count, owner, least) {
+  rest <- stats::ave(count, owner, FUN = function(own) rev(cumsum(rev(own))))
+  starts <- !duplicated(owner)
+  filled <- 0
+  for (k in seq_along(count)) {
+    starts[k] <- starts[k] || min(filled, rest[k]) >= least
+    filled <- count[k] + filled * !starts[k]
+  }
+  cumsum(starts)
+}
+
+# A function that computes its value once for the same names.
+remembered <- function(compute) {
+  values <- new.env()
+  function(names) {
+    key <- rlang::hash(names)
+    if (is.null(values[[key]])) assign(key, compute(names), values)
+    values[[key]]
+  }
+}

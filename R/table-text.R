@@ -9,6 +9,18 @@ about_question <- function(panel, question) {
   )
 }
 
+# What population_note() needs to know.
+about_population <- function(panel, question) {
+  needed <- lapply(
+    seq_len(quantity_count(question)), quantity_sources, panel = panel, question = question
+  )
+  list(
+    wave_weights = has_wave_weights(panel), stabilised = !panel$schedule$is_regular,
+    ruled = intersect(names(panel[["applies"]]), unlist(needed)),
+    quantiles = !is.null(question$variables[[1]][["prob"]])
+  )
+}
+
 # Such as "gamma", "ratio of odds ratios", or "difference in trend in gamma".
 quantity_name <- function(about) {
   measure <- measure_of(about$measure)
@@ -21,7 +33,7 @@ quantity_name <- function(about) {
   if (!identical(about$summary, "trend")) {
     return(name)
   }
-  unit <- if (isTRUE(about$dated)) "year" else paste("unit of", about$time_name)
+  unit <- about[["per"]] %||% paste("unit of", about$time_name)
   paste(if (measure$log) "factor of change in" else "change in", name, "per", unit)
 }
 
@@ -112,14 +124,24 @@ lag_note <- function(about) {
 }
 
 population_note <- function(about) {
-  if (about$nonresponse == "ignore") {
-    return("Population: those who took part and answered.")
-  }
-  if (about$wave_weights && about$calibrate) {
-    return("Population: that of each wave's weights, adjusted for unanswered items.")
-  }
   who <- if (is.null(about[["exit"]]) || !about$calibrate) "everyone" else "the living"
-  paste0("Population: ", who, ", adjusted for dropout, gaps and unanswered items.")
+  who <- if (about$nonresponse == "ignore") {
+    "those who took part and answered"
+  } else if (about$wave_weights && about$calibrate) {
+    "that of each wave's weights, adjusted for unanswered items"
+  } else {
+    paste0(who, ", adjusted for dropout, gaps and unanswered items")
+  }
+  ruled <- about[["ruled"]]
+  guessed <- isTRUE(about[["stabilised"]]) && about$calibrate && about$nonresponse == "adjust" &&
+    !about$wave_weights
+  c(
+    paste0("Population: ", who, "."),
+    if (length(ruled) > 0) paste0("Rows with ", toString(ruled), " describe those who are asked."),
+    if (guessed && !is.null(about$summary)) {
+      "Times count by their interviews. With `wave`, they would count by all who were due."
+    }
+  )
 }
 
 # Why rows with `n` interviews, or pairs of them, have no degree of freedom.
@@ -138,4 +160,8 @@ labelled_about <- function(about) {
   about$time_name <- label_columns(about$labels, about$time_name)
   about$adjust <- label_columns(about$labels, about$adjust)
   about
+}
+
+row_labels <- function(table, separator = ", ") {
+  do.call(paste, c(lapply(unname(as.list(table)), value_text), sep = separator))
 }

@@ -7,21 +7,23 @@
 #' design's. So it has its stated size whatever the model or the smoother make of the curve. The
 #' estimates are split into a level (for differences), a trend, a hump and ever finer shapes, each
 #' in its own standard errors. The statistic is the weighted mean of their squares, with weights 1,
-#' 0.80, 0.34, 0.13 and so on: it has most power for levels and trends, and some for any shape. It
-#' is referred to its distribution as a sum of chi-squares, allowing for the design's degrees of
+#' 0.99, 0.68, 0.22, 0.06 and so on: it has most power for simple shapes, and some for any. It is
+#' referred to its distribution as a sum of chi-squares, allowing for the design's degrees of
 #' freedom, as in Rao and Scott's (1984) tests. Methods that do not use the design, such as
 #' `"paper"`, are tested on their draws.
 #'
 #' Each row stands for the interviews that are nearest to it, within the range of the result's
-#' times. Rows with `n = 0` are left out. To test a span of time, subset the rows first. The
-#' p-values are not adjusted for the number of curves: see [stats::p.adjust()].
+#' times. Rows with `n = 0` are left out. To test a span of time, subset the rows first.
+#'
+#' `p_adjusted` controls the family-wise error rate over all the curves of `x`. It is Westfall and
+#' Young's step-down adjustment, from the curves' joint draws, and is never above Holm's.
 #'
 #' @param x The value of [associations()], [marginals()], [regressions()] or [differences()], or
 #'   some of its rows.
 #' @return A data frame with a row per curve: its naming columns, the number of `times` tested, the
-#'   `statistic`, its effective degrees of freedom `df`, the `design_df`, and the `p_value`. That is
-#'   `NA` for a curve that is undefined, is observed at too few times, or has no design-based
-#'   interval.
+#'   `statistic`, its effective degrees of freedom `df`, the `design_df`, the `p_value`, and
+#'   `p_adjusted`. Those are `NA` for a curve that is undefined, is observed at too few times, or
+#'   has no design-based interval.
 #' @references Rao, J. N. K. and Scott, A. J. (1984). On chi-squared tests for multiway contingency
 #'   tables with cell proportions estimated from survey data. *Annals of Statistics* 12, 46-60.
 #' @seealso `band = "simultaneous"` in [associations()] shows where a curve changes.
@@ -51,20 +53,21 @@ test_change <- function(x) {
   tests <- lapply(curves, function(rows) {
     df <- min(draws$df[stored[rows]])
     rows <- stored[rows][draws$n[stored[rows]] > 0 & is.finite(draws$values[1, 1, stored[rows]])]
+    first <- draws$record$rows[rows[1], ]
+    quantities <- c(first$quantity, first$other.quantity)
     tested <- if (length(rows) <= is.null(between)) {
       list()
-    } else if (is.null(draws$sample$cells[[draws$sample$rows$quantity[rows[1]]]])) {
+    } else if (is.null(quantities) || any(lengths(draws$record$cells[quantities]) == 0)) {
       drawn_curve(draws, rows, between)
     } else {
-      sample_curve(draws$sample, rows, between)
+      sample_curve(draws$record, rows, between)
     }
-    cbind(times = length(rows), curve_test(
-      tested$values, tested$times, tested$precision, tested$covariance, df,
-      isTRUE(tested$constant)
-    ))
+    c(list(times = length(rows)), curve_test(tested, df))
   })
+  columns <- stats::setNames(nm = c("times", "statistic", "df", "design_df", "p_value"))
   table <- list2DF(c(
-    keys[vapply(curves, `[`, 0L, 1L), names(keys) != "time", drop = FALSE], do.call(rbind, tests)
+    keys[vapply(curves, `[`, 0L, 1L), names(keys) != "time", drop = FALSE],
+    lapply(columns, by_quantity, parts = tests), list(p_adjusted = adjusted_p_values(tests))
   ))
   structure(table, names = make.unique(names(table)), about = attr(x, "about"))
 }
@@ -72,59 +75,50 @@ test_change <- function(x) {
 # What curve_test() takes, from the linked draws of some rows.
 drawn_curve <- function(draws, rows, between) {
   linked <- linked_draws(draws, rows)
-  covariance <- stats::cov(linked)
-  used <- which(diag(covariance) > 0)
+  variance <- matrixStats::colVars(linked)
+  used <- which(variance > 0)
   list(
     values = colMeans(linked)[used], times = as.double(draws$keys$time[rows[used]]),
-    precision = 1 / diag(covariance)[used], covariance = covariance[used, used, drop = FALSE],
+    precision = 1 / variance[used], errors = scale(linked[, used, drop = FALSE], scale = FALSE),
     constant = is.null(between)
   )
 }
 
 # The same from the sample's cells. Variances are taken at the values that the null hypothesis
 # gives, as in a score test, so that a rare answer that happens to be absent does not look precise.
-sample_curve <- function(sample, rows, between) {
-  cells <- sample$cells[[sample$rows$quantity[rows[1]]]]
-  place <- function(at, group) at + length(sample$grid) * (group - 1L)
-  own <- sample$rows[rows, ]
-  if (is.null(between) || identical(between, "time")) {
-    at <- if (is.null(between)) {
-      cells_nearest(sample, own$time)
-    } else {
-      unique(nearest_index(c(own$other_time[1], own$time), sample$grid))
-    }
-    at <- sort(at[cells$size[at, own$group[1]] > 0])
-    used <- place(at, own$group[1])
-    null <- stats::weighted.mean(cells$pilot[used], cells$size[used])
-    return(c(null_cells(cells, used, null), list(times = sample$grid[at], constant = TRUE)))
+sample_curve <- function(record, rows, between) {
+  own <- record$rows[rows, ]
+  side <- function(quantity, group, at) {
+    cells_at(record$cells[[quantity[1]]], at + length(record$grid) * (group[1] - 1L))
   }
-  at <- cells_nearest(sample, own$time)
-  at <- at[cells$size[at, own$group[1]] > 0 & cells$size[at, own$other_group[1]] > 0]
-  used <- c(place(at, own$group[1]), place(at, own$other_group[1]))
-  by_time <- function(x) rowSums(matrix(x, ncol = 2))
-  null <- by_time((cells$size * cells$pilot)[used]) / by_time(cells$size[used])
-  both <- null_cells(cells, used, c(null, null))
-  contrast <- cbind(diag(length(at)), -diag(length(at)))
+  at <- if (identical(between, "time")) {
+    observed_values(nearest_index(c(own$other.time[1], own$time), record$grid))
+  } else {
+    sort(cells_nearest(record, own$time))
+  }
+  at <- at[side(own$quantity, own$group, at)$size > 0]
+  if (is.null(between) || identical(between, "time")) {
+    cells <- side(own$quantity, own$group, at)
+    null <- stats::weighted.mean(cells$fitted, cells$size)
+    return(c(null_cells(cells, null), list(times = record$grid[at], constant = TRUE)))
+  }
+  at <- at[side(own$other.quantity, own$other.group, at)$size > 0]
+  sides <- list(side(own$quantity, own$group, at), side(own$other.quantity, own$other.group, at))
+  total <- function(value) value(sides[[1]]) + value(sides[[2]])
+  null <- total(function(cells) cells$size * cells$fitted) / total(function(cells) cells$size)
+  alike <- sides[[1]]$scale == sides[[2]]$scale
+  sides <- lapply(sides, function(cells) null_cells(cells, if (alike) null else cells$fitted))
   list(
-    values = drop(contrast %*% both$values), times = sample$grid[at],
-    precision = 1 / by_time(1 / both$precision),
-    covariance = contrast %*% tcrossprod(both$covariance, contrast)
-  )
-}
-
-# Some cells' estimates, with their precision and covariance if their true values are `null`.
-null_cells <- function(cells, used, null) {
-  variance <- scale_link(cells$scale)$slope(null) / cells$size[used]
-  list(
-    values = cells$ratio[used], precision = 1 / variance,
-    covariance = cells$errors[used, used, drop = FALSE] * tcrossprod(sqrt(variance))
+    values = sides[[1]]$values - sides[[2]]$values, times = record$grid[at],
+    precision = 1 / total(function(cells) 1 / cells$precision),
+    errors = sides[[1]]$errors - sides[[2]]$errors
   )
 }
 
 # The times of the grid, within the result's range, whose nearest time is one of `times`.
-cells_nearest <- function(sample, times) {
-  span <- range(nearest_index(sample$times, sample$grid))
+cells_nearest <- function(record, times) {
+  span <- range(nearest_index(record$times, record$grid))
   inside <- seq(span[1], span[2])
-  nearest <- sample$times[nearest_index(sample$grid[inside], sample$times)]
-  union(inside[nearest %in% times], nearest_index(times, sample$grid))
+  nearest <- record$times[nearest_index(record$grid[inside], record$times)]
+  union(inside[nearest %in% times], nearest_index(times, record$grid))
 }

@@ -70,47 +70,6 @@ printed_reach <- function(panel) {
   min(max(time_rules$printed * gap, 2 * time_rounding(panel)), gap / 2)
 }
 
-# For each interview, the index of the time whose window holds it, or NA. A window has its lower
-# end and not its upper, so those of default_times() tile the range. Where windows overlap, an
-# interview goes to the nearer time: use over_time_layers() to count it in both.
-time_bins <- function(panel, times) {
-  reach <- time_reach(panel)
-  # The nudge keeps an interview on an edge from going either way by rounding.
-  time <- panel$time + 1e-6 * reach
-  sorted <- order(times)
-  nearest <- sorted[nearest_index(time, times[sorted])]
-  replace(nearest, abs(time - times[nearest]) > reach, NA_integer_)
-}
-
-# For each of some sorted times, the number of a set within which no two windows overlap.
-time_layers <- function(panel, times) {
-  width <- (2 - 1e-7) * time_reach(panel)
-  last <- numeric()
-  layers <- integer(length(times))
-  for (k in seq_along(times)) {
-    layers[k] <- match(TRUE, times[k] - last >= width, length(last) + 1L)
-    last[layers[k]] <- times[k]
-  }
-  layers
-}
-
-# `answer(question)` gives a data frame with a row for each row of a result. This gives the same
-# with every interview of a window in its row, however close the question's times are.
-over_time_layers <- function(panel, question, answer) {
-  layers <- time_layers(panel, question$times)
-  if (all(layers == 1L)) {
-    return(answer(question))
-  }
-  parts <- lapply(split(question$times, layers), function(times) answer(at_times(question, times)))
-  rows <- do.call(rbind, unname(parts))
-  list2DF(lapply(rows, `[`, order(order(by_time(question, layers)))))
-}
-
-# A value for each row of a result, from one for each of its times.
-by_time <- function(question, values) {
-  rep(rep(values, each = quantity_count(question)), nrow(question$groups))
-}
-
 midpoints <- function(sorted) {
   sorted[-length(sorted)] + diff(sorted) / 2
 }
@@ -131,6 +90,23 @@ resolve_times <- function(panel, times) {
     coded <- waves_of_years(panel, coded)
   }
   sort(unique(coded))
+}
+
+# The `breaks` argument, each a little early for the sake of rounding.
+resolve_breaks <- function(panel, breaks) {
+  if (length(breaks) == 0) {
+    return(numeric())
+  }
+  coded <- if (!anyNA(breaks)) code_time(panel, breaks) - time_rounding(panel)
+  limits <- range(panel$time)
+  if (is.null(coded) || !all(limits[1] < coded & coded < limits[2]) || length(coded) > 100) {
+    abort_input(c(
+      "{.arg breaks} must be at most 100 times, each with interviews before it and from it on.",
+      i = "{.field {panel$time_name}} runs from
+           {paste(time_text(panel$time_scale, limits), collapse = ' to ')}."
+    ), "mixedsurvey_error_times")
+  }
+  observed_values(coded)
 }
 
 # Among dates, a year stands for its wave if it has just one, and otherwise for its first day.
@@ -253,15 +229,6 @@ usual_gap_text <- function(panel) {
   }
   usual <- format(stats::quantile(gaps, 0.5, type = 1, names = FALSE), digits = 3)
   paste0("; the usual gap is ", usual, if (has_dates(panel)) " years")
-}
-
-# Where a cell pools nearby times, the mean time of its observations less its own.
-time_offsets <- function(panel, times, observations, cells) {
-  if (has_discrete_times(panel)) {
-    return(numeric(cells))
-  }
-  total <- function(x) sum_by(observations$weight * x, observations$cell, cells)
-  total(panel$time[observations$interview]) / total(1) - times
 }
 
 # How far curves, given one after another at `times`, move over small `offsets` from those times.

@@ -56,6 +56,37 @@ mean_variables <- function(panel, names = NULL, define = list()) {
   variable_rows(variables, named_variables(panel, variables, names, "variables"))
 }
 
+variable_types <- function(panel, variables) {
+  types <- vapply(unname(panel$outcomes), `[[`, "", "type")[variables$outcome]
+  replace(types, is_defined(variables), "binary")
+}
+
+with_other_levels <- function(panel, variables, define) {
+  all <- marginal_table(panel, define)
+  split <- !is.na(all$level) & all$outcome %in% variables$outcome[!is.na(variables$level)]
+  variable_rows(all, split | all$variable %in% variables$variable)
+}
+
+# A row for each `prob` of each count and continuous outcome that is asked for.
+quantile_variables <- function(panel, names, define, probs) {
+  if (!is.numeric(probs) || length(probs) == 0 || !isTRUE(all(probs > 0 & probs < 1))) {
+    abort_argument(probs, "probs", "numbers between 0 and 1, such as 0.5 for the median")
+  }
+  variables <- mean_variables(panel, names, define)
+  numeric <- variable_types(panel, variables) %in% c("count", "continuous")
+  if (!any(numeric) || !is.null(names) && !all(numeric)) {
+    abort_input(c(
+      "{.arg probs} gives quantiles of counts and continuous outcomes, and not of
+       {.field {variables$variable[!numeric]}}.",
+      i = "Ask for shares in a call without {.arg probs}."
+    ), "mixedsurvey_error_argument")
+  }
+  probs <- observed_values(as.double(probs))
+  variables <- variable_rows(variables, rep(which(numeric), each = length(probs)))
+  variables$prob <- rep_len(probs, nrow(variables))
+  variables
+}
+
 # Which of `variables` some names stand for. An outcome's stands for all its levels.
 named_variables <- function(panel, variables, names, argument) {
   whole <- ifelse(

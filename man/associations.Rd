@@ -19,7 +19,8 @@ associations(
   pairs = NULL,
   nonresponse = c("adjust", "ignore"),
   band = c("pointwise", "simultaneous"),
-  define = NULL
+  define = NULL,
+  breaks = NULL
 )
 }
 \arguments{
@@ -72,6 +73,10 @@ wherever an outcome can, and those that use an outcome join the result's variabl
 missing wherever one of its columns is, and is paired with its own outcomes only across a
 \code{lag}. The model assists with variables of one outcome, and with groups made of outcomes and
 covariates; other estimates rest on the sample alone.}
+
+\item{breaks}{Times from which each curve is free to start at a new level, such as a legal age or
+the first wave of a pandemic. For one odd wave, name it and the next. A clear step or spike is
+found without being named.}
 }
 \value{
 A data frame with a row per group, time and pair:
@@ -114,12 +119,17 @@ their size. The odds ratio of two binary answers is then Mantel and Haenszel's.
 
 \section{The estimate}{
 
-The sample is weighted for the design and for nonresponse, estimated at each time in each group,
-and smoothed over time. Each group's level and trend are the sample's own. Only the finer shape,
-and groups too thin to speak, lean on the other groups and on the model's curves, as far as the
-sample agrees with them. The weights assume that taking part and answering depend only on what
-was observed. The column \code{model} has the model's own estimate. With \code{method = "smooth"} there is
-no model, and with \code{method = "paper"} nothing but the model. See \code{vignette("model", package = "mixedsurvey")}.
+The sample is weighted for the design and for nonresponse, and estimated in each group within
+narrow cells of time. A Fay-Herriot model with a Gaussian process prior then smooths the cells,
+with variance components by empirical Bayes. Each group's level and trend are the sample's own,
+and so are the steps, spikes and corners that it clearly shows. A faint step is smoothed over
+unless you name it in \code{breaks}. Only the finer shape, and groups too thin to speak, lean on the
+other groups and on the model's curves.
+
+The nonresponse weights assume that taking part and answering depend only on what was observed;
+\code{\link[=sensitivity]{sensitivity()}} questions that. The column \code{model} has the model's own estimate. With
+\code{method = "smooth"} there is no model, and with \code{method = "paper"} nothing but the model. See
+\code{vignette("model", package = "mixedsurvey")}.
 }
 
 \section{Intervals}{

@@ -14,14 +14,15 @@ trends(x, over = NULL, level = NULL)
 some of its rows.}
 
 \item{over}{The spans: \code{c(from, to)}, or a list of them, whose names label the periods. Both ends
-are included. The default is one span of all times.}
+are included. The default is one span of all the times at which a curve has answers.}
 
 \item{level}{The probability that each interval holds; by default that of \code{x}.}
 }
 \value{
 A result like \code{x}, in which \code{period} replaces \code{time}. \code{n} is the total over the span, and
-\code{thin_data} marks a span that is thin throughout. Trends have a \code{p_value}. \code{\link[=differences]{differences()}}
-compares groups or periods, and \code{\link[=results_table]{results_table()}} sets the rows out for a paper.
+\code{thin_data} marks a span that is thin throughout, or of which a third is extrapolated. Trends
+have a \code{p_value}. \code{\link[=differences]{differences()}} compares groups or periods, and \code{\link[=results_table]{results_table()}} sets the
+rows out for a paper.
 }
 \description{
 \code{averages()} gives each curve's mean over spans of time, and \code{trends()} its least-squares change
@@ -29,11 +30,12 @@ per unit of time (per year, for dates). Both work draw by draw, so that the inte
 the dependence between times.
 }
 \details{
-The times of \code{x} count by the size of the population at each, alike for all groups, so that
-groups of different ages are compared on the same footing. Times at which a curve is undefined
-are left out. Means and shares are averaged as they are, and associations on their link: odds
-ratios on the log scale and the others by Fisher's z. The trend of an odds ratio is the factor by
-which it grows per unit of time.
+The times of \code{x} count by the size of the population that the rows describe: all who were due at
+that time, and to whom the questions apply. They count alike for all groups, so that groups of
+different ages are compared on the same footing. Times at which a curve is undefined are left
+out. Means and shares are averaged as they are, and associations on their link: odds ratios on
+the log scale and the others by Fisher's z. The trend of an odds ratio is the factor by which it
+grows per unit of time; in a study of days or hours, per day or per hour.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.

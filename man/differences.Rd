@@ -2,7 +2,7 @@
 % Please edit documentation in R/differences.R
 \name{differences}
 \alias{differences}
-\title{Differences between groups or between times}
+\title{Differences between groups, times, pairs or terms}
 \usage{
 differences(
   x,
@@ -12,7 +12,8 @@ differences(
   level = NULL,
   ...,
   band = c("pointwise", "simultaneous"),
-  scale = c("difference", "ratio")
+  scale = c("difference", "ratio"),
+  from = NULL
 )
 }
 \arguments{
@@ -36,6 +37,10 @@ the earlier, and times are compared with the first.}
 \item{band}{With \code{"simultaneous"}, the limits hold at all the times of a curve together.}
 
 \item{scale}{\code{"ratio"} divides means and shares, which gives prevalence or risk ratios.}
+
+\item{from}{Another result of the same fit, or some of its rows. Each row of \code{x} is then compared
+with the row of \code{from} at the same group and time: two pairs, two variables, two terms or two
+regressions. If \code{from} has several such rows, it is the one of the same name.}
 }
 \value{
 A data frame like \code{x}, in which \code{contrast} (such as \code{"male - female"}) replaces the
@@ -63,6 +68,10 @@ fit <- fit_mixed_survey(
 gammas <- associations(fit, by = "sex", times = c(20, 25))
 differences(gammas, reference = "male")
 differences(gammas, times = c(20, 25))
+
+shares <- marginals(fit, variables = "attracted_same", times = 20)
+some <- list(has_partners = ~ partners_opposite > 0)
+differences(marginals(fit, variables = "has_partners", define = some, times = 20), from = shares)
 }
 \seealso{
 \code{\link[=test_change]{test_change()}} tests a difference at all times together.

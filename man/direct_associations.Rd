@@ -29,7 +29,9 @@ direct_associations(data, ...)
   lag = NULL,
   pairs = NULL,
   define = NULL,
-  exit = NULL
+  exit = NULL,
+  wave = NULL,
+  entry = NULL
 )
 
 \method{direct_associations}{mixedsurvey_fit}(
@@ -115,6 +117,12 @@ covariates; other estimates rest on the sample alone.}
 
 \item{exit}{The column with the time at which a person leaves the population, as by death, in the
 units of \code{time}; \code{NA} if they do not. Results then describe the living. See \link{survey_input}.}
+
+\item{wave}{The column with each interview's round: numbers, dates or ordered labels. It tells
+who was due when. It is not needed where \code{time} is itself the round. See \link{survey_input}.}
+
+\item{entry}{The column with the wave from which a person belongs to the population. The default
+is the wave of their first row.}
 }
 \value{
 A data frame of class \code{mixedsurvey_direct} with the rows of \code{\link[=associations]{associations()}}: the \code{by}
@@ -130,8 +138,8 @@ alone. These estimates assume nothing, and are noisy where interviews or answers
 describe the people who took part and answered both questions.
 }
 \details{
-Standard errors come from linearising the measure and passing each person's influence to
-\pkg{survey}, so they reflect strata, clusters, finite population corrections, calibration and
+Standard errors are Taylor-linearised, and are those that \pkg{survey} gives for each person's
+influence. They reflect strata, clusters, finite population corrections, calibration and
 replicate weights. Limits are computed on the \code{atanh} scale (for odds ratios, the log scale) with
 the design's degrees of freedom in each group. They are unreliable when fewer than about ten
 people give one of the answers.

@@ -26,7 +26,9 @@ fit_mixed_survey(
   checkpoint = NULL,
   progress = NULL,
   applies = NULL,
-  exit = NULL
+  exit = NULL,
+  wave = NULL,
+  entry = NULL
 )
 }
 \arguments{
@@ -102,6 +104,12 @@ Where a rule is false the answer does not exist, which is not the same as missin
 
 \item{exit}{The column with the time at which a person leaves the population, as by death, in the
 units of \code{time}; \code{NA} if they do not. Results then describe the living. See \link{survey_input}.}
+
+\item{wave}{The column with each interview's round: numbers, dates or ordered labels. It tells
+who was due when. It is not needed where \code{time} is itself the round. See \link{survey_input}.}
+
+\item{entry}{The column with the wave from which a person belongs to the population. The default
+is the wave of their first row.}
 }
 \value{
 A \code{mixedsurvey_fit}: plain R data that \code{\link[=saveRDS]{saveRDS()}} can store. It has methods for
@@ -118,7 +126,7 @@ now or in another R process, without refitting. For a first look in seconds, use
 \section{What a fit holds}{
 
 A fit and a checkpoint hold the survey's records, and must be guarded as the data are. A result
-holds no records: only estimates, counts and covariances of cells, and draws. The estimate of a
+holds no records: only the estimates and counts of cells, and draws. The estimate of a
 cell with one or two people can still tell their answers, and a result keeps those for its tests.
 To take figures from a secure site, export \code{as.data.frame(result)} or a \code{\link[=results_table]{results_table()}}, and
 apply the site's rules to its \code{n}.

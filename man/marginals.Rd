@@ -18,7 +18,9 @@ marginals(
   nonresponse = c("adjust", "ignore"),
   band = c("pointwise", "simultaneous"),
   define = NULL,
-  variables = NULL
+  variables = NULL,
+  breaks = NULL,
+  probs = NULL
 )
 }
 \arguments{
@@ -69,6 +71,14 @@ covariates; other estimates rest on the sample alone.}
 
 \item{variables}{Which means and shares to compute: names of outcomes, of their levels (as
 \code{outcome:level}) or of defined variables. The default is all. They come in the fit's order.}
+
+\item{breaks}{Times from which each curve is free to start at a new level, such as a legal age or
+the first wave of a pandemic. For one odd wave, name it and the next. A clear step or spike is
+found without being named.}
+
+\item{probs}{Probabilities, such as \code{0.5} for the median. Counts and continuous outcomes then
+have these quantiles in place of their means, with a column \code{prob}. Quantiles are smoothed
+without the model, so those of a count need not be whole numbers.}
 }
 \value{
 A data frame like that of \code{\link[=associations]{associations()}}, with \code{variable} in place of \code{var1} and
@@ -86,12 +96,17 @@ as well they are transition probabilities.
 }
 \section{The estimate}{
 
-The sample is weighted for the design and for nonresponse, estimated at each time in each group,
-and smoothed over time. Each group's level and trend are the sample's own. Only the finer shape,
-and groups too thin to speak, lean on the other groups and on the model's curves, as far as the
-sample agrees with them. The weights assume that taking part and answering depend only on what
-was observed. The column \code{model} has the model's own estimate. With \code{method = "smooth"} there is
-no model, and with \code{method = "paper"} nothing but the model. See \code{vignette("model", package = "mixedsurvey")}.
+The sample is weighted for the design and for nonresponse, and estimated in each group within
+narrow cells of time. A Fay-Herriot model with a Gaussian process prior then smooths the cells,
+with variance components by empirical Bayes. Each group's level and trend are the sample's own,
+and so are the steps, spikes and corners that it clearly shows. A faint step is smoothed over
+unless you name it in \code{breaks}. Only the finer shape, and groups too thin to speak, lean on the
+other groups and on the model's curves.
+
+The nonresponse weights assume that taking part and answering depend only on what was observed;
+\code{\link[=sensitivity]{sensitivity()}} questions that. The column \code{model} has the model's own estimate. With
+\code{method = "smooth"} there is no model, and with \code{method = "paper"} nothing but the model. See
+\code{vignette("model", package = "mixedsurvey")}.
 }
 
 \section{Intervals}{

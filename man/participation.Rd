@@ -32,11 +32,12 @@ survey's weights, and \code{adjusted} for dropout and gaps.
 been, if that cannot be told) and \code{answered}.
 \item \code{leaving}: for each covariate and each answer of the last interview, the \code{odds_ratio} of
 leaving, with \code{lower}, \code{upper} and \code{p_value} from the design. Each \code{variable} is taken by
-itself, among people on the same schedule; \code{contrast} says what is compared. It is \code{NA} where
+itself, among people due at the same wave; \code{contrast} says what is compared. It is \code{NA} where
 nobody of a kind leaves, or everybody does.
 \item \code{weights}: the response weights of all interviews, and of the answers to each outcome: their
-\code{lowest}, \code{median} and \code{highest}, about a mean of 1 at each time, and the share of the
-effective size that is \code{kept}.
+\code{lowest}, \code{median} and \code{highest}, about a mean of 1 at each time; the share of the effective
+size that is \code{kept}; and the \code{least_kept} at any one time, which is the \code{worst_time}. Times
+with under a tenth of the fullest one's effective size are passed over.
 }
 
 \code{plot()} returns a ggplot.
@@ -46,18 +47,17 @@ What a paper reports of its sample. It needs only the fit's data, and so is the 
 method. It holds counts and summaries, and no records.
 }
 \details{
-The package is not told the study's schedule, and takes interviews of the same time and number
-(a person's first, second and so on) to share one. After a last interview, a person
+A person is due at each wave from their entry to their exit or the end of the study, while their
+time would lie within the data's range. After a last interview, a person
 \itemize{
-\item \emph{completed} the study if nobody on that schedule was interviewed at a later time;
-\item \emph{exited} if their \code{exit} came before most of those who returned had done so;
-\item and otherwise \emph{left}.
+\item \emph{left} if they were due again;
+\item \emph{exited} if only their \code{exit} kept them from being due again;
+\item and otherwise \emph{completed} the study.
 }
 
-If the study ends at different ages for people on one schedule, as it can when some miss waves,
-some who completed it are counted as having left. That does not bias the response weights, as
-long as it does not depend on answers. A later row without any answer is not an interview, unless
-it has a weight of its own.
+This needs the fit's \code{wave}, unless the time is itself the round. Without it the end of the study
+cannot be told from attrition, so these counts and the odds of leaving are \code{NA}. A later row
+without any answer is not an interview, unless it has a weight of its own.
 }
 \examples{
 cohort <- simulate_cohort(n = 1000, seed = 1, truth = FALSE)
@@ -72,5 +72,6 @@ plot(sample)
 plot(sample, "leaving")
 }
 \seealso{
-\code{vignette("model")} for the response weights; \link{survey_input} for \code{exit}.
+\link[=weights.mixedsurvey_fit]{weights()}, \code{\link[=sensitivity]{sensitivity()}}; \link{survey_input} for \code{wave},
+\code{entry} and \code{exit}.
 }

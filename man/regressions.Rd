@@ -19,17 +19,20 @@ regressions(
   define = NULL,
   nonresponse = c("adjust", "ignore"),
   band = c("pointwise", "simultaneous"),
-  seed = NULL
+  seed = NULL,
+  breaks = NULL,
+  within = NULL,
+  scale = c("link", "response")
 )
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}, \code{\link[=fit_covariance_regression]{fit_covariance_regression()}} or
 \code{\link[=fit_latent_trait]{fit_latent_trait()}}.}
 
-\item{formula}{A formula of outcomes, covariates and defined variables, with R's usual
-transformations and contrasts. Nominal and ordinal columns are factors, whose first level is
-the reference; use \code{\link[=relevel]{relevel()}} for another. Only a column that was an ordered factor in the
-data gets polynomial contrasts. The intercept always changes with time.}
+\item{formula}{A formula, evaluated by \code{\link[=model.frame]{model.frame()}} on the data's own columns, with missing
+codes as \code{NA}, and on defined variables. A bare name keeps its declared type: nominal and
+ordinal columns are factors, whose first level is the reference. Only a column that was an
+ordered factor in the data gets polynomial contrasts. The intercept always changes with time.}
 
 \item{by}{Covariates or outcomes whose combinations define groups: names, or a one-sided formula.
 A numeric covariate or a count can have up to 20 values. Combinations that nobody has are left
@@ -48,9 +51,10 @@ whichever are asked for.}
 \item{...}{Not used.}
 
 \item{family}{\code{gaussian}, \code{binomial} or \code{poisson}, as a name or as for \code{\link[=glm]{glm()}}, with its usual
-link. The default is \code{binomial} for a binary response, \code{poisson} for a count, and otherwise
-\code{gaussian}. \code{poisson} with a binary response gives risk ratios. Variances always come from the
-design, so overdispersion does no harm.}
+link; or \code{"ordinal"}, for proportional odds. The default follows the response's type. \code{poisson}
+with a binary response gives risk ratios. Variances always come from the design, so
+overdispersion does no harm. A positive ordinal coefficient means higher levels, and the gaps
+between the thresholds are constant over time.}
 
 \item{constant}{A one-sided formula of the terms whose coefficients do not change; \code{~ .} for all.}
 
@@ -74,6 +78,15 @@ to adjust for absence already.}
 \item{band}{With \code{"simultaneous"}, the limits hold at all the times of a curve together.}
 
 \item{seed}{A seed for the draws. The default is the fit's.}
+
+\item{breaks}{Times from which each curve is free to start at a new level, such as a legal age or
+the first wave of a pandemic. For one odd wave, name it and the next. A clear step or spike is
+found without being named.}
+
+\item{within}{A one-sided formula of terms to split into \code{(within)} and \code{(between)}.}
+
+\item{scale}{\code{"response"} gives each term's average marginal effect on the mean, such as a risk
+difference, among the people at that time.}
 }
 \value{
 A result like that of \code{\link[=associations]{associations()}}, with a row for each group, time and \code{term}, and
@@ -82,23 +95,37 @@ tests whether a coefficient changes, and \code{\link[=averages]{averages()}}, \c
 it.
 }
 \description{
-Fits a linear, logistic or log-linear regression whose coefficients are smooth curves in time, in
-the population or in each group: a time-varying effect model, with the design's variance and the
-weights for nonresponse. It describes the population, as \code{\link[survey:svyglm]{survey::svyglm()}} does, and not the
-change within a person.
+Fits a linear, logistic, log-linear or proportional-odds regression whose coefficients are smooth
+curves in time, in the population or in each group. This is a varying-coefficient model, with the
+design's sandwich variance and the weights for nonresponse. It describes the population, as
+\code{\link[survey:svyglm]{survey::svyglm()}} does. For the change within a person, use \code{within}.
 }
 \details{
-Each coefficient is estimated at each time from the sample, and smoothed as \code{\link[=associations]{associations()}} are:
-its level and trend are the sample's, and how far it bends is learned. The fit's model is not
-used, so every \code{method} gives the same result. Constant terms have the estimates of a weighted
-regression with splines in time for the other terms, and the same value in each time's row.
+Each coefficient is estimated at each time from the sample, and smoothed as \code{\link[=associations]{associations()}} are.
+The fit's model is not used, so every \code{method} gives the same result. Constant terms are
+estimated within times, as with a dummy for each, and have the same value in each time's row.
 
-An interview counts if it has all the formula's variables. The weights make up for unanswered
-outcomes, but not for missing covariates.
+An interview counts if it has all the formula's variables. The weights make up for those that
+lack an answer or a covariate.
 
 A term that a group cannot estimate is \code{NA} there, with a message: it does not vary in the group,
 it follows from other terms and time, or it predicts the response perfectly.
 }
+\section{Lags and change within people}{
+
+\code{lag(x, k)} is the person's own value \code{k} units of time earlier, and \code{k} is 1 by default. A
+cross-lagged panel model is two calls, one for each response, and \code{differences(x, from = y)}.
+
+\code{within} gives the within-between, or hybrid, model. A term's \code{(within)} coefficient compares a
+person with themselves at other times, as person fixed effects do; in a linear model with
+constant terms it is the two-way fixed-effects estimate. Its \code{(between)} coefficient is that of
+the person's mean.
+
+Together the two are biased when the response's own lag is a term, or when the response affects
+later values of a split term (Nickell 1981). The bias falls in proportion to one over the
+number of a person's interviews, so it is large in short panels.
+}
+
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.
 survey <- simulate_cohort(n = 300, seed = 1, truth = FALSE)
@@ -113,8 +140,12 @@ odds <- regressions(
 )
 averages(odds)
 test_change(odds)
+
+averages(regressions(fit, partners_opposite ~ attracted_same, within = ~attracted_same))
 }
 \references{
 Hastie, T. and Tibshirani, R. (1993). Varying-coefficient models. \emph{Journal of the
 Royal Statistical Society B} 55, 757-796.
+
+Nickell, S. (1981). Biases in dynamic models with fixed effects. \emph{Econometrica} 49, 1417-1426.
 }

@@ -25,10 +25,10 @@ design's covariance, and their means are the \code{estimate} column (for odds ra
 means). In their names, a label's commas become semicolons and its square brackets round ones.
 }
 \details{
-A smoothed result has at least 1,000 draws. They are independent, whatever the chains did, so
-judge convergence by the result's \code{rhat} and \code{ess}. They carry the dependence between the times
-and groups of one pair, outcome or term, but not that between different ones, each of which is
-smoothed by itself. With \code{calibrate = FALSE} the draws are the model's own, and carry both.
+A smoothed result has 2,048 draws. They are independent, whatever the chains did, so judge
+convergence by the result's \code{rhat} and \code{ess}. They are joint: they carry the sampling covariance
+between times, groups, pairs, variables and terms, and between different results of one fit, draw
+by draw. With \code{calibrate = FALSE} the draws are the model's own.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.

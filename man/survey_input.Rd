@@ -42,6 +42,12 @@ Where a rule is false the answer does not exist, which is not the same as missin
 
 \item{exit}{The column with the time at which a person leaves the population, as by death, in the
 units of \code{time}; \code{NA} if they do not. Results then describe the living. See \link{survey_input}.}
+
+\item{wave}{The column with each interview's round: numbers, dates or ordered labels. It tells
+who was due when. It is not needed where \code{time} is itself the round. See \link{survey_input}.}
+
+\item{entry}{The column with the wave from which a person belongs to the population. The default
+is the wave of their first row.}
 }
 \description{
 The fitting functions and \code{\link[=direct_associations]{direct_associations()}} read a survey in the same way. Every ordinary
@@ -80,6 +86,21 @@ Text, factors, fully labelled codes and columns with two values are categories. 
 and dates are quantities. A covariate may be recorded in only some of a person's rows, or only
 in a \code{design} that has one row per person. One that is the same or missing for everyone is left
 out with a warning.
+}
+
+\section{Waves and entry}{
+
+A person is due at each wave from their entry to their exit or the end of the study, while their
+time would lie within the data's range. The nonresponse weights make those who gave a wave stand
+for all who were due. A wave that was not held for a cohort, as in a rotating panel, is not
+nonresponse.
+\itemize{
+\item Without \code{wave}, people who start at the same time are taken to share a schedule. The weights
+then correct for who is absent by their earlier answers alone, and \code{\link[=participation]{participation()}} does not
+say who completed the study.
+\item Give \code{entry} where people belonged to the population before their first interview, such as
+sample members who missed the first wave. It may be \code{NA} for the others.
+}
 }
 
 \section{Deaths and other exits}{

@@ -12,9 +12,9 @@ some of its rows.}
 }
 \value{
 A data frame with a row per curve: its naming columns, the number of \code{times} tested, the
-\code{statistic}, its effective degrees of freedom \code{df}, the \code{design_df}, and the \code{p_value}. That is
-\code{NA} for a curve that is undefined, is observed at too few times, or has no design-based
-interval.
+\code{statistic}, its effective degrees of freedom \code{df}, the \code{design_df}, the \code{p_value}, and
+\code{p_adjusted}. Those are \code{NA} for a curve that is undefined, is observed at too few times, or
+has no design-based interval.
 }
 \description{
 For each curve of a result, tests that it is constant. On the value of \code{\link[=differences]{differences()}}, tests
@@ -25,14 +25,16 @@ The test is of the sample's own estimates, before any smoothing, and its null di
 design's. So it has its stated size whatever the model or the smoother make of the curve. The
 estimates are split into a level (for differences), a trend, a hump and ever finer shapes, each
 in its own standard errors. The statistic is the weighted mean of their squares, with weights 1,
-0.80, 0.34, 0.13 and so on: it has most power for levels and trends, and some for any shape. It
-is referred to its distribution as a sum of chi-squares, allowing for the design's degrees of
+0.99, 0.68, 0.22, 0.06 and so on: it has most power for simple shapes, and some for any. It is
+referred to its distribution as a sum of chi-squares, allowing for the design's degrees of
 freedom, as in Rao and Scott's (1984) tests. Methods that do not use the design, such as
 \code{"paper"}, are tested on their draws.
 
 Each row stands for the interviews that are nearest to it, within the range of the result's
-times. Rows with \code{n = 0} are left out. To test a span of time, subset the rows first. The
-p-values are not adjusted for the number of curves: see \code{\link[stats:p.adjust]{stats::p.adjust()}}.
+times. Rows with \code{n = 0} are left out. To test a span of time, subset the rows first.
+
+\code{p_adjusted} controls the family-wise error rate over all the curves of \code{x}. It is Westfall and
+Young's step-down adjustment, from the curves' joint draws, and is never above Holm's.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.

@@ -4,6 +4,9 @@
 //! long work is done in short calls, so R alone handles interrupts.
 
 mod convert;
+mod estimator;
+mod fields;
+mod requests;
 
 use std::time::Duration;
 
@@ -133,6 +136,7 @@ fn rust_query_answer(query: Robj, draws: &[u8], first: f64, threads: f64) -> Rob
 
 extendr_module! {
     mod mixedsurvey;
+    use estimator;
     fn rust_draw_length;
     fn rust_shared_sweeps;
     fn rust_run_open;
