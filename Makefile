@@ -54,8 +54,9 @@ lint-rust: setup configured ## Run rustfmt, cargo check and clippy
 test-rust: setup configured ## Run the Rust tests
 	$(CARGO) test $(CRATES) --release
 
-lint-r: setup library ## Run lintr and the code-usage checks
+lint-r: setup library ## Run lintr and the code-usage checks, and check that R depends one way
 	$(RSCRIPT) tools/lint.R
+	Rscript tools/dependencies.R
 
 test-r: setup library ## Run the R tests alone; FILTER=checkpoint picks files
 	NOT_CRAN=true $(RSCRIPT) -e 'testthat::test_local(filter = "$(FILTER)", load_package = "installed")'

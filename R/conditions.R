@@ -23,3 +23,15 @@ inform_input <- function(message, class = NULL, .envir = parent.frame(), ...) {
 abort_contrast <- function(message, .envir = parent.frame()) {
   abort_input(message, "mixedsurvey_error_contrast", .envir = .envir)
 }
+
+# The core returns its failures as values.
+from_core <- function(result) {
+  if (!is.null(result$error)) {
+    abort_input(c(
+      "The computation stopped: {result$error}.",
+      i = "A saved fit or checkpoint may be damaged. Otherwise look for extreme values or units in
+           the data, and please report it."
+    ), "mixedsurvey_error_core")
+  }
+  result$value
+}

@@ -1,17 +1,5 @@
 # The samplers of the Rust core. All four models run through these calls.
 
-# The core returns its failures as values.
-from_core <- function(result) {
-  if (!is.null(result$error)) {
-    abort_input(c(
-      "The computation stopped: {result$error}.",
-      i = "A saved fit or checkpoint may be damaged. Otherwise look for extreme values or units in
-           the data, and please report it."
-    ), "mixedsurvey_error_core")
-  }
-  result$value
-}
-
 # A stored draw is single-precision numbers.
 draw_bytes <- function(model) {
   4 * from_core(rust_draw_length(model$record))

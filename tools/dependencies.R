@@ -7,7 +7,7 @@ largest_circle <- 3L
 
 # The files of each layer, by name. Those of neither come last.
 layers <- c(
-  helper = "^(check-arguments|conditions|rows|seed|text)$",
+  helper = "^(check-arguments|conditions|extendr-wrappers|rows|seed|text)$",
   input = "^(input-.*|design-.*|rule.*|applies|add-health.*)$"
 )
 
