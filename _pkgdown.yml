@@ -25,6 +25,8 @@ reference:
   contents:
   - summary.mixedsurvey_fit
   - participation
+  - weights.mixedsurvey_fit
+  - sensitivity
   - check_fit
   - direct_associations
   - gk_gamma
@@ -41,6 +43,7 @@ reference:
   contents:
   - tidy.mixedsurvey_table
   - glance.mixedsurvey_fit
+  - result-coef
   - result-draws
   - as.mcmc.list.mixedsurvey_fit
 - title: Data
@@ -58,8 +61,9 @@ articles:
   navbar: ~
   contents:
   - getting-started
-  - paper
+  - surveys
   - questions
+  - paper
   - convergence
   - planning
 - title: The method and the paper
