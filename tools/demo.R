@@ -12,7 +12,8 @@ message("Fitting a simulated cohort of 3,000 people.")
 fit <- fit_mixed_survey(
   cohort$data,
   outcomes = cohort$outcomes[c("attracted_same", "partners_opposite", "partners_same")],
-  id = "id", time = "age", covariates = c("sex", "race"), design = cohort$design, seed = 1
+  id = "id", time = "age", wave = "wave", covariates = c("sex", "race"), design = cohort$design,
+  seed = 1
 )
 print(fit)
 

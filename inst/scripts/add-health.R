@@ -70,8 +70,7 @@ share_bars(by_wave) + facet_grid(column ~ wave, scales = "free_y", space = "free
 # ---- fit ----
 fit <- fit_mixed_survey(
   interviews, outcomes,
-  id = "id", time = "age", covariates = covariates, design = design,
-  applies = list(identity = ~ TRUE), seed = 1
+  id = "id", time = "age", wave = "wave", covariates = covariates, design = design, seed = 1
 )
 fit
 
@@ -122,7 +121,7 @@ plot(by_both, overlay = "sex", labels = labels) + data_source
 
 # ---- summary ----
 rejected <- function(x) {
-  p_values <- p.adjust(test_change(x)$p_value, "holm")
+  p_values <- test_change(x)$p_adjusted
   c(curves = sum(!is.na(p_values)), differ = sum(p_values < 0.05, na.rm = TRUE))
 }
 rbind(
