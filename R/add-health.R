@@ -52,12 +52,10 @@
 #' several.
 #'
 #' @section Deaths:
-#' The files that this function reads do not say who died. With the default weight that does not
-#' matter, since everyone in the panel lived to wave IV. With `"cross-sectional"` weights, a
-#' question with a `lag` is adjusted for those who were not seen again, and takes the dead among
-#' them for dropouts. If your files give deaths, add a column with each person's age at death, `NA`
-#' for the others, matched on `id`. Name it as `exit` in [fit_mixed_survey()], and results describe
-#' the living.
+#' These files do not say who died. With the default weight that does not matter, since everyone in
+#' the panel lived to wave IV. With `"cross-sectional"` weights, a death can be taken for attrition.
+#' If your files give deaths, add each person's age at death, with `NA` for the others, and name
+#' that column as `exit` in [fit_mixed_survey()].
 #'
 #' @section Terms of use:
 #' The panel, a fit and a checkpoint all hold people's records. Read your data's terms of use before

@@ -1,16 +1,17 @@
-#' Means and shares of each outcome over time
+#' Means, shares and quantiles over time
 #'
-#' Estimates the mean of each continuous and count outcome, the share of each binary outcome's
-#' second level (the one that counts as 1), and the share of every level of each ordinal and
-#' nominal outcome, named `outcome:level`. Each describes the people to whom the question applies.
-#' For the population's covariates, use [simulate()][simulate.mixedsurvey_fit].
+#' Estimates the mean of each continuous and count outcome, the prevalence of each binary outcome,
+#' and the share of every level of each ordinal and nominal outcome, named `outcome:level`. Each
+#' describes the people to whom the question applies. For the distribution of the covariates, use
+#' [simulate()][simulate.mixedsurvey_fit].
 #'
 #' With an outcome in `by` or `subset` these are conditional means and prevalences, and with a `lag`
-#' as well they are transition probabilities.
+#' as well they are transition probabilities. [associations()] explains the estimates, their
+#' intervals and their warnings.
 #'
 #' @inheritParams associations
 #' @param adjust Covariates or outcomes to hold fixed, given like `by`. Each group's mean is
-#'   standardised to the whole population's shares of their strata at that time.
+#'   directly standardised to the whole population's shares of their strata at that time.
 #' @param lag A span of time, in the units of the time column. Outcomes in `by`, `subset` and
 #'   `adjust` are then taken at `time - lag`, and the means and shares at `time`.
 #' @param variables Which means and shares to compute: names of outcomes, of their levels (as
@@ -18,9 +19,6 @@
 #' @param probs Probabilities, such as `0.5` for the median. Counts and continuous outcomes then
 #'   have these quantiles in place of their means, with a column `prob`. Quantiles are smoothed
 #'   without the model, so those of a count need not be whole numbers.
-#' @inheritSection associations The estimate
-#' @inheritSection associations Intervals
-#' @inheritSection associations Convergence
 #' @return A data frame like that of [associations()], with `variable` in place of `var1` and
 #'   `var2`. `n` counts the interviews in which the outcome was answered.
 #' @seealso [differences()], [test_change()], [check_fit()]

@@ -1,9 +1,12 @@
 #' @section Where to start:
+#' Begin with `vignette("getting-started", package = "mixedsurvey")`.
+#'
 #' * Fit: [fit_mixed_survey()], with [model_options()] for sizes and priors.
 #' * Estimate: [associations()], [marginals()] and [regressions()].
 #' * Summarise: [differences()], [averages()], [trends()] and [test_change()].
 #' * Report: [participation()] and [results_table()].
-#' * Check: [check_fit()] and [direct_associations()].
+#' * Check: [sensitivity()], [weights()][weights.mixedsurvey_fit], [check_fit()] and
+#'   [direct_associations()].
 #' * Complete the data: [imputations()].
 #' * Look up: [survey_input] for data, designs and rules, and [mixedsurvey_glossary] for terms.
 #' * Try it without data: [simulate_cohort()] and [simulate_paper_case()].

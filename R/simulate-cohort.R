@@ -4,7 +4,7 @@
 #' ages 11 to 34. **It shows nothing about real people.** It has the columns that
 #' [read_add_health()] gives, and serves to try an analysis where the answer is known.
 #'
-#' The process lies outside the model's family. Two traits, one a mixture of three classes and
+#' The model is misspecified for these data. Two latent traits, one a mixture of three classes and
 #' one skewed, act through curved logistic links and zero-inflated negative binomial counts. The
 #' associations change with age, and some have opposite signs in men and women.
 #'
@@ -17,8 +17,8 @@
 #'
 #' @inheritParams simulate_paper_case
 #' @param n The number of people, at least 10.
-#' @param school_effect The share of the variance of the stable traits' normal liabilities that
-#'   lies between schools, from 0 to 1. At 0.8 and the default size, the marginals by age have a
+#' @param school_effect The intraclass correlation, within schools, of the normal variables behind
+#'   the stable traits, from 0 to 1. At 0.8 and the default size, the marginals by age have a
 #'   design effect of about 3 or more.
 #' @param schools The number of schools, at least 2.
 #' @inherit simulate_paper_case return

@@ -4,11 +4,10 @@
 #' The survey weights are already accounted for, so the result is analysed without weights: for
 #' example, the shares of a covariate's levels estimate those of the population.
 #'
-#' The people are the model's alone: unlike [marginals()], they do not answer to the sample for
-#' misfit, nonresponse and the design, so they agree with its column `model`. If each interview has
-#' its own weight, they stand for the people whom the first interviews' weights describe, followed
-#' over time. An answer that does not exist by the fit's `applies` is `NA`. The result comes with a
-#' warning if the fit has not converged.
+#' The people come from the model alone, so they agree with the column `model` of [marginals()], and
+#' not with its design-based `estimate`. If each interview has its own weight, they represent the
+#' population of the first interviews, followed over time. An answer that `applies` rules out is
+#' `NA`. There is a warning if the fit has not converged.
 #'
 #' @param object A fit.
 #' @param nsim The number of populations.

@@ -36,8 +36,8 @@ out. An outcome is taken at the row's time, so its groups change over time.}
 
 \item{times}{The times to report, in the units of the time column. The default is every observed
 time if there are at most 40 or they are full waves, and otherwise about 25 round values; each
-interview then counts towards the \code{n} of the nearest. A curve is smoothed over all of those,
-whichever are asked for.}
+interview then counts towards the \code{n} of the nearest. A curve is smoothed over all the data,
+whichever times are asked for.}
 
 \item{level}{The probability that each interval holds.}
 
@@ -60,10 +60,9 @@ and \code{var2} at \code{time}, for all ordered pairs, and for each variable wit
 \item{pairs}{Which pairs to compute: names of outcomes, for all pairs of them, or a list of two
 names each. The default is all.}
 
-\item{nonresponse}{The population to describe. With \code{"adjust"} it is the people of that time, had
-taking part and answering not depended on their observed answers. With \code{"ignore"} it is those
-who took part and answered, as in \code{\link[=direct_associations]{direct_associations()}}. Weights for each interview are taken
-to adjust for absence already.}
+\item{nonresponse}{\code{"adjust"} describes everyone, by weighting for attrition, missed waves and
+unanswered items. \code{"ignore"} describes those who answered, as \code{\link[=direct_associations]{direct_associations()}} does.
+Weights that were given for each wave are taken to adjust for absence already.}
 
 \item{band}{With \code{"simultaneous"}, the limits hold at all the times of a curve together.}
 
@@ -106,54 +105,47 @@ Two people are \emph{concordant} if they are in the same order on both answers, 
 they are in opposite orders.
 \itemize{
 \item \code{"gamma"}, Goodman and Kruskal's: concordant less discordant pairs, over their sum.
-\item \code{"odds_ratio"}: concordant over discordant pairs (Agresti 1980). For two binary answers it is
-the usual odds ratio. It is averaged, compared and plotted on the log scale.
+\item \code{"odds_ratio"}: Agresti's (1980) generalised odds ratio, of concordant to discordant pairs. For
+two binary answers it is the usual one. It is averaged, compared and plotted on the log scale.
 \item \code{"kendall"}, tau-b: concordant less discordant pairs, over the geometric mean of the pairs that
 differ on each answer.
 \item \code{"spearman"}, rho: the correlation of the mid-ranks.
 }
 
 With \code{adjust}, people are compared only within a stratum, and strata are pooled in proportion to
-their size. The odds ratio of two binary answers is then Mantel and Haenszel's.
+their size. The odds ratio of two binary answers is then the Mantel-Haenszel estimate.
 }
 
 \section{The estimate}{
 
-The sample is weighted for the design and for nonresponse, and estimated in each group within
-narrow cells of time. A Fay-Herriot model with a Gaussian process prior then smooths the cells,
-with variance components by empirical Bayes. Each group's level and trend are the sample's own,
-and so are the steps, spikes and corners that it clearly shows. A faint step is smoothed over
-unless you name it in \code{breaks}. Only the finer shape, and groups too thin to speak, lean on the
-other groups and on the model's curves.
+Direct estimates in each group, within narrow cells of time, are smoothed by a Fay-Herriot model
+with a Gaussian process prior. Its variance components are estimated by empirical Bayes. Levels,
+trends and clear steps are kept, but a faint step is smoothed over unless you name it in
+\code{breaks}. Finer shapes and very thin groups borrow from the other groups and from the fit's
+model. With \code{method = "paper"} the estimate is the model's alone.
 
-The nonresponse weights assume that taking part and answering depend only on what was observed;
-\code{\link[=sensitivity]{sensitivity()}} questions that. The column \code{model} has the model's own estimate. With
-\code{method = "smooth"} there is no model, and with \code{method = "paper"} nothing but the model. See
-\code{vignette("model", package = "mixedsurvey")}.
+The estimates use the survey's weights, and calibration weights for nonresponse that assume
+answers to be missing at random. \code{\link[=sensitivity]{sensitivity()}} relaxes that assumption.
+\code{vignette("model", package = "mixedsurvey")} has the details.
 }
 
 \section{Intervals}{
 
-Intervals are posterior intervals, symmetric on the link scale; those of a model alone are
-equal-tailed. They have the covariance of the survey design, except with \code{method = "paper"}, and
-allow for its degrees of freedom in each group, as \code{\link[survey:svychisq]{survey::degf()}} counts them. A group with
-none has no limits.
+Intervals are symmetric on the link scale, or equal-tailed for a model alone. Except with
+\code{method = "paper"}, they have the design's Taylor-linearised variance, and each group's degrees
+of freedom as \code{\link[survey:svychisq]{survey::degf()}} counts them. A group with none has no limits.
 
-Rows with \code{n = 0} are extrapolation: no interview at that time, in that group, has the answers.
-\code{thin_data} marks those and all other rows with fewer than about five people in some corner of
-their table, within an eighth of the range of time on each side. It also marks a standardised
-mean whose group lacks a stratum, which is then left out. Such rows say more about the prior than
-about the people. Prints and plots point them out.
-
-A row that the data cannot define is \code{NA}, and the print says why: an answer is constant in the
-group, or decides who is asked the other question.
+\code{thin_data} marks rows that say more about the prior than about the people. They have fewer than
+about five people in some corner of their table, within an eighth of the range of time on each
+side; or they are standardised means whose group lacks a stratum. Rows with \code{n = 0} are
+extrapolation. A row that the data cannot define is \code{NA}, and the print says why.
 }
 
 \section{Convergence}{
 
-A warning is given when more than 5\% of the observed rows have an R-hat above 1.05 or an
-effective sample size below 100. A smoothed result takes only a few hundred of the model's draws,
-which limits its \code{ess}, and so warns only if the fit has not converged either. See
+A result warns if more than 5\% of its observed rows have an R-hat above 1.05 or an effective
+sample size below 100. A smoothed result uses only a few hundred of the model's draws, which
+limits its \code{ess}, so it warns only if the fit has not converged either. See
 \code{vignette("convergence", package = "mixedsurvey")}.
 }
 

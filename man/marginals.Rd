@@ -2,7 +2,7 @@
 % Please edit documentation in R/marginals.R
 \name{marginals}
 \alias{marginals}
-\title{Means and shares of each outcome over time}
+\title{Means, shares and quantiles over time}
 \usage{
 marginals(
   fit,
@@ -36,8 +36,8 @@ out. An outcome is taken at the row's time, so its groups change over time.}
 
 \item{times}{The times to report, in the units of the time column. The default is every observed
 time if there are at most 40 or they are full waves, and otherwise about 25 round values; each
-interview then counts towards the \code{n} of the nearest. A curve is smoothed over all of those,
-whichever are asked for.}
+interview then counts towards the \code{n} of the nearest. A curve is smoothed over all the data,
+whichever times are asked for.}
 
 \item{level}{The probability that each interval holds.}
 
@@ -50,15 +50,14 @@ change the result.}
 \item{calibrate}{Whether to smooth the sample's estimates. \code{FALSE} gives the model alone.}
 
 \item{adjust}{Covariates or outcomes to hold fixed, given like \code{by}. Each group's mean is
-standardised to the whole population's shares of their strata at that time.}
+directly standardised to the whole population's shares of their strata at that time.}
 
 \item{lag}{A span of time, in the units of the time column. Outcomes in \code{by}, \code{subset} and
 \code{adjust} are then taken at \code{time - lag}, and the means and shares at \code{time}.}
 
-\item{nonresponse}{The population to describe. With \code{"adjust"} it is the people of that time, had
-taking part and answering not depended on their observed answers. With \code{"ignore"} it is those
-who took part and answered, as in \code{\link[=direct_associations]{direct_associations()}}. Weights for each interview are taken
-to adjust for absence already.}
+\item{nonresponse}{\code{"adjust"} describes everyone, by weighting for attrition, missed waves and
+unanswered items. \code{"ignore"} describes those who answered, as \code{\link[=direct_associations]{direct_associations()}} does.
+Weights that were given for each wave are taken to adjust for absence already.}
 
 \item{band}{With \code{"simultaneous"}, the limits hold at all the times of a curve together.}
 
@@ -85,55 +84,16 @@ A data frame like that of \code{\link[=associations]{associations()}}, with \cod
 \code{var2}. \code{n} counts the interviews in which the outcome was answered.
 }
 \description{
-Estimates the mean of each continuous and count outcome, the share of each binary outcome's
-second level (the one that counts as 1), and the share of every level of each ordinal and
-nominal outcome, named \code{outcome:level}. Each describes the people to whom the question applies.
-For the population's covariates, use \link[=simulate.mixedsurvey_fit]{simulate()}.
+Estimates the mean of each continuous and count outcome, the prevalence of each binary outcome,
+and the share of every level of each ordinal and nominal outcome, named \code{outcome:level}. Each
+describes the people to whom the question applies. For the distribution of the covariates, use
+\link[=simulate.mixedsurvey_fit]{simulate()}.
 }
 \details{
 With an outcome in \code{by} or \code{subset} these are conditional means and prevalences, and with a \code{lag}
-as well they are transition probabilities.
+as well they are transition probabilities. \code{\link[=associations]{associations()}} explains the estimates, their
+intervals and their warnings.
 }
-\section{The estimate}{
-
-The sample is weighted for the design and for nonresponse, and estimated in each group within
-narrow cells of time. A Fay-Herriot model with a Gaussian process prior then smooths the cells,
-with variance components by empirical Bayes. Each group's level and trend are the sample's own,
-and so are the steps, spikes and corners that it clearly shows. A faint step is smoothed over
-unless you name it in \code{breaks}. Only the finer shape, and groups too thin to speak, lean on the
-other groups and on the model's curves.
-
-The nonresponse weights assume that taking part and answering depend only on what was observed;
-\code{\link[=sensitivity]{sensitivity()}} questions that. The column \code{model} has the model's own estimate. With
-\code{method = "smooth"} there is no model, and with \code{method = "paper"} nothing but the model. See
-\code{vignette("model", package = "mixedsurvey")}.
-}
-
-\section{Intervals}{
-
-Intervals are posterior intervals, symmetric on the link scale; those of a model alone are
-equal-tailed. They have the covariance of the survey design, except with \code{method = "paper"}, and
-allow for its degrees of freedom in each group, as \code{\link[survey:svychisq]{survey::degf()}} counts them. A group with
-none has no limits.
-
-Rows with \code{n = 0} are extrapolation: no interview at that time, in that group, has the answers.
-\code{thin_data} marks those and all other rows with fewer than about five people in some corner of
-their table, within an eighth of the range of time on each side. It also marks a standardised
-mean whose group lacks a stratum, which is then left out. Such rows say more about the prior than
-about the people. Prints and plots point them out.
-
-A row that the data cannot define is \code{NA}, and the print says why: an answer is constant in the
-group, or decides who is asked the other question.
-}
-
-\section{Convergence}{
-
-A warning is given when more than 5\% of the observed rows have an R-hat above 1.05 or an
-effective sample size below 100. A smoothed result takes only a few hundred of the model's draws,
-which limits its \code{ess}, and so warns only if the fit has not converged either. See
-\code{vignette("convergence", package = "mixedsurvey")}.
-}
-
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.
 survey <- simulate_cohort(n = 300, seed = 1, truth = FALSE)

@@ -10,12 +10,14 @@ Estimates how associations between continuous, binary, count, ordinal and nomina
 }
 \section{Where to start}{
 
+Begin with \code{vignette("getting-started", package = "mixedsurvey")}.
 \itemize{
 \item Fit: \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}, with \code{\link[=model_options]{model_options()}} for sizes and priors.
 \item Estimate: \code{\link[=associations]{associations()}}, \code{\link[=marginals]{marginals()}} and \code{\link[=regressions]{regressions()}}.
 \item Summarise: \code{\link[=differences]{differences()}}, \code{\link[=averages]{averages()}}, \code{\link[=trends]{trends()}} and \code{\link[=test_change]{test_change()}}.
 \item Report: \code{\link[=participation]{participation()}} and \code{\link[=results_table]{results_table()}}.
-\item Check: \code{\link[=check_fit]{check_fit()}} and \code{\link[=direct_associations]{direct_associations()}}.
+\item Check: \code{\link[=sensitivity]{sensitivity()}}, \link[=weights.mixedsurvey_fit]{weights()}, \code{\link[=check_fit]{check_fit()}} and
+\code{\link[=direct_associations]{direct_associations()}}.
 \item Complete the data: \code{\link[=imputations]{imputations()}}.
 \item Look up: \link{survey_input} for data, designs and rules, and \link{mixedsurvey_glossary} for terms.
 \item Try it without data: \code{\link[=simulate_cohort]{simulate_cohort()}} and \code{\link[=simulate_paper_case]{simulate_paper_case()}}.

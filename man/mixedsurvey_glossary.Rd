@@ -11,15 +11,16 @@ The terms of the package's help, prints and warnings. \code{vignette("model", pa
 \tabular{ll}{
    Term \tab Meaning \cr
    Interview \tab One person's answers at one time: a row of the data. \cr
-   Outcome \tab A column that can change between interviews, and is modelled over time. \cr
+   Wave \tab A round of data collection. It need not be the \code{time} along which curves run. \cr
+   Outcome \tab A column that can change between interviews. \cr
    Covariate \tab A column that is fixed per person. \cr
    Variable \tab What a result names: an outcome, or the indicator of one of its levels. \cr
-   Design \tab The weights, strata and sampling units, as the survey package holds them. \cr
-   Sampling unit (PSU) \tab A group that was sampled as a whole, such as a school. \cr
-   Design effect \tab A variance under the design, over that of a simple random sample. \cr
-   Rule \tab A formula in \code{applies}. Where it is false, an answer does not exist. \cr
-   Nonresponse \tab Answers that exist but are unknown: dropout, gaps and unanswered items. \cr
+   Sampling unit \tab A primary sampling unit (PSU), such as a school. \cr
+   Rule \tab A skip pattern, in \code{applies}. Where it is false, an answer does not exist. \cr
+   Dropout, leaving \tab Attrition: giving no further interview, although due. \cr
+   Gap \tab Intermittent nonresponse: a missed wave, after which the person returns. \cr
    Exit \tab Leaving the population, as by death. It is not nonresponse. \cr
+   Response weights \tab Calibration weights for attrition, gaps and item nonresponse. \cr
    Missing at random \tab Nonresponse that depends only on what was observed. \cr
 }
 }
@@ -27,37 +28,34 @@ The terms of the package's help, prints and warnings. \code{vignette("model", pa
 \section{Results}{
 \tabular{ll}{
    Term \tab Meaning \cr
-   Concordant \tab Two people who are in the same order on both answers; discordant if opposite. \cr
-   Gamma \tab Concordant less discordant pairs, over their sum; from -1 to 1. \cr
-   Odds ratio \tab Concordant over discordant pairs: \code{(1 + gamma) / (1 - gamma)}. \cr
-   Marginal \tab The mean of an outcome, or the share who give an answer. \cr
+   Marginal \tab The mean or a quantile of an outcome, or the share who give an answer. \cr
    Curve \tab The rows of a result that differ only in time. \cr
-   Direct estimate \tab The weighted estimate from the interviews of one time, with no model. \cr
+   Cell \tab One group at one time. \cr
+   Direct estimate \tab The design-based estimate from one cell, without smoothing. \cr
+   Smoother \tab The Fay-Herriot model that makes curves of the direct estimates. \cr
    Misfit \tab A gap between the model and the direct estimates that sampling error cannot explain. \cr
-   Smoother \tab What makes curves of the direct estimates, with the model's as a guide to shape. \cr
    Thin data \tab Fewer than about five people in a corner of a row's table, near its time. \cr
    Extrapolation \tab A row with \code{n = 0}: no interview of that time and group has its answers. \cr
-   Pointwise interval \tab Holds the true value at one time, with the stated probability. \cr
-   Simultaneous band \tab Holds the true curve at all its times, with that probability. \cr
+   Simultaneous band \tab Limits that hold the true curve at all its times together. \cr
 }
 
 
-The argument \code{calibrate} turns the smoother on and off. It has nothing to do with calibrated
-weights, which belong to the design.
+The argument \code{calibrate} turns the smoother on and off. It has nothing to do with calibration
+weights. \code{\link[=associations]{associations()}} defines gamma and the other measures.
 }
 
 \section{The model and the sampler}{
 \tabular{ll}{
    Term \tab Meaning \cr
+   The model \tab The Dirichlet process mixture of dynamic factor models. \cr
    Cluster \tab A component of the mixture: not a sampling unit, and perhaps no real group. \cr
-   Latent column \tab The normal value behind an outcome; a nominal outcome has several. \cr
+   Latent column \tab A latent normal variable behind an outcome, or behind one of its stages. \cr
+   Stage \tab A step of a sequential probit, for a nominal outcome or one that moves only one way. \cr
    Factor \tab An unobserved trait of a person or an interview, through which answers are related. \cr
-   Sweep \tab One update of everything in the model. \code{iter} and \code{warmup} count sweeps. \cr
-   Chain \tab A sequence of sweeps with its own random numbers. \cr
-   Warm-up \tab The first sweeps, which tune the sampler and are discarded. \cr
-   Draw \tab The parameters kept from one sweep, or a result computed from them. \cr
-   R-hat \tab How much the chains disagree; 1 if not at all. \cr
-   ESS \tab Effective sample size: how many independent draws the chains are worth. Not people. \cr
+   Sweep \tab One iteration of the Markov chain. \code{iter} and \code{warmup} count sweeps. \cr
+   Warm-up \tab The first sweeps, which find the clusters, tune the sampler and are discarded. \cr
+   R-hat \tab The potential scale reduction factor, which is 1 if the chains agree. \cr
+   ESS \tab The effective sample size of the draws. It does not count people. \cr
    Converged \tab 95\% of rows have R-hat <= 1.05 and ESS >= 100. A fit has no R-hat over 1.15. \cr
 }
 }

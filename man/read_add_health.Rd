@@ -65,12 +65,10 @@ several.
 
 \section{Deaths}{
 
-The files that this function reads do not say who died. With the default weight that does not
-matter, since everyone in the panel lived to wave IV. With \code{"cross-sectional"} weights, a
-question with a \code{lag} is adjusted for those who were not seen again, and takes the dead among
-them for dropouts. If your files give deaths, add a column with each person's age at death, \code{NA}
-for the others, matched on \code{id}. Name it as \code{exit} in \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}, and results describe
-the living.
+These files do not say who died. With the default weight that does not matter, since everyone in
+the panel lived to wave IV. With \code{"cross-sectional"} weights, a death can be taken for attrition.
+If your files give deaths, add each person's age at death, with \code{NA} for the others, and name
+that column as \code{exit} in \code{\link[=fit_mixed_survey]{fit_mixed_survey()}}.
 }
 
 \section{Terms of use}{

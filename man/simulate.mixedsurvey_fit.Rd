@@ -46,11 +46,10 @@ The survey weights are already accounted for, so the result is analysed without 
 example, the shares of a covariate's levels estimate those of the population.
 }
 \details{
-The people are the model's alone: unlike \code{\link[=marginals]{marginals()}}, they do not answer to the sample for
-misfit, nonresponse and the design, so they agree with its column \code{model}. If each interview has
-its own weight, they stand for the people whom the first interviews' weights describe, followed
-over time. An answer that does not exist by the fit's \code{applies} is \code{NA}. The result comes with a
-warning if the fit has not converged.
+The people come from the model alone, so they agree with the column \code{model} of \code{\link[=marginals]{marginals()}}, and
+not with its design-based \code{estimate}. If each interview has its own weight, they represent the
+population of the first interviews, followed over time. An answer that \code{applies} rules out is
+\code{NA}. There is a warning if the fit has not converged.
 }
 \examples{
 # A run this short warns that it has not converged. For real work, leave out the last line.

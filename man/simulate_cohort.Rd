@@ -17,8 +17,8 @@ simulate_cohort(
 
 \item{seed}{One whole number. With \code{NULL}, \code{\link[=set.seed]{set.seed()}} governs.}
 
-\item{school_effect}{The share of the variance of the stable traits' normal liabilities that
-lies between schools, from 0 to 1. At 0.8 and the default size, the marginals by age have a
+\item{school_effect}{The intraclass correlation, within schools, of the normal variables behind
+the stable traits, from 0 to 1. At 0.8 and the default size, the marginals by age have a
 design effect of about 3 or more.}
 
 \item{schools}{The number of schools, at least 2.}
@@ -44,7 +44,7 @@ ages 11 to 34. \strong{It shows nothing about real people.} It has the columns t
 \code{\link[=read_add_health]{read_add_health()}} gives, and serves to try an analysis where the answer is known.
 }
 \details{
-The process lies outside the model's family. Two traits, one a mixture of three classes and
+The model is misspecified for these data. Two latent traits, one a mixture of three classes and
 one skewed, act through curved logistic links and zero-inflated negative binomial counts. The
 associations change with age, and some have opposite signs in men and women.
 

@@ -35,9 +35,8 @@ or use the person's \code{"first"} or \code{"last"} value in time, the commonest
 that publish one for each wave. Name the rules to set them by column, as in
 \code{c(weights = "keep", race = "first")}; an unnamed rule covers the other columns.}
 
-\item{applies}{Who is asked the questions that only some are: one-sided formulas in other
-outcomes, covariates and time, named by outcome, as in \code{list(wage = ~ employment != "none")}.
-Where a rule is false the answer does not exist, which is not the same as missing. See
+\item{applies}{Skip patterns: one-sided formulas that say who is asked, named by outcome, as in
+\code{list(wage = ~ employment != "none")}. Where a rule is false, the answer does not exist. See
 \link{survey_input}.}
 
 \item{exit}{The column with the time at which a person leaves the population, as by death, in the
@@ -50,9 +49,9 @@ who was due when. It is not needed where \code{time} is itself the round. See \l
 is the wave of their first row.}
 }
 \description{
-The fitting functions and \code{\link[=direct_associations]{direct_associations()}} read a survey in the same way. Every ordinary
-form of one survey gives the same fit for the same seed. What is ambiguous gets a message, a
-warning or an error before sampling, naming the column, some rows or ids, and the remedy.
+The fitting functions and \code{\link[=direct_associations]{direct_associations()}} read a survey by these rules. Ambiguous input
+gets a message, a warning or an error that names the column and the remedy.
+\code{vignette("surveys", package = "mixedsurvey")} has an example of each kind of survey.
 }
 \section{Outcomes}{
 \tabular{lll}{
@@ -67,17 +66,15 @@ warning or an error before sampling, naming the column, some rows or ids, and th
 
 Unused levels are dropped. An outcome that is constant or wholly missing is an error.
 
-\strong{Which level counts as 1} in a binary outcome is printed, unless it is \code{TRUE} or 1 against 0.
-It is "yes" against "no" (also "true", "present", "positive", or "married" against "not
-married"), however these are coded, and whatever code or bracket a label carries, as in
-\code{"[1] Yes"}. Failing that it is the second level of a factor, the larger number, or the later
-text in the alphabet. An ordered factor overrides these, unless it merely follows such codes.
+\strong{In a binary outcome,} "yes" counts as 1 and "no" as 0, however they are coded. So do "true",
+"present", "positive", and "married" against "not married". Otherwise 1 is a factor's second
+level, the larger number, or the later text in the alphabet. An ordered factor overrides these
+rules, unless it merely follows its labels' codes. The choice is printed, unless it is \code{TRUE} or
+1 against 0.
 
-\strong{Ordinal order} comes from an ordered factor, from numbers, or from labels that start with
-their code, such as \code{"(2) Sometimes"}, or are bands, such as \code{"2-4"} and \code{"5+"}. A plain factor's
-order is used and printed, with a warning if it is alphabetical. Other text is refused.
-An ordered factor or labelled codes also get that warning, unless the labels rise by a number or
-a letter of their own.
+\strong{An ordinal outcome} takes its order from a factor, from numbers, or from labels that start
+with a code or are bands, such as \code{"(2) Sometimes"} or \code{"2-4"}. An order that is merely
+alphabetical gets a warning, and other text is refused.
 }
 
 \section{Covariates}{
@@ -91,68 +88,58 @@ out with a warning.
 \section{Waves and entry}{
 
 A person is due at each wave from their entry to their exit or the end of the study, while their
-time would lie within the data's range. The nonresponse weights make those who gave a wave stand
-for all who were due. A wave that was not held for a cohort, as in a rotating panel, is not
+time would lie within the data's range. Calibration weights make a wave's respondents stand for
+all who were due. A wave that was not held for a cohort, as in a rotating panel, is not
 nonresponse.
 \itemize{
 \item Without \code{wave}, people who start at the same time are taken to share a schedule. The weights
-then correct for who is absent by their earlier answers alone, and \code{\link[=participation]{participation()}} does not
-say who completed the study.
-\item Give \code{entry} where people belonged to the population before their first interview, such as
-sample members who missed the first wave. It may be \code{NA} for the others.
+still adjust for earlier answers, but \code{\link[=participation]{participation()}} cannot count attrition unless the time
+is itself the round.
+\item Give \code{entry} for sample members who missed the first wave. It may be \code{NA} for the others.
 }
 }
 
 \section{Deaths and other exits}{
 
-Without \code{exit}, someone who died counts as a dropout, and like people are weighted up to stand
-for them. With \code{exit = "age_at_death"}, a person is neither a nonrespondent nor among the people
-described from that time on. With a \code{lag}, results describe those alive at the later time.
+Without \code{exit}, a death counts as attrition, and similar people are weighted up to replace the
+dead. With it, results describe the living; with a \code{lag}, those alive at the later time.
 \itemize{
 \item The time may be in any of the person's rows, or in a \code{design} that has one row per person.
-Give it for dropouts too, where it is known. If only the wave is known, give the time of the
+Give it for those who had left the study too. If only the wave is known, give the time of the
 first wave that the person did not live to see.
-\item An interview within the day, month or whole year that the exit names is used, and the person
-then counts until that interview. A later one is an error. Rows without answers from the exit
-on are left out.
-\item Exits that all lie long after the last interview are likely in other units, such as calendar
-years beside ages. They get a warning, or an error if they are over 100 units away.
-\item Nothing is predicted or imputed for a person who has exited.
-\item The model itself has no exits: it follows everyone as if none left. The column \code{model},
-\code{calibrate = FALSE}, \code{method = "paper"} and \link[=simulate.mixedsurvey_fit]{simulate()} describe
-that population, and \code{\link[=check_fit]{check_fit()}} may find that it differs from the living.
+\item An interview within the day, month or whole year that the exit names is used, and a later one
+is an error. Empty rows from the exit on are left out, and nothing is predicted or imputed.
+\item Exits long after the last interview are probably in other units. They get a warning, or an
+error if they are over 100 units away.
+\item The model has no exits. The column \code{model}, \code{calibrate = FALSE}, \code{method = "paper"} and
+\link[=simulate.mixedsurvey_fit]{simulate()} describe people as if none died, and \code{\link[=check_fit]{check_fit()}} may
+find that they differ from the living.
 }
 }
 
-\section{Questions that only some are asked}{
+\section{Skip patterns}{
 
-A missing answer exists but is unknown, and the model fills it in. Someone without work has no
-wage to fill in. With \code{applies = list(wage = ~ employment != "none")}, results for \code{wage}
-describe those in work, and a pair of questions describes those to whom both apply. An answer
-that does not exist is not imputed, predicted or simulated, and is not nonresponse.
+With \code{applies = list(wage = ~ employment != "none")}, results for \code{wage} describe those in work,
+and a pair of questions describes those to whom both apply. An answer that does not exist is not
+nonresponse, and is not imputed, predicted or simulated. \code{\link[=summary]{summary()}} counts it as \code{not_asked},
+and a result is \code{NA} wherever nobody is asked.
 \itemize{
-\item A rule uses the values of the same interview. It may use an outcome that has a rule itself:
-with \code{overtime = ~ hours > 35} and \code{hours = ~ employment != "none"}, nobody without work is
-asked about overtime. No comparison holds of an answer that does not exist, but \code{is.na()}
-does. Rules that run in a circle are an error.
-\item An answer given where its rule is false, such as a wage of 0 for someone without work, is left
-out with a warning that names the rows.
-\item Where missing values leave a rule open, a given answer shows that the question applied.
-\item A rule that holds for nobody is an error, and one that holds for everybody gets a warning.
-\item The fit keeps the rules, with the values that your own variables had at the time. They may call
-the functions of R and of packages, but not your own.
-\item If an outcome without a rule is missing almost exactly when another column has some value, or
-in a panel of all ages below or above some age, a message prints the rule to add. If those
-answers do exist, say so with a rule of \code{~ TRUE}. Questions that some waves leave out need no
-rule, and nor do those of some ballots, in a covariate named such as \code{ballot} or \code{form}.
-\item A result is \code{NA}, with the reason, at a time or in a group where a question is not asked.
-\code{\link[=summary]{summary()}} of a fit counts those interviews as \code{not_asked}, apart from \code{missing}.
+\item A rule uses the outcomes, covariates and time of the same interview. Rules may be chained, but
+not in a circle: with \code{overtime = ~ hours > 35}, nobody who is not asked their hours is asked
+about overtime. No comparison holds of an answer that does not exist, but \code{is.na()} does.
+\item An answer given where its rule is false, such as a wage of 0, is left out with a warning.
+Where missing values leave a rule open, a given answer shows that the question applied.
+\item The fit keeps the rules, with the values that your variables had at the time. They may call the
+functions of R and of packages, but not your own.
+\item If an outcome looks skipped and has no rule, a message prints one. If those answers do exist,
+say so with a rule of \code{~ TRUE}. Questions that some waves leave out need no rule. Nor do those
+of a split ballot, if a covariate with a name such as \code{ballot} or \code{form} records it.
 }
 }
 
 \section{Writing a condition}{
 
-A rule of \code{applies}, and the \code{subset} of a result, is written as for the data's own columns.\tabular{ll}{
+Write \code{applies}, \code{subset} and \code{define} in terms of the data's own columns.\tabular{ll}{
    Column \tab Examples \cr
    text or a factor \tab \code{region \%in\% c("north", "west")}; if ordinal, \code{health >= "good"} \cr
    labelled codes \tab \code{sex != 1}, or by label \code{sex == "female"} \cr
@@ -160,64 +147,50 @@ A rule of \code{applies}, and the \code{subset} of a result, is written as for t
    dates, date-times \tab \code{born < as.Date("1990-01-01")}, \code{format(born, "\%Y") == "1990"} \cr
 }
 
-
-A binary column keeps its own values: one coded 1 and 2 is compared with 1 and 2. Values listed
-in \code{missing_codes} are missing. A summary such as \code{median(income)} is taken once and without
-weights, over people for covariates and over interviews for outcomes. Otherwise a condition must
-be decided by one person's own values, so \code{rank(income) > 100} is refused. Text that holds
-only numbers is compared as numbers.
-
-A function of your own passes a condition on by embracing it, as in \code{subset = {{ who }}}; \verb{!!}
-and \code{{{ }}} work in formulas too. A name means the column, and \code{.env$name} your variable. If a
-variable of yours has the name of a column that the condition cannot use, that is an error, or
-a warning where a \code{subset} compares it with a usable column. A value that a column never has,
-such as \code{"Female"} for \code{"female"}, gets a warning, as does \code{<} or \code{>} on unordered text. A
-\code{subset} that holds for everyone gets a message.
-
-A \code{subset} holds only those who have every column that it names. If others meet it too, as
+\itemize{
+\item A binary column keeps its own values, such as 1 and 2. Values in \code{missing_codes} are missing,
+and text that holds only numbers is compared as numbers.
+\item A summary such as \code{median(income)} is taken once and without weights, over people for
+covariates and over interviews for outcomes. Otherwise a condition must depend on one
+interview alone, so \code{rank()} and \code{lag()} are refused.
+\item A name means the column, and \code{.env$name} means your variable. In a function of your own, pass
+a condition on with \code{subset = {{ who }}}. \verb{!!} and \code{{{ }}} work in formulas too.
+\item A \code{subset} holds only those who have every column that it names. If others meet it too, as
 people without a wage meet \code{employment == "none" | wage < 10}, a warning counts them.
+\item Likely slips are pointed out, such as a value that a column never has, \code{<} on unordered text,
+or a condition that holds for everyone or nobody.
+}
 }
 
 \section{Missing values and typed text}{
 
-Missing are \code{NA}, \code{NaN}, blank text, haven's tagged and user-defined missing values, and
-\code{missing_codes}. So are the texts \code{NA}, \code{N/A}, \verb{#N/A}, \code{NaN}, \code{NULL} and \code{.}, with a message.
-Negative counts and \code{Inf} are errors. Likely codes that were not declared get a warning and stay
-in the data, with or without a label:
-\itemize{
-\item a repeated value far outside the rest, or a spike at a usual code such as 98 or 999;
-\item a few negative whole numbers in a column that is otherwise positive, unless they continue its
-tail or balance its scale, as in -2 to 2;
-\item words for nonresponse, however decorated, such as \code{"(Missing)"} or \code{"-8 Don't know"}.
-}
+\code{NA}, \code{NaN}, blank text, haven's tagged and user-defined missing values, and \code{missing_codes} are
+missing. So are the texts \code{NA}, \code{N/A}, \verb{#N/A}, \code{NaN}, \code{NULL} and \code{.}, with a message. Negative
+counts and \code{Inf} are errors. Likely codes that you did not declare, such as a spike at 999, a few
+negative numbers or \code{"Don't know"}, get a warning and stay in the data.
 
-Stray spaces are removed. Spellings that differ only in letter case are one level, named by the
-commonest spelling, except in ordered factors. Labels that differ only in accents or punctuation
-stay apart, with a warning. Numbers may be held as text, but decimal commas and grouping marks
-are ambiguous, and are refused: declare them when you read the file. So are text and labels in an
-unknown encoding.
+Stray spaces are removed. Spellings that differ only in letter case are one level, except in
+ordered factors; those that differ in accents or punctuation stay apart, with a warning. Numbers
+may be held as text. Decimal commas, grouping marks and unknown encodings are refused, so declare
+them when you read the file.
 }
 
 \section{Ids, times and rows}{
 
 Ids may be numbers, text or factors, and may differ in kind between \code{data} and \code{design}. Dates,
-date-times and year-first text (\code{2024-03-01}) are modelled in years, and reported as dates. A
-date may name its month (\verb{1 Mar 2024}). A month or quarter as text (\code{2024-03}, \verb{Mar 2024},
-\verb{2024Q1}) is its first day, with a warning if all could be spans of years (\code{2010-11}). Numbers
-that look like dates (\code{202403}, \code{20240301}) stay numbers, with a message that says how to convert
-them. A wide table, with a column for each wave, is refused with the call that makes it long.
+date-times and text such as \code{2024-03-01} or \verb{1 Mar 2024} are modelled in years, and reported as
+dates. A month or quarter (\code{2024-03}, \verb{Mar 2024}, \verb{2024Q1}) is its first day. Numbers that look
+like dates (\code{20240301}) stay numbers, with a message.
 \itemize{
-\item Rows without answers and without an id or a time are left out with a message. With answers, a
-missing time leaves the row out with a warning, and a missing id is an error.
-\item A row equal to an earlier one in every column of \code{data} is left out with a warning. Other
-interviews of one person at one time are all used.
+\item A row with answers is left out with a warning if it has no time, and is an error if it has no
+id. An exact copy of a row is left out with a warning. Other interviews of one person at one
+time are all used.
 \item A few times far from all the others, such as 1919 typed for 2019, get a warning.
 \item Among dates, a year in \code{times} stands for its wave if it has just one, and otherwise for
-1 January, with a message. A \code{lag} is in years, or a \link{difftime}; it allows for the lengths of
-months and years, and for waves that fall on nearby days.
-\item Imputations stacked in one table are an error if a column such as \code{.imp} numbers them, and
-otherwise get a warning. See \link[=tidy.mixedsurvey_table]{tidy()} for how to pool them.
-\item Groups from \code{\link[dplyr:group_by]{dplyr::group_by()}} are ignored, with a message: use \code{by}.
+1 January. A \code{lag} is in years, or a \link{difftime}, and follows the calendar.
+\item A wide table is refused, with the call that makes it long. Stacked imputations are refused or
+get a warning: see \link[=tidy.mixedsurvey_table]{tidy()} for how to pool them. Groups from
+\code{\link[dplyr:group_by]{dplyr::group_by()}} are ignored, so use \code{by}.
 \item A single outcome, a single time, and one interview per person are all accepted.
 }
 }
@@ -244,25 +217,16 @@ any, such as one in a single sampling unit, has no design-based interval.
 
 \section{A weight for each wave}{
 
-With \code{varying = c(weights = "keep")}, the population at a time is the one that the weights of
-the interviews at that time describe, as in \code{\link[survey:svyby]{survey::svyby()}}. Give the cross-sectional weights
-as a column, or as any design whose rows are interviews, with replicate weights if it has them.
+With \code{varying = c(weights = "keep")}, the population at a time is the one that its interviews'
+weights describe, as in \code{\link[survey:svyby]{survey::svyby()}}. Give the cross-sectional weights as a column, or as a
+design whose rows are interviews. They are taken to adjust for absence from a wave already.
 \itemize{
-\item People may enter late or in a refreshment sample. An interview of weight zero is left out, as
-is one without a weight, and the person's other interviews stay.
+\item An interview without a positive weight is left out, and the person's other interviews stay.
 \item With a \code{lag}, a pair of interviews has the weight of the later one, and both need a weight.
 \item Each interview counts in its own stratum and sampling unit. Give a person the unit in which
-they were first sampled, so that variances allow for their answers being alike.
-\item The weights are taken to adjust for absence from a wave already.
-\item The model itself weights each person by their first interview. The smoother of
-\code{\link[=associations]{associations()}} and \code{\link[=marginals]{marginals()}} brings in the others.
+they were first sampled, so that variances allow for repeated interviews.
+\item The model weights each person by their first interview. The estimates use every weight.
 }
-}
-
-\section{Errors, warnings and messages}{
-
-Errors inherit from \code{mixedsurvey_error}, warnings from \code{mixedsurvey_warning} and messages from
-\code{mixedsurvey_message}.
 }
 
 \examples{
