@@ -57,7 +57,10 @@ shared_errors <- function(panel) {
   modulus <- .Machine$integer.max
   mix <- function(hash, x) (hash * 48271 + replace(dense_rank(x), is.na(x), 0)) %% modulus
   weights <- interview_weights(panel)
-  columns <- c(list(panel$time, signif(weights / max(weights), 8)), asplit(panel$answers, 2))
+  columns <- c(
+    list(panel$time, signif(weights / max(weights), 8)), asplit(panel$answers, 2),
+    lapply(panel$covariates, function(x) unclass(x)[panel$person])
+  )
   hash <- Reduce(mix, c(columns, list(0, 0, 0)), 0)
   hash <- (hash %% 46337 * (hash %/% 46337 + 1)) %% modulus
   sources <- root_sources(panel)

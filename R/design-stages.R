@@ -134,9 +134,12 @@ replicate_root <- function(design) {
   new_root(unname(t(as.matrix(factors - centre)) * sqrt(scales)))
 }
 
-# Designs whose variance is a quadratic form in their joint probabilities.
-quadratic_root <- function(form) {
-  new_root(t(from_core(rust_symmetric_root(list(x = as.matrix(form))))))
+# Designs whose variance is a quadratic form in their joint probabilities. What survey leaves of the
+# form in a subset has a root only among the rows that are `used`.
+quadratic_root <- function(form, used = TRUE) {
+  form <- as.matrix(form)
+  form[!used, ] <- form[, !used] <- 0
+  new_root(t(from_core(rust_symmetric_root(list(x = form)))))
 }
 
 two_phase_root <- function(design) {
@@ -150,11 +153,12 @@ two_phase_root <- function(design) {
     return(stacked_roots(list(staged_root(first$sample, design$usu, drawn), second)))
   }
   forms <- design$dcheck
+  used <- is.finite(design$prob)
   if (is.null(design$phase2$postStrata)) {
-    return(quadratic_root(forms$full))
+    return(quadratic_root(forms$full, used))
   }
   stacked_roots(list(
-    quadratic_root(forms$full - forms$phase2),
+    quadratic_root(forms$full - forms$phase2, used),
     calibrated_root(quadratic_root(forms$phase2), design$phase2$postStrata)
   ))
 }
@@ -163,7 +167,8 @@ unequal_root <- function(design) {
   unit <- design$dcheck[[1]]$id
   form <- as.matrix(design$dcheck[[1]]$dcheck)
   if (design$variance == "YG") diag(form) <- diag(form) - colSums(form)
-  root <- root_after(quadratic_root(form), indicators(match(unit, unique(unit))))
+  used <- !is.null(design$postStrata) | unique(unit) %in% unit[is.finite(design$prob)]
+  root <- root_after(quadratic_root(form, used), indicators(match(unit, unique(unit))))
   calibrated_root(root, design$postStrata)
 }
 
