@@ -19,7 +19,7 @@ with_waves <- function(rows, survey) {
     if (labelled) entry[c("label", "number", "kind", "index")] <- c(
       waves[c("label", "number", "kind")], list(match(entry$label, waves$label)[entry$index])
     )
-    rows$entry <- person_entries(wave_numbers(entry), rows, survey)
+    rows$entry <- person_entries(wave_numbers(entry, by_levels = labelled), rows, survey)
   }
   rows
 }
@@ -32,10 +32,17 @@ read_rounds <- function(x, name, rows, codes) {
 }
 
 # Labels are in the order of their numbers, as "wave 2" and "wave 10" are, or of a factor's levels.
-wave_numbers <- function(column) {
+# The levels of an entry say nothing unless they are the waves' own.
+wave_numbers <- function(column, by_levels = TRUE) {
   numbers <- column$number
   if (anyNA(numbers)) numbers <- parse_numbers(sub("^\\D*(\\d+)\\D*$", "\\1", column$label))
   unclear <- anyNA(numbers) || anyDuplicated(numbers) > 0
+  if (unclear && !by_levels) {
+    abort_input(c(
+      "The labels of {.val {column$name}} are not those of the waves: {first_few(column$label)}.",
+      i = "Give each person's {.arg entry} as the wave is written, or as {.code NA}."
+    ), "mixedsurvey_error_entry")
+  }
   if (unclear && column$kind == "text") {
     abort_input(c(
       "The labels of {.val {column$name}} have no order: {first_few(column$label)}.",

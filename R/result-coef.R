@@ -41,5 +41,8 @@ confint.mixedsurvey_result <- function(object, parm, level = NULL, ...) {
   limits <- cbind(limits$lower, limits$upper)
   limits <- to_reported_scale(measure_of(about$measure), limits[rows, , drop = FALSE])
   dimnames(limits) <- list(draw_names(object), paste(signif(50 * (1 + c(-level, level)), 6), "%"))
-  if (missing(parm)) limits else limits[parm, , drop = FALSE]
+  if (missing(parm)) return(limits)
+  tryCatch(limits[parm, , drop = FALSE], error = function(error) {
+    abort_argument(parm, "parm", "the numbers of rows, or their names as coef() gives them")
+  })
 }
