@@ -19,12 +19,19 @@ results_difference <- function(x, from) {
   names <- list(
     quantity_names(sides[[1]], sides[[2]])[plus], quantity_names(sides[[2]], sides[[1]])[minus]
   )
-  contrast <- if (identical(names[[1]], names[[2]])) list("x", "from") else names
+  alike <- identical(names[[1]], names[[2]])
+  contrast <- if (alike) list("x", "from") else names
   contrast <- paste(contrast[[1]], if (measure_of(about$measure)$log) "/" else "-", contrast[[2]])
   rows <- as.list(keys[[1]][plus, , drop = FALSE])
-  if (!is.null(about$between)) contrast <- paste0(rows$contrast, ": ", contrast)
+  prefix <- if (!is.null(about$between)) paste0(rows$contrast, ": ")
+  contrast <- rep_len(paste0(prefix, contrast), length(plus))
+  first <- !duplicated(contrast)
+  about$from <- list(
+    about = sides[[2]]$about, contrast = contrast[first], prefix = prefix[first],
+    keys = if (!alike) keys[[2]][minus[first], names(keys[[2]]) %in% quantity_columns, drop = FALSE]
+  )
   rows$contrast <- NULL
-  contrast <- list(contrast = factor(rep_len(contrast, length(plus)), unique(contrast)))
+  contrast <- list(contrast = factor(contrast, unique(contrast)))
   about$between <- "from"
   about$constant <- intersect(about[["constant"]], sides[[2]]$about[["constant"]])
   list(
@@ -79,7 +86,9 @@ partner_rows <- function(x, from) {
 
 # Terms of different regressions are told apart by their responses, or else their formulas.
 quantity_names <- function(own, other) {
-  names <- row_labels(own$keys[intersect(names(own$keys), quantity_columns)], " with ")
+  sides <- setdiff(intersect(names(own$keys), quantity_columns), "prob")
+  names <- row_labels(own$keys[sides], " with ")
+  if (isTRUE(own$about[["quantiles"]])) names <- paste0(names, " (", value_text(own$keys$prob), ")")
   formulas <- c(own$about$formula, other$about$formula)
   if (is.null(own$about$formula) || anyDuplicated(formulas)) {
     return(names)

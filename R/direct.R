@@ -107,8 +107,8 @@ print.mixedsurvey_direct <- function(x, ...) {
   stored <- attr(x, "stored")
   own <- own_rows(x)
   print_notes(c(
-    order_note(x, about),
-    lag_note(about), exit_note(about), undefined_notes(stored$undefined[own], stored$df[own])
+    order_note(x, about), question_notes(about),
+    undefined_notes(stored$undefined[own], stored$df[own])
   ))
   invisible(x)
 }

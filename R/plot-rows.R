@@ -33,13 +33,30 @@ key_roles <- function(keys, when, about, labels) {
   about$labels$variables[quantile] <- "Quantile"
   about$labels$variables[odds] <- "Odds among nonrespondents"
   about$labels$values[quantile] <- lapply(keys[quantile], quantile_names)
+  about$labels$values[odds] <- lapply(keys[odds], function(tried) {
+    stats::setNames(axis_numbers(signif(unique(tried), 3)), number_text(unique(tried)))
+  })
+  if (!is.null(about[["from"]]) && "contrast" %in% by) {
+    about$labels$variables["from"] <- "Comparison"
+    keys$contrast <- against_labels(about$from, keys$contrast, labels)
+  }
   about$labels <- plot_labels(about$labels, labels)
-  quantity <- keys[after & names(keys) %in% quantity_columns]
+  quantity <- keys[after & names(keys) %in% setdiff(quantity_columns, quantile)]
   list(
     groups = keys[c(quantile, by, odds)], when = keys[when], quantile = quantile, odds = odds,
     quantity = Filter(function(side) !all(is.na(side)), quantity), about = about,
     measure = measure_of(about$measure)
   )
+}
+
+# Beside the name of a row's own quantity, its contrast with another result need only name that
+# one's.
+against_labels <- function(from, contrasts, labels) {
+  if (is.null(from$keys)) return(contrasts)
+  shown <- key_roles(from$keys, character(), from$about, labels)
+  text <- row_labels(c(quantity_stubs(shown), label_groups(shown$about, shown$groups)))
+  text <- paste0(from$prefix, "against ", text)[match(contrasts, from$contrast)]
+  factor(text, unique(text))
 }
 
 # Named as label_values() looks them up. A row without a quantile holds a share.

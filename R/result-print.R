@@ -16,8 +16,7 @@ print.mixedsurvey_result <- function(x, digits = 3, rows = if (nrow(x) > 60) 20 
   print_notes(
     c(
       if (more > 0) sprintf("%s: use `as.data.frame()`.", count_of(more, "more row")),
-      formula_note(about), lag_note(about), population_note(about), exit_note(about),
-      sensitivity_note(about), tipping_note(x), order_note(x, about), method_note(about),
+      question_notes(about), tipping_note(x), order_note(x, about), method_note(about),
       thin_note(x), if (isTRUE(about$trimmed)) "Each curve counts only the times with answers.",
       if (unseen > 0) cli::pluralize("{unseen} row{?s} with n = 0 {?is/are} extrapolation."),
       undefined_notes(draws$undefined[own], draws$df[own], about$lag, draws$n[own])

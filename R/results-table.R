@@ -116,7 +116,7 @@ tests_table <- function(x, labels, across, digits, show) {
   tested <- toString(c(paste("each", quantity_name(words), null), question_parts(words)))
   notes <- c(
     if (!is.null(attr(x, "about"))) paste0("Tests that ", tested, "."),
-    formula_note(words), lag_note(words), sensitivity_note(words),
+    if (!is.null(attr(x, "about"))) question_notes(words),
     if ("p_adjusted" %in% show) "Adjusted p-values allow for all the curves that were tested."
   )
   cells <- further_cells(x, show, digits %||% 2L)

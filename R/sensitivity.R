@@ -46,7 +46,8 @@ sensitivity <- function(fit, FUN, outcome, # nolint: object_name_linter. As in l
   odds <- observed_values(as.double(odds))
   define <- rlang::eval_tidy(rlang::enquos(...)[["define"]])
   define <- read_definitions(fit$panel, define)
-  tilt <- tilting(fit$panel, tilted_variable(fit$panel, outcome, define))
+  variable <- tilted_variable(fit$panel, outcome, define)
+  tilt <- tilting(fit$panel, variable)
   results <- vector("list", length(odds))
   for (k in seq_along(odds)) {
     fit$panel$tilt <- tilt(odds[k])
@@ -57,7 +58,8 @@ sensitivity <- function(fit, FUN, outcome, # nolint: object_name_linter. As in l
   parts <- lapply(results, attr, "draws")
   keys <- lapply(parts[[1]]$keys, rep, length(odds))
   keys <- list2DF(c(list(odds = rep(odds, each = nrow(results[[1]]))), keys))
-  about <- c(attr(results[[1]], "about"), list(sensitivity = list(outcome = outcome)))
+  about <- attr(results[[1]], "about")
+  about$sensitivity <- list(outcome = outcome, per_sd = variable$per_sd)
   draws <- c(list(keys = keys), bind_draws(parts))
   suppressWarnings(new_result(draws, about, class(results[[1]])[1]))
 }
@@ -87,9 +89,8 @@ tilted_variable <- function(panel, outcome, define) {
   x <- variable_values(panel, variable, seq_along(panel$person))
   average <- function(x) stats::weighted.mean(x, interview_weights(panel), na.rm = TRUE)
   centred <- x - average(x)
-  if (length(observed_values(x)) > 2) {
-    centred <- pmin(pmax(centred / sqrt(average(centred^2)), -3), 3)
-  }
+  per_sd <- length(observed_values(x)) > 2
+  if (per_sd) centred <- pmin(pmax(centred / sqrt(average(centred^2)), -3), 3)
   columns <- variable$definition[[1]]$columns %||% names(panel$outcomes)[variable$outcome]
-  list(values = centred, columns = columns)
+  list(values = centred, columns = columns, per_sd = per_sd)
 }

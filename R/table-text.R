@@ -72,9 +72,28 @@ result_notes <- function(about) {
   kind <- if (isTRUE(about$calibrate)) "Smoothed estimates" else "Posterior means"
   if (is.null(about$nonresponse)) kind <- "Direct estimates"
   c(
-    paste0(kind, " ", describe_question(about), "."), formula_note(about), lag_note(about),
-    exit_note(about), sensitivity_note(about)
+    paste0(kind, " ", describe_question(about), "."), question_notes(about)
   )
+}
+
+# What was asked, and of whom.
+question_notes <- function(about) {
+  c(
+    formula_note(about), lag_note(about), population_note(about), exit_note(about),
+    against_note(about), sensitivity_note(about)
+  )
+}
+
+# How the result that was subtracted differs from the first.
+against_note <- function(about) {
+  parts <- function(own) {
+    asked <- question_parts(own[names(own) != "subset"])
+    c(measure_of(own$measure)$name, own$formula, population_words(own), toString(asked))
+  }
+  if (is.null(about[["from"]])) return(NULL)
+  other <- setdiff(parts(about$from$about), parts(about))
+  other[!nzchar(other)] <- "the same without a lag or an adjustment"
+  if (length(other) > 0) paste0("Set against: ", paste(other, collapse = "; "), ".")
 }
 
 formula_note <- function(about) {
@@ -84,10 +103,11 @@ formula_note <- function(about) {
 sensitivity_note <- function(about) {
   outcome <- about[["sensitivity"]]$outcome
   if (is.null(outcome)) return(NULL)
-  paste0(
-    "The odds of ", label_columns(about$labels, outcome), " among nonrespondents are given as a ",
-    "multiple of those among like respondents."
-  )
+  sprintf(if (isTRUE(about$sensitivity$per_sd)) {
+    "The odds of nonresponse are multiplied by the given odds for each SD of %s, among like people."
+  } else {
+    "The odds of %s among nonrespondents are given as a multiple of those among like respondents."
+  }, label_columns(about$labels, outcome))
 }
 
 # A sign means nothing until it is known which end of an ordinal answer is high.
@@ -123,20 +143,25 @@ lag_note <- function(about) {
   ))
 }
 
-population_note <- function(about) {
-  who <- if (is.null(about[["exit"]]) || !about$calibrate) "everyone" else "the living"
-  who <- if (about$nonresponse == "ignore") {
-    "those who took part and answered"
+# A direct estimate has no `nonresponse`, and is not adjusted.
+population_words <- function(about) {
+  where <- if (!is.null(about$subset)) paste0(" ", question_parts(about)[1])
+  if (!identical(about$nonresponse, "adjust")) {
+    paste0("those who took part and answered", where)
   } else if (about$wave_weights && about$calibrate) {
-    "that of each wave's weights, adjusted for unanswered items"
+    paste0("that of each wave's weights", where, ", adjusted for unanswered items")
   } else {
-    paste0(who, ", adjusted for dropout, gaps and unanswered items")
+    who <- if (is.null(about[["exit"]]) || !about$calibrate) "everyone" else "the living"
+    paste0(who, where, ", adjusted for dropout, gaps and unanswered items")
   }
+}
+
+population_note <- function(about) {
   ruled <- about[["ruled"]]
   guessed <- isTRUE(about[["stabilised"]]) && about$calibrate && about$nonresponse == "adjust" &&
     !about$wave_weights
   c(
-    paste0("Population: ", who, "."),
+    paste0("Population: ", population_words(about), "."),
     if (length(ruled) > 0) paste0("Rows with ", toString(ruled), " describe those who are asked."),
     if (guessed && !is.null(about$summary)) {
       "Times count by their interviews. With `wave`, they would count by all who were due."
