@@ -35,19 +35,31 @@ survey_designs <- function(rows = tidy_people()) {
     two_phase_approximate = two_phase(method = "approx"),
     two_phase_calibrated = survey::calibrate(two_phase(), ~race, phase = 2),
     brewer = without_replacement(pps = "brewer"),
-    overton = survey::svydesign(~id, fpc = ~chance, data = rows, pps = "overton")
+    overton = survey::svydesign(~id, fpc = ~chance, data = rows, pps = "overton"),
+    yates_grundy = survey::svydesign(
+      ~id, fpc = ~chance, data = rows, pps = "overton", variance = "YG"
+    )
   )
 }
 
+# The covariance of weighted totals of `values`, which have a row for each interview.
+interview_covariance <- function(panel, values, errors = list(design = design_errors(panel))) {
+  errors <- from_core(rust_total_errors(list(
+    sample = c(errors, list(interview = seq_along(panel$person), person = panel$person)),
+    values = values * interview_weights(panel), total = rep(1L, nrow(values)), totals = 1L
+  )))
+  crossprod(errors)
+}
+
 # The covariance of totals of `values` that have a row per person, who shares them among interviews.
-design_covariance <- function(panel, values) {
+design_covariance <- function(panel, values, ...) {
   if (is.null(dim(values))) values <- cbind(values)
   shares <- values[panel$person, , drop = FALSE] / tabulate(panel$person)[panel$person]
-  interview_covariance(panel, shares)
+  interview_covariance(panel, shares, ...)
 }
 
 # The panel's covariance beside survey's own on the original design, for the same person values.
-expect_survey_covariance <- function(panel, design, label = NULL) {
+expect_survey_covariance <- function(panel, design, label = NULL, tolerance = 1e-7) {
   values <- matrix(sin(seq_len(3 * length(panel$ids))) + 1, ncol = 3)
   person <- match(stats::model.frame(design)$id, panel$ids)
   person[stats::weights(design, "sampling") == 0] <- NA
@@ -55,9 +67,10 @@ expect_survey_covariance <- function(panel, design, label = NULL) {
   x[is.na(x)] <- 0
   totals <- survey::svytotal(x, design)
   expect_equal(colSums(panel$weights * values), as.vector(totals), label = label)
-  expect_equal(c(design_covariance(panel, values)), c(stats::vcov(totals)), label = label)
-  sparse <- Matrix::Matrix(values, sparse = TRUE)
-  expect_equal(c(design_covariance(panel, sparse)), c(stats::vcov(totals)), label = label)
+  exact <- design_covariance(panel, values)
+  expect_equal(c(exact), c(stats::vcov(totals)), tolerance = tolerance, label = label)
+  drawn <- design_covariance(panel, values, shared_errors(panel)) / (draw_count - 1)
+  expect_equal(c(drawn), c(stats::vcov(totals)), tolerance = 0.01, label = label)
   expect_equal(design_df(panel), survey::degf(design), label = label)
 }
 
@@ -76,7 +89,5 @@ expect_interview_covariance <- function(panel, design, label = NULL) {
   values <- by_wave(panel$data[panel$row, ])
   totals <- survey::svytotal(by_wave(stats::model.frame(design)), design)
   expect_equal(colSums(interview_weights(panel) * values), as.vector(totals), label = label)
-  for (values in list(values, Matrix::Matrix(values, sparse = TRUE))) {
-    expect_equal(c(interview_covariance(panel, values)), c(stats::vcov(totals)), label = label)
-  }
+  expect_equal(c(interview_covariance(panel, values)), c(stats::vcov(totals)), label = label)
 }

@@ -48,19 +48,3 @@ plain_fit <- local({
     ))
   }
 })
-
-# Copies of the result `x` under a further key, each shifted by a tenth of that key's value.
-with_key <- function(x, name, values, after, ...) {
-  row <- rep(seq_len(nrow(x)), length(values))
-  key <- stats::setNames(list(rep(values, each = nrow(x))), name)
-  keys <- plain_table(x)[row, names(attr(x, "stored")$keys)]
-  numbers <- plain_table(x)[row, setdiff(names(x), names(keys))]
-  numbers[telling_columns] <- numbers[telling_columns] + key[[1]] / 10
-  numbers$thin_data <- FALSE
-  about <- c(attr(x, "about"), list(...))
-  new_table(list2DF(append(keys, key, after)), numbers, about, class(x)[1:2])
-}
-
-with_odds <- function(x) {
-  with_key(x, "odds", c(1, 2, 4), 0, sensitivity = list(outcome = "works"))
-}

@@ -81,25 +81,50 @@ simulation_gaps <- function(fit, people, measure = "gamma", by = NULL, subset = 
 }
 
 simulated_estimate <- function(question, values, who) {
-  measure <- measure_of(question$measure)
   cells <- nrow(question$groups)
-  shares <- proportions(tabulate(who$stratum, nrow(question$strata)))
   names(values) <- c("x", "y")[seq_along(values)]
   sample <- stats::na.omit(data.frame(values, who))
-  moments <- sample_moments(sample, cells, measure$moments, outer(rep(1, cells), shares))
-  parts <- measure_parts(measure, moments$values)
-  estimate <- measure_ratio(parts)
-  scores <- measure_scores(measure, moments, sample$cell, estimate)
-  variance <- sum_by(scores^2, sample$cell, cells) / parts$denominator^2
-  # The shares that standardise a mean are simulated too.
-  if (length(values) == 1 && length(shares) > 1) {
-    variance <- variance + stats::var(sample$x) / nrow(who)
+  sample <- sample[order(sample$cell), ]
+  found <- if (length(values) == 2) {
+    sample_associations(sample, question$measure, cells)
+  } else {
+    standardised_means(sample, cells, tabulate(who$stratum, nrow(question$strata)))
   }
   # A standard error fails for a constant, and where few are expected in a table's rarest cell.
   unusual <- function(x) 1 - max(tabulate(match(x, x)), 0) / length(x)
   groups <- split(sample[names(values)], factor(sample$cell, seq_len(cells)))
   rarest <- vapply(groups, function(own) nrow(own) * prod(vapply(own, unusual, 0)), 0)
-  list(estimate = estimate, se = sqrt(variance), is_normal = which(variance > 1e-18 & rarest >= 20))
+  list(estimate = found$ratio, se = found$se, is_normal = which(found$se > 1e-9 & rarest >= 20))
+}
+
+# The `ratio` and `se` in each cell of independent people, who are sorted by cell.
+sample_associations <- function(sample, measure, cells) {
+  people <- seq_len(nrow(sample))
+  if (length(people) == 0) return(list(ratio = rep(NA, cells), se = rep(NA, cells)))
+  ends <- cumsum(tabulate(sample$cell, cells))
+  nothing <- list(starts = c(0L, 0L), rows = integer(), values = numeric())
+  no_features <- replace(nothing, "starts", list(0L))
+  ones <- rep(1L, length(people))
+  found <- from_core(rust_direct(list(
+    sample = list(
+      design = list(dimensions = 1L, source = ones, entries = nothing, features = no_features),
+      interview = people, person = people, time_rank = ones, stratum = sample$stratum,
+      groups = cells
+    ),
+    quantity = c(sample[c("x", "y", "weight")], measure_of(measure)[c("moments", "scale")]),
+    cells = list(before = c(0L, ends[-cells]), end = ends), errors = TRUE
+  )))
+  list(ratio = found$ratio, se = found$plain_se)
+}
+
+# The strata's `sizes` are simulated too, which adds to the error.
+standardised_means <- function(sample, cells, sizes) {
+  by <- list(factor(sample$cell, seq_len(cells)), factor(sample$stratum, seq_along(sizes)))
+  within <- function(summary) tapply(sample$x, by, summary, default = 0)
+  shares <- proportions((within(length) > 0) * rep(sizes, each = cells), 1)
+  variance <- rowSums(shares^2 * within(function(x) mean((x - mean(x))^2) / length(x)))
+  standardising <- (length(sizes) > 1) * stats::var(sample$x) / sum(sizes)
+  list(ratio = rowSums(shares * within(mean)), se = sqrt(variance + standardising))
 }
 
 # Of some 3,000 normal gaps in all, one is beyond 4.5 for about one seed in fifty.

@@ -26,7 +26,20 @@ previous_value <- function(data, name) {
   replace(c(0, data[[name]][-nrow(data)]), !duplicated(data$id), 0)
 }
 
-all_weights <- function(panel, outcomes = NULL) {
-  interviews <- seq_along(panel$time)
-  response_weights(panel)(interviews, interviews, NULL, outcomes)
+answers_fit <- function(data, outcomes = c(smokes = "binary", drinks = "binary"),
+                        covariates = "urban", ...) {
+  suppressMessages(
+    fit_mixed_survey(data, outcomes, "id", "age", covariates, ..., method = "smooth", seed = 1)
+  )
+}
+
+# Each row's distance from its true value, in the SDs of its draws.
+z_scores <- function(x, truth) {
+  unname((coef(x) - truth) / sqrt(diag(stats::vcov(x))))
+}
+
+# The rows' largest error obeys Bonferroni's bound, for one seed in a thousand.
+expect_near_truth <- function(x, truth) {
+  label <- paste("The largest z of", rlang::as_label(substitute(x)))
+  testthat::expect_lt(max(abs(z_scores(x, truth))), stats::qnorm(1 - 0.0005 / nrow(x)), label)
 }

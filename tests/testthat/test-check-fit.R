@@ -3,7 +3,9 @@ check_estimates <- function(panel, what, estimate, times = 1:6) {
   question <- new_question(panel, what, "sex", times = times)
   model <- cbind(question_keys(panel, question), estimate, lower = NA, upper = NA)
   about <- c(about_question(panel, question), level = 0.95)
-  new_check(compare_with_direct(model, panel, question, 0.95), about)
+  request <- list(level = 0.95, calibrate = FALSE, cores = 1L, seed = 1L)
+  weighting <- response_weighting(panel, "ignore")
+  new_check(compare_with_direct(model, prepare_panel(panel), question, request, weighting), about)
 }
 
 test_that("the true values are rarely marked, and a wrong one is", {
@@ -41,9 +43,11 @@ test_that("an answer that nobody gave is misfit only if the model expects many",
 
 test_that("a cell that pools nearby times is compared with the model at their mean", {
   data <- data.frame(id = 1:6000, age = 16:75, sex = rep(c("f", "m"), each = 3000))
-  data$score <- data$age + with_seed(1, rnorm(6000, 0, 0.5))
+  data$age <- data$age + with_seed(1, runif(6000))^3
+  data$score <- data$age + with_seed(2, rnorm(6000, 0, 0.5))
   panel <- suppressMessages(build_panel(data, c(score = "continuous"), "id", "age", "sex"))
   times <- default_times(panel)
+  expect_false(has_discrete_times(panel))
   expect_false(any(check_estimates(panel, "marginal", times, times)$misfit))
   expect_all(check_estimates(panel, "marginal", times + 1, times)$misfit)
 })
@@ -64,4 +68,14 @@ test_that("check_fit() joins the model's results and the direct ones", {
   alone <- run_fit(outcomes = c(wage = "continuous"))
   women <- ignoring_convergence(check_fit(alone, subset = sex == "f", cores = 1))
   expect_identical(women$quantity, rep("marginal", 3))
+})
+
+test_that("the direct estimates are weighted for nonresponse, unless it is ignored", {
+  data <- run_survey(300)
+  data <- until_leaving(data, data$works == 1 & data$id %% 3 > 0)
+  fit <- run_fit(data = data, outcomes = c(works = "binary"))
+  direct <- function(...) ignoring_convergence(check_fit(fit, times = 22, cores = 1, ...))$direct
+  last <- data$age == 22
+  expect_equal(direct(), weighted.mean(data$works[last], weights(fit)[last]))
+  expect_equal(direct(nonresponse = "ignore"), weighted.mean(data$works[last], data$weight[last]))
 })

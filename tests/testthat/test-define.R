@@ -119,10 +119,11 @@ test_that("a definition may use several outcomes, covariates, time and any other
     list(pairs = c("health", "man", "late"), subset = ~ !ayr & paid),
     list(pairs = list(c("paid", "high")), lag = 1, adjust = "late")
   )) {
-    expect_equal(
-      do.call(direct, c(list(data, types, define = define), asked)),
-      do.call(direct, c(list(computed, whole), asked))
-    )
+    defined <- do.call(direct, c(list(data, types, define = define), asked))
+    expected <- do.call(direct, c(list(computed, whole), asked))
+    # A row without any of the declared answers is no interview, and adds no degree of freedom.
+    expect_equal(defined, expected, tolerance = 1e-3)
+    expect_equal(defined[c("estimate", "se", "n")], expected[c("estimate", "se", "n")])
   }
   pairs <- direct(data, types, define = define, times = 21)
   expect_setequal(pairs$var2[pairs$var1 == "works"], c("wage", "high", "health"))

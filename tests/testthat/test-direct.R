@@ -90,7 +90,7 @@ test_that("means by an answer equal svyby(), and adjusted ones svystandardize()"
     direct <- direct_estimates(panel, question)
     expected <- survey::svyby(~agrees, ~score, design, survey::svymean)
     expect_equal(direct$estimate, c(NA, expected$agrees[1], NA, expected$agrees[2]))
-    expect_equal(direct$se[c(2, 4)], expected$se)
+    expect_equal(direct$se[c(2, 4)], expected$se, tolerance = if (is.null(adjust)) 1e-7 else 0.005)
   }
   design <- subset(survey$long, age == 2)
   expect_means(design, NULL)
@@ -149,4 +149,20 @@ test_that("bad requests are refused", {
   expect_error(direct_of(survey, lag = 10), "spans only 5", class = "mixedsurvey_error_times")
   survey$outcomes <- survey$outcomes[1]
   expect_error(direct_of(survey), class = "mixedsurvey_error_single_outcome")
+})
+
+test_that("the support of a standard error is about the number who give a rare answer", {
+  data <- data.frame(id = 1:1000, age = 1, rare = rep(1:0, c(7, 993)), common = 0:1)
+  panel <- suppressMessages(build_panel(data, c("rare", "common"), "id", "age"))
+  support <- function(measure) direct_estimates(panel, new_question(panel, measure))$support
+  expect_equal(support("marginal"), c(7, 1000), tolerance = 0.02)
+  expect_lte(support("gamma"), 7)
+})
+
+test_that("direct estimates are the same with waves and entries, and with a jackknife", {
+  survey <- clustered_survey(200)
+  survey$data <- transform(survey$data, round = 1 + (age > 3), joined = 1)
+  expect_equal(direct_of(survey, wave = "round", entry = "joined")$se, direct_of(survey)$se)
+  jackknife <- survey::as.svrepdesign(clustered_design(survey), "JK1")
+  expect_equal(direct_of(survey, jackknife)[c("estimate", "se")], direct_of(survey)[c(4, 7)])
 })

@@ -145,3 +145,20 @@ test_that("a design of format 1 loses the classes of other packages", {
   labelled$panel$design$survey$cluster <- structure(units, class = "data.frame")
   expect_identical(current_fit(labelled), current_fit(old))
 })
+
+test_that("fits of older formats answer as today's fit of their data does", {
+  for (version in seq_len(fit_format_version)) {
+    old <- saved_fits(version)[[1]]$fit
+    new <- suppressMessages(fit_mixed_survey(
+      old$panel$data, vapply(old$panel$outcomes, `[[`, "", "type"), "id", "age",
+      names(old$panel$covariates), weights = "weight", method = "smooth"
+    ))
+    expect_equal(weights(old, "partners_opposite"), weights(new, "partners_opposite"))
+    expect_equal(participation(old)$times, participation(new)$times)
+    slopes <- function(fit) {
+      regressions(fit, log1p(partners_opposite) ~ sex, constant = ~sex, times = 22)[2, ]
+    }
+    expect_equal(coef(slopes(old)), coef(slopes(new)))
+    expect_lt(max(abs(coef(differences(slopes(old), from = slopes(old))))), 1e-12)
+  }
+})

@@ -37,16 +37,3 @@ test_that("a group without a usable cell has no estimate, and says why", {
   expect_identical(is.na(x$estimate), x$sex == "m")
   expect_output(print(x), "NA in 3 rows")
 })
-
-test_that("the model's own intervals widen with the design's effect", {
-  width <- function(spread) {
-    survey <- clustered_survey(400, spread = spread)
-    panel <- clustered_panel(survey)
-    question <- new_question(panel, "marginal", variables = "score")
-    ratio <- array(with_seed(1, rnorm(600)), c(100, 1, 6, 1))
-    widened <- widened_ratios(panel, question, question_cells(panel, question, NULL), ratio)
-    expect_equal(colMeans(widened), colMeans(ratio))
-    sd(widened) / sd(ratio)
-  }
-  expect_gt(width(1), 1.5 * width(0))
-})

@@ -26,7 +26,7 @@ test_that("so it is where cells pool nearby times", {
   data <- formula_survey()
   data$time <- data$time + with_seed(1, runif(nrow(data)))
   panel <- formula_panel(data)
-  cell <- time_bins(panel, default_times(panel))
+  cell <- nearest_index(panel$time, default_times(panel))
   found <- reasons(income ~ sex * time + I((time - 22)^2) + year, panel = panel, cell = cell)
   expect_named(found, c("time", "I((time - 22)^2)", "sexm:time"))
   found <- reasons(income ~ sex + sex:time, constant = ~., panel = panel, cell = cell)

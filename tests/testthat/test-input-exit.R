@@ -85,31 +85,32 @@ test_that("an exit that cannot be right is refused, with its column and cause", 
 
 test_that("the dead are not weighted back in, and dropouts still are", {
   data <- mortal_waves(8000, function(data) data$chance > 0.6 + 0.35 * data$smokes)
-  error <- function(..., adjust = TRUE) {
-    panel <- answers_panel(data[data$seen, ], ...)
-    question <- new_question(panel, "marginal", times = 4)
-    direct <- direct_estimates(panel, question, response = if (adjust) response_weights(panel))
-    (direct$estimate[1] - mean(data$smokes[data$living & data$age == 4])) / direct$se[1]
+  error <- function(fit, ...) {
+    shares <- marginals(fit, variables = "smokes", times = 4, ...)
+    z_scores(shares, mean(data$smokes[data$living & data$age == 4]))
   }
-  expect_gt(error(), 7)
-  expect_gt(error(exit = "died", adjust = FALSE), 7)
-  expect_lt(abs(error(exit = "died")), 2)
+  living <- answers_fit(data[data$seen, ], exit = "died")
+  expect_gt(error(answers_fit(data[data$seen, ])), 7)
+  expect_gt(error(living, nonresponse = "ignore"), 7)
+  expect_lt(abs(error(living)), 2)
 })
 
 test_that("deaths alone give no weights, with uneven waits or with a weight for each interview", {
-  data <- mortal_waves(4000, function(data) data$chance > 1)
+  data <- mortal_waves(2000, function(data) data$chance > 1)
   data$weight <- 1
-  panel <- answers_panel(
+  fit <- answers_fit(
     data[data$seen, ], exit = "died", weights = "weight", varying = c(weights = "keep")
   )
-  pairs <- lagged_interviews(panel, 2)
-  expect_identical(unique(response_weights(panel)(pairs$then, pairs$now, 1, 1)), 1)
+  expect_equal(coef(marginals(fit, lag = 2)), coef(marginals(fit, lag = 2, nonresponse = "ignore")))
 
+  data$wave <- data$age
   data$age <- data$age + with_seed(2, runif(nrow(data), -0.45, 0.45))
-  data$died <- data$died + with_seed(3, runif(4000, 0, 1))[data$id]
+  data$died <- data$died + with_seed(3, runif(2000, 0, 1))[data$id]
   data <- data[is.na(data$died) | data$age < data$died, ]
-  expect_gt(sd(all_weights(answers_panel(data))), 0.1)
-  expect_lt(sd(all_weights(answers_panel(data, exit = "died"))), 0.05)
+  for (wave in list(NULL, "wave")) {
+    expect_gt(sd(weights(answers_fit(data, wave = wave))), 0.1)
+    expect_lt(sd(weights(answers_fit(data, wave = wave, exit = "died"))), 0.05)
+  }
 })
 
 test_that("fits and results say that they describe the living", {

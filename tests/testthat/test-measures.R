@@ -1,25 +1,16 @@
-test_that("every measure's scores are the derivatives of its ratio in the weights", {
-  observations <- with_seed(1, list(
-    x = sample(4, 40, TRUE), y = round(rnorm(40), 1), weight = runif(40),
-    cell = rep(c(3L, 1L), 20), stratum = sample(2L, 40, TRUE)
+test_that("every measure's standard error is from the derivatives of its ratio in the weights", {
+  sample <- with_seed(1, data.frame(
+    x = 1 * sample(4, 40, TRUE), y = round(rnorm(40), 1), weight = runif(40),
+    cell = rep(c(1L, 3L), each = 20), stratum = sample(2L, 40, TRUE)
   ))
-  standard <- matrix(c(0.3, 0.7), 3, 2, byrow = TRUE)
-  for (name in c(names(association_measures), "marginal")) {
-    measure <- measure_of(name)
-    if (name == "marginal") observations$y <- NULL
-    moments <- function(nudge = 0) {
-      observations$weight <- observations$weight + nudge
-      sample_moments(observations, 3L, measure$moments, standard)
-    }
-    parts <- function(...) measure_parts(measure, moments(...)$values)
-    ratio <- measure_ratio(parts())
-    cell <- observations$cell
-    slopes <- vapply(1:40, function(i) {
-      (measure_ratio(parts(1e-7 * (1:40 == i))) - ratio)[cell[i]] / 1e-7
-    }, 0)
-    scores <- measure_scores(measure, moments(), cell, ratio) / parts()$denominator[cell]
-    expect_equal(scores, slopes, tolerance = 1e-4, label = name)
-    expect_identical(ratio[2], NA_real_)
+  for (name in names(association_measures)) {
+    found <- sample_associations(sample, name, 3L)
+    influence <- vapply(1:40, function(i) {
+      sample$weight[i] <- sample$weight[i] * (1 + 1e-6)
+      (sample_associations(sample, name, 3L)$ratio - found$ratio)[-2] / 1e-6
+    }, c(0, 0))
+    expect_equal(found$se[-2], sqrt(rowSums(influence^2)), tolerance = 1e-4, label = name)
+    expect_true(is.na(found$ratio[2]))
   }
 })
 

@@ -47,12 +47,28 @@ test_that("a kind of person who never leaves has no odds ratio, and spoils no ot
   expect_identical(is.na(leaving$upper[leaving$variable == "kind"]), c(FALSE, TRUE))
 })
 
-test_that("the weights' cost is that of the weights that results use", {
-  weights <- all_weights(answers_panel(data, design = design, exit = "died"))
-  kish <- function(x) sum(tapply(x, data$age, function(x) sum(x)^2 / sum(x^2)))
-  expect_equal(sample$weights$highest[1], max(weights))
-  expect_equal(sample$weights$kept[1], kish(weights * data$weight) / kish(data$weight))
-  expect_lt(sample$weights$kept[1], 0.99)
+test_that("the weights' cost is that of the weights that results use, also at the worst time", {
+  weights <- weights(answers_fit(data, design = design, exit = "died"))
+  kish <- function(x) c(tapply(x, data$age, function(x) sum(x)^2 / sum(x^2)))
+  factors <- weights / data$weight
+  kept <- kish(weights) / kish(data$weight)
+  own <- sample$weights[1, ]
+  expect_equal(own$highest, max(factors / ave(factors, data$age)))
+  expect_equal(own$kept, sum(kish(weights)) / sum(kish(data$weight)))
+  expect_equal(c(own$least_kept, own$worst_time), c(min(kept), which.min(kept)), ignore_attr = TRUE)
+  expect_lt(own$kept, 0.99)
+})
+
+test_that("without the wave, a cohort by age is not said to have left", {
+  cohort <- transform(data, wave = age, age = age + id %% 5)
+  unknown <- smooth_participation(cohort)
+  expect_all(is.na(unlist(unknown$people)))
+  expect_output(print(unknown), "cannot be told")
+  expect_length(unique(layer_rows(plot(unknown), "GeomPoint")[[1]]$colour), 2)
+  expect_refusal(plot(unknown, "leaving"), "wave")
+  known <- smooth_participation(cohort, wave = "wave")
+  expect_identical(known$people$completed, sum(cohort$wave == 4))
+  expect_identical(sum(known$times$left), sum(cohort$last & cohort$wave < 4))
 })
 
 test_that("it prints and plots, also where nobody leaves or there is one wave", {

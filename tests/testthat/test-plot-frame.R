@@ -32,15 +32,11 @@ test_that("plot() says what a stripped table lacks", {
 })
 
 test_that("constant terms fill no panels", {
-  held <- function(constant, names) {
-    x <- regressions(plain_fit(), wage ~ works + sex, constant = constant)
-    attr(x, "about")$constant <- grep(names, unique(x$term), value = TRUE)
-    x
-  }
-  figure <- plot(held(~sex, "sex"))
+  held <- function(constant) regressions(plain_fit(), wage ~ works + sex, constant = constant)
+  figure <- plot(held(~sex))
   expect_equal(nlevels(layer_rows(figure, "GeomLine")[[1]]$PANEL), 2)
   expect_match(squish(figure$labels$caption), "held constant: sex: m")
-  x <- held(~., "sex|works")
+  x <- held(~.)
   expect_length(layer_rows(plot(x), "GeomRibbon"), 0)
   expect_equal(sort(layer_rows(plot(x), "GeomLinerange")[[1]]$ymax), sort(x$upper[2:3]))
   expect_drawn(plot(x), "age: 20 to 22")

@@ -62,8 +62,11 @@ test_that("prints, tables and figures say which end of an ordinal answer is high
 })
 
 test_that("the odds of a sensitivity analysis are the axis at one time, and otherwise groups", {
-  shares <- marginals(plain_fit(), variables = "works", by = "sex")
-  for (x in list(with_odds(shares[shares$time == 21, ]), with_odds(averages(shares)))) {
+  tilted <- function(...) {
+    sensitivity(plain_fit(), marginals, "works", c(1, 2, 4), variables = "works", ...)
+  }
+  shares <- tilted(by = "sex")
+  for (x in list(shares[shares$time == 21, ], averages(shares))) {
     lines <- layer_rows(plot(x), "GeomLine")[[1]]
     expect_equal(exp(lines$x), rep(c(1, 2, 4), 2))
     expect_equal(lines$y, x$estimate[order(x$sex)])
@@ -71,17 +74,17 @@ test_that("the odds of a sensitivity analysis are the axis at one time, and othe
     expect_equal(results_table(x)[["Odds among nonrespondents"]], c("1", "2", "4"))
   }
   expect_drawn(plot(x), "age: 20 to 22")
-  by_time <- function(x) layer_rows(plot(with_odds(x)), "GeomLine")[[1]]
+  by_time <- function(x) layer_rows(plot(x), "GeomLine")[[1]]
   expect_equal(nlevels(by_time(shares)$PANEL), 3)
-  everyone <- marginals(plain_fit(), variables = "works")
+  everyone <- tilted()
   expect_length(unique(by_time(everyone)$colour), 3)
-  table <- results_table(with_odds(everyone), labels = c(odds = "Odds"))
+  table <- results_table(everyone, labels = c(odds = "Odds"))
   expect_named(table, c("Variable", "age", "Odds: 1", "Odds: 2", "Odds: 4"))
   expect_match(attr(table, "notes"), "odds of works among nonrespondents", all = FALSE)
 })
 
 test_that("quantiles are lines of a panel, and rows of a table", {
-  x <- with_key(marginals(plain_fit(), variables = "wage", by = "sex"), "prob", 1:3 / 4, 3)
+  x <- marginals(plain_fit(), variables = "wage", by = "sex", probs = 1:3 / 4)
   names <- c("25% quantile", "Median", "75% quantile")
   lines <- layer_rows(plot(x), "GeomLine")[[1]]
   expect_equal(c(nlevels(lines$PANEL), length(unique(lines$colour))), c(2, 3))

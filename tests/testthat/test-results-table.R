@@ -102,6 +102,7 @@ test_that("a huge ratio is shortened, and a tiny one is not zero", {
 test_that("tests of change make a table, in the result's labels", {
   gammas <- associations(plain_fit(), by = "sex")
   x <- test_change(gammas)
+  expect_equal(as.double(results_table(x[1, ])[["Adjusted p"]]), round(x$p_adjusted[1], 3))
   x$p_adjusted <- c(0.0001, 0.5, NA, 1, 1, 1)
   table <- results_table(x, labels = c(wage = "Pay", f = "Women"))
   expect_named(table, c("Pair", "sex", "Statistic", "df", "p", "Adjusted p"))

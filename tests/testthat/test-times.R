@@ -1,8 +1,15 @@
+# The interviews that count towards each of some times.
+window_counts <- function(panel, times) {
+  data <- data.frame(id = panel$person %||% seq_along(panel$time), age = panel$time)
+  data[c("a", "b")] <- list(seq_len(nrow(data)) %% 2, seq_len(nrow(data)) %% 3 == 0)
+  suppressMessages(direct_associations(data, c("a", "b"), "id", "age", times = times))$n
+}
+
 test_that("discrete times match exactly, and fine ones within half a step", {
-  expect_equal(time_bins(literal_panel(), c(22, 21))[1:2], c(NA, 1L))
+  expect_equal(window_counts(literal_panel(), 20:22), c(6, 0, 6))
   panel <- list(time = seq(10.1, 34.9, by = 0.2))
   expect_equal(default_times(panel), 11:34)
-  expect_equal(tabulate(time_bins(panel, c(30, 15))), c(5, 5))
+  expect_equal(window_counts(panel, c(30, 15)), c(5, 5))
 })
 
 test_that("whole years must match a lag, and fine times need only be near to it", {
@@ -23,7 +30,7 @@ test_that("full waves stay apart however many there are, and thin times are pool
   }
   monthly <- waves(500, 60)
   expect_equal(default_times(monthly), 1:60)
-  expect_equal(tabulate(time_bins(monthly, c(12, 24))), c(500, 500))
+  expect_equal(window_counts(monthly, c(12, 24)), c(500, 500))
   expect_true(has_discrete_times(waves(60, 120)))
   expect_true(has_discrete_times(list(time = monthly$time, person = seq_along(monthly$time))))
   expect_false(has_discrete_times(waves(10, 60)))

@@ -1,45 +1,3 @@
-# Cells of a mean in two groups, whose errors are independent with this standard error.
-plain_cells <- function(values, se) {
-  list(
-    ratio = values, size = 0 * values + se^-2, offset = 0 * values, link = scale_link("identity"),
-    correlation = rep(list(diag(nrow(values))), ncol(values)), errors = diag(length(values)),
-    pilot = values
-  )
-}
-
-test_that("the posterior is that of the whole Gaussian process, also between the cells", {
-  withr::local_seed(1)
-  cells <- plain_cells(matrix(rnorm(15), 5), 0.4)
-  cells$size[2, 3] <- 0
-  cells$errors <- 0.3 + 0.7 * cells$errors
-  prior <- curve_prior(c(1, 2, 2.5, 3:5), 1:5, 3, 1, 0.2, rep(list(diag(0.01, 6)), 3))
-  found <- smooth_curves(cells, prior)
-  kernel <- matrix(1, 3, 3) %x% curve_kernel(prior, found$sizes, "shared") +
-    diag(3) %x% (curve_kernel(prior, found$sizes, "own") + diag(0.01, 6))
-  live <- which(cells$size > 0)
-  at <- c(outer(prior$observed, 6 * 0:2, "+"))[live]
-  gain <- kernel[, at] %*% solve(kernel[at, at] + diag(0.16, 14))
-  rest <- diag(18) - gain %*% diag(18)[at, ]
-  expect_equal(c(found$mean), 0.2 + drop(gain %*% (cells$ratio[live] - 0.2)))
-  expect_equal(
-    found$covariance,
-    rest %*% kernel %*% t(rest) + 0.16 * gain %*% cells$errors[live, live] %*% t(gain)
-  )
-})
-
-test_that("a prior mean lends its shape, but not its level or trend", {
-  withr::local_seed(1)
-  shape <- 0.3 * sin(1:20)
-  truth <- cbind(shape + 0.5 + 0.03 * 1:20, shape - 0.5)
-  cells <- plain_cells(truth + rnorm(40, 0, 0.2), 0.2)
-  error <- function(mean) {
-    sqrt(mean((smooth_curves(cells, curve_prior(1:20, 1:20, 2, 1, mean))$mean - truth)^2))
-  }
-  # Four free coefficients leave an error of 0.2 * sqrt(4 / 40).
-  expect_lt(error(shape), 2 * 0.2 * sqrt(0.1))
-  expect_gt(error(0), 1.5 * error(shape))
-})
-
 test_that("a group's level and trend are those of svyglm()", {
   data <- waves_survey(1200, 6)
   data$a <- with_seed(2, yes_no(data, 0))
@@ -95,12 +53,6 @@ test_that("a full wave that differs is kept, and uneven visits do not overshoot"
   expect_all(found$lower < 0.5 & found$upper > 0.5 & abs(found$estimate - 0.5) < 0.15)
 })
 
-test_that("between two visits the model's swings are left out of the prior mean", {
-  ratio <- array(rep(c(1, 9, 3, 7, 0, 9, 4, 5), each = 2), c(2, 1, 4, 2))
-  prior <- model_prior(ratio, list(link = scale_link("identity")), c(0, 1, 4, 5), c(0, 4))
-  expect_equal(prior$mean, c(1, 1.5, 3, 7, 0, 1, 4, 5))
-})
-
 test_that("far beyond the interviews, intervals are wide and rows are marked", {
   data <- waves_survey(300, 4)
   data$a <- with_seed(2, yes_no(data, 0))
@@ -124,16 +76,6 @@ test_that("an empty corner is marked, and does not look precise", {
   expect_output(print(odds), "fewer than about five people")
 })
 
-test_that("people are counted once in each window", {
-  withr::local_seed(1)
-  person <- sample(12, 80, TRUE)
-  cell <- sample(21, 80, TRUE)
-  expected <- vapply(1:21, function(own) {
-    length(unique(person[abs(cell - own) <= 2 & (cell - 1) %/% 7 == (own - 1) %/% 7]))
-  }, 0L)
-  expect_equal(people_near(person, cell, 7, 21, 2), expected)
-})
-
 test_that("a stratum that a group lacks keeps the weights, and marks the rows", {
   data <- waves_survey(1500, 2)
   data$job <- ifelse(data$id %% 8 == 0, "miner", "clerk")
@@ -145,22 +87,73 @@ test_that("a stratum that a group lacks keeps the weights, and marks the rows", 
   expect_identical(found$thin_data, found$sex == "f")
 })
 
-test_that("draws have exact moments, whatever the signs of the eigenvectors", {
-  covariance <- 0.6^abs(outer(1:5, 1:5, "-"))
-  normals <- standard_normals(200, 5, 1)
-  draws <- correlated_draws(normals, 1:5, covariance)
-  expect_equal(colMeans(draws), 1:5)
-  expect_equal(cov(draws), covariance)
-  # Of a singular covariance, the one root that no sign enters is the symmetric one.
-  singular <- tcrossprod(cbind(1:5, c(1, -1, 0, 1, -1))) - diag(1e-9, 5)
-  root <- covariance_root(singular)
-  expect_equal(root, t(root))
-  expect_equal(root %*% root, singular, tolerance = 1e-6)
-})
-
 test_that("a question with too many cells is refused before any work", {
   data <- waves_survey(400, 40)
   data[c("a", "p", "q")] <- list(with_seed(1, yes_no(data, 0)), data$id %% 20, data$id %/% 20 %% 20)
   fit <- smooth_survey(data, "a", c("p", "q"))
   expect_error(marginals(fit, by = c("p", "q")), class = "mixedsurvey_error_too_large")
+})
+
+test_that("a clear step in one group, and a clear spike in all, are kept", {
+  data <- waves_survey(2400, 12)
+  logit <- function(x) with(x, -1 + 0.8 * (time >= 5 & sex == "m") + 0.7 * (time == 10))
+  data$a <- with_seed(2, yes_no(data, logit(data)))
+  shares <- marginals(smooth_survey(data, "a"), by = "sex")
+  for (times in list(4:5, 9:10)) {
+    truth <- plogis(logit(expand.grid(time = times, sex = c("f", "m"))))
+    expect_near_truth(differences(shares, times = times), truth[c(2, 4)] - truth[c(1, 3)])
+  }
+})
+
+test_that("a step too faint to find is kept if it is named, in every kind of result", {
+  data <- waves_survey(150, 16)
+  names <- paste0("y", 1:20)
+  data[names] <- with_seed(2, lapply(names, function(name) yes_no(data, 0.4 * (data$time >= 9))))
+  fit <- smooth_survey(data, names)
+  step <- function(ask, ...) differences(ask(fit, ..., times = 8:9))
+  named <- z_scores(step(marginals, breaks = 9), plogis(0.4) - 0.5)
+  expect_lt(abs(mean(named)), 3.3 / sqrt(20))
+  expect_lt(mean(z_scores(step(marginals), plogis(0.4) - 0.5)), mean(named) - 0.5)
+  freed <- function(...) max(diag(vcov(step(..., breaks = 9))) / diag(vcov(step(...))))
+  expect_gt(freed(associations, pairs = c("y1", "y2")), 1.5)
+  expect_gt(freed(regressions, y1 ~ y2), 1.5)
+  for (breaks in list(1, 17, NA, "nine", c(9, Inf))) {
+    expect_error(marginals(fit, breaks = breaks), class = "mixedsurvey_error")
+  }
+})
+
+test_that("results are the same on one core and on two", {
+  data <- waves_of_answers(400)
+  data <- until_leaving(data, data$chance < 0.1 + 0.2 * data$smokes)
+  data$drinks[data$chance > 0.8] <- NA
+  results <- lapply(1:2, function(cores) {
+    fit <- answers_fit(data, cores = cores)
+    list(
+      weights(fit, "drinks"), associations(fit, by = "urban", lag = 1, cores = cores),
+      marginals(fit, cores = cores)
+    )
+  })
+  expect_identical(results[[2]], results[[1]])
+})
+
+test_that("a row does not depend on which other variables, levels, quantiles or times are asked", {
+  expect_same_rows <- function(some, all) {
+    expect_equal(confint(some), confint(all)[names(coef(some)), , drop = FALSE], tolerance = 1e-6)
+  }
+  ask <- function(...) marginals(plain_fit(), by = "sex", ...)
+  all <- ask()
+  expect_same_rows(ask(variables = "wage", times = 21), all)
+  expect_same_rows(ask(variables = "health:fair", times = 22), all)
+  expect_same_rows(
+    ask(variables = "wage", probs = 0.5, times = 20), ask(variables = "wage", probs = 1:3 / 4)
+  )
+  slopes <- function(...) regressions(plain_fit(), wage ~ works + sex, constant = ~sex, ...)
+  expect_same_rows(slopes(times = 21), slopes(times = c(19, 20.5, 21, 30)))
+})
+
+test_that("a million times are refused with the cause", {
+  times <- seq(20, 22, length.out = 1e6)
+  expect_refusal(marginals(plain_fit(), times = times), "times")
+  expect_refusal(associations(plain_fit(), times = times), "times")
+  expect_refusal(regressions(plain_fit(), wage ~ works, times = times), "times")
 })

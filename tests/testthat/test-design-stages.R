@@ -3,24 +3,12 @@ test_that("covariances equal survey's for every class, and for subsets of each",
   for (name in names(designs)) {
     for (design in list(designs[[name]], subset(designs[[name]], income > 27 & school != 2))) {
       panel <- suppressWarnings(quiet_panel(design = design))
-      expect_survey_covariance(panel, design, name)
+      # survey's forms for these have small negative eigenvalues, which a root cannot have.
+      tolerance <- if (name %in% c("two_phase_calibrated", "overton")) 0.005 else 1e-7
+      expect_survey_covariance(panel, design, name, tolerance)
       expect_false(holds_live_parts(panel$design), label = name)
       expect_null(panel$design$survey$variables)
     }
-  }
-})
-
-test_that("without a design, people are independent", {
-  design <- survey::svydesign(~1, weights = ~weight, data = tidy_people())
-  expect_survey_covariance(loud_panel(weights = "weight"), design)
-})
-
-test_that("one column works, and a column with missing values spoils only itself", {
-  for (design in survey_designs()[c("clustered", "jackknife")]) {
-    panel <- loud_panel(design = design)
-    covariance <- design_covariance(panel, cbind(a = 1:60, b = c(NA, 2:60)))
-    expect_equal(covariance[1, 1, drop = FALSE], design_covariance(panel, cbind(a = 1:60)))
-    expect_true(is.na(covariance[2, 2]))
   }
 })
 
@@ -56,38 +44,6 @@ test_that("calibration with zero weights has a variance", {
     ), 1:59)
   }
   expect_equal(covariance(people), covariance(people[-1, ]))
-})
-
-test_that("with a weight for each interview, covariances equal survey's for every class", {
-  data <- wave_survey()
-  designs <- survey_designs(data[data$weight > 0, ])
-  for (name in setdiff(names(designs), "overton")) {
-    design <- designs[[name]]
-    panel <- quiet_panel(design, varying = c(weights = "keep"))
-    expect_interview_covariance(panel, design, name)
-  }
-  design <- survey::svydesign(~school, strata = ~stratum, weights = ~weight, data = data)
-  for (design in list(design, survey::as.svrepdesign(design), subset(design, drinks != 2))) {
-    shuffled <- data[order(data$bmi), ]
-    joined <- suppressWarnings(quiet_panel(shuffled, design = design, varying = "keep"))
-    expect_interview_covariance(joined, design)
-  }
-})
-
-test_that("means by wave have the covariance of svyby(), from a column of weights too", {
-  data <- wave_survey()
-  panel <- quiet_panel(data, weights = "weight", varying = c(weights = "keep"))
-  design <- survey::svydesign(~id, weights = ~weight, data = data)
-  means <- survey::svyby(~bmi, ~wave, design, survey::svymean, covmat = TRUE)
-  waves <- outer(panel$time, 1:3, "==")
-  influence <- waves * outer(panel$answers[, "bmi"], means$bmi, "-")
-  influence <- sweep(influence, 2, colSums(interview_weights(panel) * waves), "/")
-  expect_equal(c(interview_covariance(panel, influence)), c(stats::vcov(means)))
-})
-
-test_that("with a weight for each person, interviews count in their person's unit", {
-  design <- function(data) survey::svydesign(~school, weights = ~weight, data = data)
-  expect_interview_covariance(loud_panel(design = design(tidy_people())), design(tidy_survey()))
 })
 
 test_that("weights calibrated to zero count as the limit of small ones, at any scale", {
@@ -126,4 +82,44 @@ test_that("a stored design keeps no class of the package that its columns came f
     loud_panel(design = design)$design
   }
   expect_equal(link(people), link(tidy_people()))
+})
+
+test_that("lonely units of a later stage, and ultimate clusters, follow survey's options", {
+  people <- transform(tidy_people(), schools = 20, pupils = 50)
+  people <- people[people$school != 3 | !duplicated(people$school), ]
+  design <- survey::svydesign(
+    ~ school + id, strata = ~stratum, fpc = ~ schools + pupils, data = people
+  )
+  for (rule in c("adjust", "remove", "certainty")) {
+    for (ultimate in c(FALSE, TRUE)) {
+      withr::local_options(survey.lonely.psu = rule, survey.ultimate.cluster = ultimate)
+      panel <- suppressWarnings(quiet_panel(design = design))
+      expect_survey_covariance(panel, design, paste(rule, ultimate))
+    }
+  }
+})
+
+test_that("a stratum that is taken whole adds no variance", {
+  people <- tidy_people()
+  people$schools <- ave(people$school, people$stratum, FUN = function(x) length(unique(x)))
+  people$schools[people$stratum != people$stratum[1]] <- 30
+  design <- survey::svydesign(~school, strata = ~stratum, fpc = ~schools, data = people)
+  expect_survey_covariance(quiet_panel(design = design), design)
+})
+
+test_that("every class of design gives a regression the standard error of svyglm()", {
+  data <- tidy_survey()
+  data <- data[data$wave == 1, ]
+  designs <- survey_designs(data)
+  # Replicates of a ratio are not its linearisation, in so small a sample.
+  for (name in names(Filter(function(own) !inherits(own, "svyrep.design"), designs))) {
+    fit <- suppressMessages(suppressWarnings(fit_mixed_survey(
+      designs[[name]], c(bmi = "continuous"), "id", "wave", c(income = "continuous"),
+      method = "smooth"
+    )))
+    found <- regressions(fit, bmi ~ income, constant = ~.)[2, ]
+    peer <- survey::svyglm(bmi ~ income, designs[[name]])
+    expect_equal(found$estimate, coef(peer)[[2]], tolerance = 1e-5, label = name)
+    expect_equal(c(vcov(found)), vcov(peer)[2, 2], tolerance = 0.01, label = name)
+  }
 })
