@@ -31,17 +31,25 @@ dropout_calibration <- function(panel, history, cores) {
 
 # Among those who have not left, those who give a round stand for those who miss it. At the last
 # round at which they are due, all of them are present.
+#
+# In an irregular schedule a gap may be the study's own timing, which can follow from a covariate or
+# from the time since the last interview. So only answers move weight, among people last seen alike.
 gap_calibration <- function(panel, history, dropout, cores) {
   schedule <- panel$schedule
   due <- schedule$due[schedule$due$still_due > 0, ]
   source <- pmax(due$previous, match(due$person, panel$person), due$interview, na.rm = TRUE)
   following <- match(due$previous, schedule$previous, incomparables = NA)
   carried <- interview_factors(dropout, panel$person)[following]
+  stratum <- schedule$stratum[due$person]
+  if (!schedule$is_regular) stratum <- dense_rank(stratum + max(schedule$stratum) * due$missed)
   trials <- new_trials(
-    due$round, schedule$stratum[due$person], !is.na(due$interview),
+    due$round, stratum, !is.na(due$interview),
     panel$weights[due$person] * replace(carried, is.na(carried), 1), schedule$is_regular
   )
   terms <- function() {
+    if (!schedule$is_regular) {
+      return(history_terms(history, names(panel$outcomes), due$previous))
+    }
     c(attendance_terms(panel, history, due$previous, source), schedule_terms(
       unseen = is.na(due$previous), missed_one = due$missed > 0, missed_two = due$missed > 1,
       one_left = due$still_due == 1

@@ -27,12 +27,13 @@ summarise_rows <- function(draws, level, band = "pointwise") {
 
 # Linked limits and their `centre`, with the normal score `z` of the chance of being above zero.
 normal_points <- function(draws, z) {
-  linked <- matrix(draws$values, ncol = nrow(draws$keys))
-  for (scale in setdiff(draws$scale, "identity")) {
-    linked[, draws$scale == scale] <- scale_link(scale)$to(linked[, draws$scale == scale])
+  centre <- sd <- numeric(length(draws$scale))
+  # A few rows at a time, so that the draws are never copied whole.
+  for (rows in split(seq_along(sd), list(draws$scale, seq_along(sd) %/% 64L), drop = TRUE)) {
+    linked <- linked_draws(draws, rows)
+    centre[rows] <- colMeans(linked)
+    sd[rows] <- matrixStats::colSds(linked)
   }
-  centre <- colMeans(linked)
-  sd <- matrixStats::colSds(linked)
   score <- replace(centre / sd, is.nan(centre / sd), NA_real_)
   list(lower = centre - z * sd, centre = centre, upper = centre + z * sd, z = score)
 }
