@@ -1,6 +1,7 @@
 //! Borrowed indices, and the linear algebra that several modules share.
 
-use faer::{Mat, MatRef, Side};
+use faer::linalg::matmul::matmul;
+use faer::{unzip, zip, Accum, Mat, MatRef, Par, Side};
 
 /// Places that count from one. Anything less is no place.
 #[derive(Clone, Copy)]
@@ -70,9 +71,32 @@ pub fn scaled_columns(x: MatRef<f64>, scales: &[f64]) -> Mat<f64> {
     x * faer::ColRef::from_slice(scales).as_diagonal()
 }
 
-/// X'WX.
+/// X'WX, by blocks of rows that stay in the cache.
 pub fn gram(x: MatRef<f64>, weights: &[f64]) -> Mat<f64> {
-    x.transpose() * scaled_rows(x, weights)
+    const BLOCK: usize = 256;
+    let mut products = Mat::zeros(x.ncols(), x.ncols());
+    let mut scaled = Mat::zeros(BLOCK.min(x.nrows()), x.ncols());
+    for (k, weights) in weights.chunks(BLOCK).enumerate() {
+        let own = x.subrows(k * BLOCK, weights.len());
+        let mut scaled = scaled.subrows_mut(0, weights.len());
+        for j in 0..x.ncols() {
+            zip!(
+                scaled.as_mut().col_mut(j),
+                own.col(j),
+                faer::ColRef::from_slice(weights)
+            )
+            .for_each(|unzip!(scaled, x, weight)| *scaled = x * weight);
+        }
+        matmul(
+            &mut products,
+            Accum::Add,
+            own.transpose(),
+            scaled,
+            1.0,
+            Par::Seq,
+        );
+    }
+    products
 }
 
 /// The lower Cholesky factor of a positive semidefinite matrix. Its diagonal is raised by the least

@@ -9,6 +9,8 @@ mod products;
 mod solve;
 mod terms;
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use crate::arrays::Index;
@@ -52,6 +54,8 @@ pub struct Term<'a> {
 pub struct Step {
     pub rows: Vec<usize>,
     pub stratum: Vec<usize>,
+    /// Each stratum's rows follow one another.
+    pub runs: Vec<Range<usize>>,
     pub present: Vec<bool>,
     /// Times the stratum's `scale`.
     pub weight: Vec<f64>,
@@ -80,13 +84,21 @@ impl Step {
         };
         let numbers: Vec<Option<usize>> = totals.iter().map(&mut number).collect();
         let open = |&row: &usize| Some((row, numbers[trials.stratum.at(row)]?));
-        let (rows, stratum): (Vec<usize>, Vec<usize>) = rows.iter().filter_map(open).unzip();
+        let mut members = vec![Vec::new(); share.len()];
+        (rows.iter().filter_map(open)).for_each(|(row, own)| members[own].push(row));
+        let (mut stratum, mut runs) = (Vec::new(), Vec::new());
+        for (own, rows) in members.iter().enumerate() {
+            runs.push(stratum.len()..stratum.len() + rows.len());
+            stratum.resize(stratum.len() + rows.len(), own);
+        }
+        let rows = members.concat();
         let scaled = |(&row, &own): (&usize, &usize)| weight(row) * scale[own];
         Self {
             present: rows.iter().map(|&row| trials.present[row] != 0).collect(),
             weight: rows.iter().zip(&stratum).map(scaled).collect(),
             rows,
             stratum,
+            runs,
             share,
             scale,
         }

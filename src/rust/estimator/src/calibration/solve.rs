@@ -1,5 +1,7 @@
 //! The odds that balance one step, by Newton's method on the convex dual problem.
 
+use std::ops::Range;
+
 use faer::Mat;
 
 use super::terms::{filled, Centred};
@@ -102,21 +104,20 @@ impl Problem<'_> {
             gaps[k] *= -self.most[k] * point.chances[k];
             curvature[k] = -gaps[k] * (1.0 - point.chances[k]);
         }
-        let by_stratum = |values: &mut dyn Iterator<Item = f64>, start: f64| {
-            let mut totals = vec![start; point.intercepts.len()];
-            let rows = values.zip(&self.step.stratum);
-            rows.for_each(|(value, &own)| totals[own] += value);
-            totals
+        let runs = &self.step.runs;
+        let by_stratum = |values: &[f64]| -> Vec<f64> {
+            let total = |run: &Range<usize>| values[run.clone()].iter().sum();
+            runs.iter().map(total).collect()
         };
-        let own_gaps = by_stratum(&mut gaps.iter().copied(), 0.0);
-        let own_curvature = by_stratum(&mut curvature.iter().copied(), 1e-9);
-        let inverse: Vec<f64> = own_curvature.iter().map(|own| 1.0 / own).collect();
-        let mut cross = Mat::zeros(inverse.len(), terms);
-        for j in 0..terms {
-            let products = self.x.col_as_slice(j).iter().zip(&curvature);
-            let totals = by_stratum(&mut products.map(|(x, c)| x * c), 0.0);
-            cross.col_as_slice_mut(j).copy_from_slice(&totals);
-        }
+        let own_gaps = by_stratum(&gaps);
+        let mut inverse = by_stratum(&curvature);
+        inverse
+            .iter_mut()
+            .for_each(|own| *own = 1.0 / (*own + 1e-9));
+        let cross = Mat::from_fn(runs.len(), terms, |s, j| {
+            let run = || runs[s].clone();
+            dot(&self.x.col_as_slice(j)[run()], &curvature[run()])
+        });
         let means = scaled_rows(cross.as_ref(), &inverse);
         let mut system = gram(self.x.as_ref(), &curvature) - cross.transpose() * &means;
         (0..terms).for_each(|j| system[(j, j)] += RIDGE);

@@ -15,19 +15,39 @@ impl Step {
     /// Values less their stratum's mean among the rows that have them, so that having a value predicts
     /// nothing.
     pub fn centre(&self, mut values: Vec<f64>) -> Vec<f64> {
-        let mut totals = vec![(0.0, 1e-300); self.share.len()];
-        for ((&value, &weight), &stratum) in values.iter().zip(&self.weight).zip(&self.stratum) {
-            if !value.is_nan() {
-                totals[stratum].0 += weight * value;
-                totals[stratum].1 += weight;
-            }
-        }
-        let means: Vec<f64> = totals.iter().map(|(total, mass)| total / mass).collect();
-        for (value, &stratum) in values.iter_mut().zip(&self.stratum) {
-            *value -= means[stratum];
+        for run in &self.runs {
+            let own = &mut values[run.clone()];
+            let mean = known_mean(own, &self.weight[run.clone()], |x| x);
+            own.iter_mut().for_each(|value| *value -= mean);
         }
         values
     }
+}
+
+/// The weighted mean of a function of the values that are known.
+fn known_mean(values: &[f64], weights: &[f64], of: impl Fn(f64) -> f64) -> f64 {
+    let [total, mass] = sums(values, weights, |x, weight| {
+        [
+            weight * of(known_or_zero(x)),
+            weight * f64::from(!x.is_nan()),
+        ]
+    });
+    total / (mass + 1e-300)
+}
+
+/// Sums of a function of two slices' elements, in several lanes so that they can be vectorised.
+fn sums<const N: usize>(a: &[f64], b: &[f64], of: impl Fn(f64, f64) -> [f64; N]) -> [f64; N] {
+    let mut totals = [[0.0; 4]; N];
+    let mut add = |a: &[f64], b: &[f64]| {
+        for (lane, (&a, &b)) in a.iter().zip(b).enumerate() {
+            let parts = totals.iter_mut().zip(of(a, b));
+            parts.for_each(|(total, part)| total[lane] += part);
+        }
+    };
+    let (a, b) = (a.chunks_exact(4), b.chunks_exact(4));
+    add(a.remainder(), b.remainder());
+    a.zip(b).for_each(|(a, b)| add(a, b));
+    totals.map(|lanes| lanes.iter().sum())
 }
 
 pub fn known_or_zero(value: f64) -> f64 {
@@ -50,33 +70,25 @@ impl Centred {
 
     /// Terms come in units of about one SD, so a spread this small is rounding.
     fn standardised(step: &Step, mut values: Vec<f64>) -> Self {
-        let (mut squares, mut mass) = (0.0, 1e-300);
-        for (value, weight) in values.iter().zip(&step.weight) {
-            if !value.is_nan() {
-                squares += weight * value * value;
-                mass += weight;
-            }
-        }
-        let spread = (squares / mass).sqrt();
+        let spread = known_mean(&values, &step.weight, |x| x * x).sqrt();
         let scale = if spread > 1e-7 { 1.0 / spread } else { 0.0 };
         values.iter_mut().for_each(|value| *value *= scale);
         Self(values)
     }
 
     pub(super) fn imbalance(&self, step: &Step, residuals: &[f64]) -> Score {
-        let (mut score, mut known, mut absent) = (Score::default(), 0, false);
-        for ((value, residual), present) in self.0.iter().zip(residuals).zip(&step.present) {
-            if !value.is_nan() {
-                score = Score(
-                    score.0 + value * residual,
-                    score.1 + (value * residual).powi(2),
-                );
-                known += 1;
-                absent |= !present;
-            }
-        }
-        if absent && known >= LEAST_KNOWN {
-            score
+        let known = || {
+            self.0
+                .iter()
+                .zip(&step.present)
+                .filter(|own| !own.0.is_nan())
+        };
+        if known().any(|own| !own.1) && known().nth(LEAST_KNOWN - 1).is_some() {
+            let [total, variance] = sums(&self.0, residuals, |x, residual| {
+                let own = known_or_zero(x) * residual;
+                [own, own * own]
+            });
+            Score(total, variance)
         } else {
             Score::default()
         }

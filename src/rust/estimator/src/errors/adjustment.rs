@@ -109,6 +109,13 @@ impl Adjustment<'_> {
                 _ => step.centred(term).into_iter().map(known_or_zero).collect(),
             });
         }
+        // Bounded odds cannot reach absent rows that are unlike any present one.
+        for values in &mut columns {
+            let present = values.iter().zip(&step.present).filter(|own| *own.1);
+            let widen = |(low, high): (f64, f64), (&x, _)| (low.min(x), high.max(x));
+            let (low, high) = present.fold((f64::MAX, f64::MIN), widen);
+            values.iter_mut().for_each(|x| *x = x.max(low).min(high));
+        }
         from_columns(count, &columns)
     }
 }
