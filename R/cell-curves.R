@@ -121,19 +121,23 @@ population_sizes <- function(panel, question, cells, weighting) {
   applies <- applicability(panel)
   people <- weighting(observation_needs(question, cells, list(then = defining_columns(question))))
   asked <- vapply(unique(ruled), function(own) {
-    exists <- cbind(applies[cells$now, own$now], applies[cells$then, own$then], TRUE)
-    people$weight * (rowSums(exists) == ncol(exists)) %in% TRUE
+    exists <- cbind(
+      applies[cells$now, own$now, drop = FALSE], applies[cells$then, own$then, drop = FALSE]
+    )
+    people$weight * (rowSums(!exists) == 0) %in% TRUE
   }, people$weight)
-  asked <- matrix(asked, ncol = length(unique(ruled)))
+  dim(asked) <- c(length(people$weight), length(unique(ruled)))
   bin <- nearest_index(cells$time, question$grid)
   errors <- from_core(rust_total_errors(list(
     sample = core_sample(panel, cells, panel$errors), values = asked, total = bin,
     totals = length(question$grid), adjustments = people$adjustments
   )))
+  if (length(bin) == 0) errors <- matrix(0, draw_count, length(question$grid) * ncol(asked))
   spread <- Matrix::kronecker(
     Matrix::Diagonal(ncol(asked)), Matrix::drop0(t(interpolation(question$grid, question$times)))
   )
-  size <- as.vector(c(apply(asked, 2, sum_by, bin, length(question$grid))) %*% spread)
+  size <- lapply(seq_len(ncol(asked)), function(k) sum_by(asked[, k], bin, length(question$grid)))
+  size <- as.vector(unlist(size) %*% spread)
   index <- row_indices(question)
   kind <- match(ruled, unique(ruled))[index$quantity]
   list(

@@ -82,5 +82,8 @@ observation_needs <- function(question, cells, sources) {
   if (question$lag == 0) {
     return(list(list(at = cells$now, columns = unlist(sources))))
   }
-  list(list(at = cells$now, columns = sources$now), list(at = cells$then, columns = sources$then))
+  list(
+    list(at = cells$now, columns = sources$now),
+    list(at = cells$then, columns = sources$then, lag = question$lag)
+  )
 }

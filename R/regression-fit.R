@@ -43,6 +43,10 @@ group_regression <- function(frame, rows, cell, count, weight) {
     rowSums(restore(unit_gradient(k, count, ncol(frame$x))) * fit$start)
   }, numeric(count))
   separated <- seq_along(found$reason) %in% terms$column[fit$separated[own]] & is.na(found$reason)
+  # The core's intercept is of centred columns, and so diverges with any of them.
+  others <- separated & !frame$terms$intercept
+  reference <- rows[rowSums(frame$x[rows, others, drop = FALSE] != 0) == 0]
+  if (length(unique(frame$y[reference])) > 1) separated <- others
   cause <- paste(frame$terms$term, "predicts the response perfectly (separation)")
   c(fit, list(
     undefined = ifelse(separated, cause, found$reason), found = found, constant = constant,

@@ -127,7 +127,8 @@ formula_needs <- function(panel, question, frame, cells) {
     place <- Position(function(need) identical(need$at, at), needs, nomatch = length(needs) + 1L)
     columns <- c(if (place <= length(needs)) needs[[place]]$columns, own$column)
     # A lag of a lag may join interviews that are not quite their sum apart.
-    if (!anyNA(at)) needs[[place]] <- list(at = at, columns = columns)
+    lag <- if (place > 1) own$lag + question$lag * (own$side == "right")
+    if (!anyNA(at)) needs[[place]] <- list(at = at, columns = columns, lag = lag)
   }
   needs
 }

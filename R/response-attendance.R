@@ -63,6 +63,36 @@ gap_calibration <- function(panel, history, dropout, cores) {
   ))
 }
 
+# With a weight for each wave, a pair of interviews has the later one's. The pairs then take on the
+# totals of all the earlier interviews of people who were still due, at those interviews' weights.
+pair_calibration <- function(panel, history, lag, cores) {
+  schedule <- panel$schedule
+  earlier <- earlier_interviews(panel, lag)
+  slack <- lag_reach(panel, lag)
+  if (!anyNA(earlier[panel$time - lag >= min(panel$time) - slack])) {
+    return(NULL)
+  }
+  now <- which(!is.na(earlier))
+  exit <- panel[["exit"]][panel$person] %||% NA_real_
+  later <- panel$time + lag
+  due <- later <= max(panel$time) + slack & !has_exited(later, exit)
+  then <- which(due | seq_along(due) %in% earlier)
+  known <- c(earlier[now], then)
+  weight <- interview_weights(panel)
+  trials <- new_trials(
+    schedule$round[known], schedule$stratum[panel$person[known]],
+    seq_along(known) <= length(now), weight[c(now, then)]
+  )
+  if_any_absent(trials, {
+    terms <- attendance_terms(panel, history, known, known)
+    terms$weight <- new_term(log(weight), known)
+    found <- calibrate(trials, terms, most_terms[["attendance"]], cores)
+    found$factor <- found$factor * found$odds / (1 + found$odds)
+    row <- match(seq_along(earlier), now)
+    new_calibration(trials, found, known, c(now, then), row, counts_itself = FALSE)
+  })
+}
+
 # `known` is each row's last interview, and `own` any of its person's.
 attendance_terms <- function(panel, history, known, own) {
   c(history_terms(history, names(panel$outcomes), known), person_terms(panel, history, own))

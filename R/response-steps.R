@@ -28,13 +28,14 @@ new_trials <- function(step, stratum, present, weight, keeps_total = TRUE) {
 #' @param known For each row, the interview up to which its history is known.
 #' @param source,row The interview to which each row's error belongs, and each interview's row.
 #' @param cumulative Whether a factor holds for all the person's later interviews.
+#' @param counts_itself Whether a present row stands for itself, besides its odds.
 #' @noRd
 new_calibration <- function(trials, found, known, source = seq_along(known), row = source,
-                            cumulative = FALSE) {
+                            cumulative = FALSE, counts_itself = TRUE) {
   active <- !is.na(trials$step) & found$odds > 0
   c(trials, found, list(
     known = known, source = source, row = replace(row, !active[row] %in% TRUE, NA),
-    cumulative = cumulative, counts_itself = TRUE
+    cumulative = cumulative, counts_itself = counts_itself
   ))
 }
 

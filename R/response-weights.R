@@ -34,8 +34,8 @@ attending <- function(panel) {
 #' A function that gives the weights of a question's observations
 #'
 #' It takes their `needs`: for each time at which something is needed, the observations' interviews
-#' `at` that time and the `columns` that they must have. The first is the time of the row. It may
-#' also take the `outcome` that is averaged.
+#' `at` that time and the `columns` that they must have. The first is the time of the row, and each
+#' other has its `lag`. It may also take the `outcome` that is averaged.
 #'
 #' @return It gives each observation's `weight`, and the `adjustments` behind them.
 #' @noRd
@@ -57,23 +57,29 @@ response_weighting <- function(panel, nonresponse = "adjust", cores = resolve_co
     with_column(panel, history, had(columns[-length(columns)]), name, odds(name), cores)
   }
   had <- remembered(having)
-  gaps <- Filter(Negate(is.null), list(panel$response$gaps))
+  pairs <- remembered(function(lag) list(pair_calibration(panel, history, lag, cores)))
   function(needs, outcome = NULL) {
-    parts <- lapply(seq_along(needs), function(k) {
-      columns <- in_asking_order(panel, needs[[k]]$columns)
+    now <- needs[[1]]$at
+    adjustments <- function(calibrations, at) {
+      lapply(Filter(Negate(is.null), calibrations), as_adjustment, at, history, outcome)
+    }
+    parts <- lapply(needs, function(need) {
+      columns <- in_asking_order(panel, need$columns)
       own <- having(Filter(function(name) length(odds(name)) > 0, columns))
-      # At an earlier time only gaps count, since those who are present later had not left.
-      calibrations <- c(if (k == 1) present$calibrations else gaps, own$calibrations)
-      if (k > 1) {
-        factor <- interview_factors(panel$response$gaps, panel$person)
-        own$weight <- ifelse(present$weight > 0, factor * own$weight / present$weight, 0)
+      weight <- own$weight[need$at]
+      attendance <- list(calibrations = present$calibrations, at = now)
+      if (!is.null(need$lag)) {
+        # At an earlier time only gaps count, since those who are present later had not left.
+        attendance <- list(calibrations = list(panel$response$gaps), at = need$at)
+        if (has_wave_weights(panel)) attendance <- list(calibrations = pairs(need$lag), at = now)
+        factor <- interview_factors(attendance$calibrations[[1]], panel$person)[attendance$at]
+        weight <- ifelse(weight > 0, factor * weight / present$weight[need$at], 0)
       }
-      list(
-        weight = own$weight[needs[[k]]$at],
-        adjustments = lapply(calibrations, as_adjustment, needs[[k]]$at, history, outcome)
-      )
+      list(weight = weight, adjustments = c(
+        do.call(adjustments, attendance), adjustments(own$calibrations, need$at)
+      ))
     })
-    tilt <- panel[["tilt"]][needs[[1]]$at] %||% 1
+    tilt <- panel[["tilt"]][now] %||% 1
     list(
       weight = Reduce(`*`, lapply(parts, `[[`, "weight"), tilt),
       adjustments = do.call(c, lapply(parts, `[[`, "adjustments"))

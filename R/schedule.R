@@ -133,7 +133,10 @@ walk_rounds <- function(panel, visits, entry, stratum) {
     time <- visits$time[anchor] + visits$clock[round] - visits$clock[visits$round[anchor]]
     followed <- first <= round & round <= last
     within <- followed | entry <= round & limits[1] <= time & time <= limits[2]
-    living <- within & (round <= last | !has_exited(time, exit))
+    # Someone who exited before the latest turns of a round may never have been asked. Rounds that
+    # were guessed from the times hide about half of the delays.
+    delay <- stats::quantile(c(0, visits$time[own] - time[visits$person[own]]), 0.99)
+    living <- within & (round <= last | !has_exited(time + (2 - visits$is_given) * delay, exit))
     earlier <- function(who) tabulate(stratum[who & entry < round], length(usual))
     rate <- earlier(!is.na(present)) / earlier(living)
     open <- is.na(rate) | rate >= schedule_rules$held * usual
