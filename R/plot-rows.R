@@ -23,7 +23,7 @@ shown_rows <- function(x, labels, rows = seq_len(nrow(x)), measure = NULL) {
 #'   whom. `about` has the labels.
 #' @noRd
 key_roles <- function(keys, when, about, labels) {
-  first <- c(when, intersect(names(keys), quantity_columns))[1]
+  first <- c(when, intersect(names(keys), setdiff(quantity_columns, "prob")))[1]
   after <- seq_along(keys) >= match(first, names(keys))
   quantile <- intersect(names(keys)[after], "prob")
   odds <- intersect(names(keys)[!after], if (!is.null(about[["sensitivity"]])) "odds")
@@ -31,11 +31,7 @@ key_roles <- function(keys, when, about, labels) {
   by <- setdiff(names(keys)[!after], c(odds, if (identical(about$between, when)) "contrast"))
   about$labels$terms <- about[["terms"]]
   about$labels$variables[quantile] <- "Quantile"
-  about$labels$variables[odds] <- "Odds among nonrespondents"
   about$labels$values[quantile] <- lapply(keys[quantile], quantile_names)
-  about$labels$values[odds] <- lapply(keys[odds], function(tried) {
-    stats::setNames(axis_numbers(signif(unique(tried), 3)), number_text(unique(tried)))
-  })
   if (!is.null(about[["from"]]) && "contrast" %in% by) {
     about$labels$variables["from"] <- "Comparison"
     keys$contrast <- against_labels(about$from, keys$contrast, labels)

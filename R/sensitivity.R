@@ -60,6 +60,8 @@ sensitivity <- function(fit, FUN, outcome, # nolint: object_name_linter. As in l
   keys <- list2DF(c(list(odds = rep(odds, each = nrow(results[[1]]))), keys))
   about <- attr(results[[1]], "about")
   about$sensitivity <- list(outcome = outcome, per_sd = variable$per_sd)
+  about$labels$variables["odds"] <- "Odds among nonrespondents"
+  about$labels$values$odds <- stats::setNames(axis_numbers(signif(odds, 3)), number_text(odds))
   draws <- c(list(keys = keys), bind_draws(parts))
   suppressWarnings(new_result(draws, about, class(results[[1]])[1]))
 }

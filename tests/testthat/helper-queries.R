@@ -83,8 +83,9 @@ simulation_gaps <- function(fit, people, measure = "gamma", by = NULL, subset = 
 simulated_estimate <- function(question, values, who) {
   cells <- nrow(question$groups)
   names(values) <- c("x", "y")[seq_along(values)]
-  sample <- stats::na.omit(data.frame(values, who))
-  sample <- sample[order(sample$cell), ]
+  sample <- data.frame(values, who)
+  rows <- which(stats::complete.cases(sample))
+  sample <- list2DF(lapply(sample, `[`, rows[order(sample$cell[rows])]))
   found <- if (length(values) == 2) {
     sample_associations(sample, question$measure, cells)
   } else {
@@ -92,8 +93,10 @@ simulated_estimate <- function(question, values, who) {
   }
   # A standard error fails for a constant, and where few are expected in a table's rarest cell.
   unusual <- function(x) 1 - max(tabulate(match(x, x)), 0) / length(x)
-  groups <- split(sample[names(values)], factor(sample$cell, seq_len(cells)))
-  rarest <- vapply(groups, function(own) nrow(own) * prod(vapply(own, unusual, 0)), 0)
+  rarest <- vapply(seq_len(cells), function(cell) {
+    inside <- sample$cell == cell
+    sum(inside) * prod(vapply(sample[names(values)], function(x) unusual(x[inside]), 0))
+  }, 0)
   list(estimate = found$ratio, se = found$se, is_normal = which(found$se > 1e-9 & rarest >= 20))
 }
 

@@ -81,3 +81,16 @@ test_that("a short run warns, and bad arguments are refused", {
   single <- run_fit(outcomes = c(wage = "continuous"))
   expect_error(associations(single), "marginals", class = "mixedsurvey_error_single_outcome")
 })
+
+test_that("the model's own intervals widen with the design's effect", {
+  survey <- clustered_survey(400)
+  means <- lapply(list(~cluster, ~id), function(units) {
+    fit <- run_fit(
+      data = survey$data, outcomes = survey$outcomes, design = clustered_design(survey, units),
+      weights = NULL, iter = 20, thin = 1
+    )
+    ignoring_convergence(marginals(fit, variables = "score", calibrate = FALSE, cores = 1))
+  })
+  expect_equal(means[[1]]$estimate, means[[2]]$estimate, tolerance = 1e-4)
+  expect_all(diag(vcov(means[[1]])) > 1.5 * diag(vcov(means[[2]])))
+})

@@ -154,6 +154,36 @@ test_that("a row does not depend on which other variables, levels, quantiles or 
 test_that("a million times are refused with the cause", {
   times <- seq(20, 22, length.out = 1e6)
   expect_refusal(marginals(plain_fit(), times = times), "times")
+  times <- times[1:1e5]
   expect_refusal(associations(plain_fit(), times = times), "times")
   expect_refusal(regressions(plain_fit(), wage ~ works, times = times), "times")
+})
+
+test_that("a model lends its shape, but not its level or trend", {
+  data <- waves_survey(25, 20)
+  data$psu <- data$id
+  shape <- 0.3 * sin(1:20)
+  truth <- shape + 0.5 + 0.03 * 1:20
+  data$y <- with_seed(2, rnorm(500, truth))
+  fit <- smooth_survey(data, c(y = "continuous"))
+  question <- new_question(fit$panel, "marginal")
+  request <- result_request(fit, 0.95, 1, 1, TRUE, "adjust", "pointwise")
+  cells <- new_cells(fit$panel, question)
+  values <- answer_values(fit$panel, question, cells, request$weighting)
+  error <- function(model) {
+    draws <- quantity_curves(fit$panel, question, cells, values, request, model)[[1]]$draws
+    sqrt(mean((colMeans(matrix(draws, draw_count)) - truth)^2))
+  }
+  model <- array(rep(shape, each = 50) + with_seed(3, rnorm(1000, 0, 0.01)), c(50, 1, 20, 1))
+  # Two free coefficients leave an error of sqrt(2 / 500).
+  expect_lt(error(model), 2 * sqrt(2 / 500))
+  expect_gt(error(NULL), 1.5 * error(model))
+})
+
+test_that("a row is thin by its people, however often they are interviewed", {
+  data <- waves_survey(100, 33)
+  data$few <- data$id <= 3
+  data$many <- data$id <= 30 & (data$id + data$time) %% 10 == 0
+  found <- marginals(smooth_survey(data, c("few", "many")), times = 17)
+  expect_identical(found$thin_data, c(TRUE, FALSE))
 })

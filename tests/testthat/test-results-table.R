@@ -117,3 +117,13 @@ test_that("tests of change make a table, in the result's labels", {
   expect_equal(contrasts$sex, "m - f")
   expect_match(attr(contrasts, "notes")[1], "difference in gamma is 0 at every age")
 })
+
+test_that("a group may have the name of a quantile's or a sensitivity analysis's column", {
+  data <- transform(waves_of_answers(100), prob = urban, odds = urban)
+  fit <- answers_fit(data, covariates = c("prob", "odds"))
+  for (by in c("prob", "odds")) {
+    shares <- marginals(fit, by = by)
+    expect_named(results_table(shares), c("Variable", "age", paste0(by, ": ", 0:1)))
+    expect_named(results_table(test_change(shares))[1:2], c("Variable", by))
+  }
+})

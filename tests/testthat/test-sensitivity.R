@@ -65,7 +65,9 @@ test_that("it prints, plots and goes into a table, for each kind of question", {
     expect_all(sprintf("%.3f", x$estimate) %in% sub(" .*", "", cells))
     expect_identical(anyDuplicated(names(coef(x))), 0L)
   }
-  expect_match(names(results_table(sensitivity(fit, marginals, "smokes", 1 / 3)))[3], ": 0.333$")
+  thirds <- sensitivity(fit, marginals, "smokes", c(1 / 3, 1), variables = "smokes")
+  expect_match(names(results_table(thirds))[3], "nonrespondents: 0.333$")
+  expect_match(names(results_table(differences(thirds, "odds")))[3], "nonrespondents: 1 - 0.333$")
   expect_identical(test_change(shares)$odds, c(1, 3))
   moved <- differences(shares, "odds")
   expect_equal(moved$estimate, shares$estimate[3:4] - shares$estimate[1:2])
