@@ -89,7 +89,10 @@ effect_of <- function(fit, frame, sides, term) {
   }
   change <- unname(at("high") - at("low")) / sides$step
   gradient <- cell_means(change[, -1, drop = FALSE], fit$weight, fit$cell, nrow(fit$start))
-  list(undefined = NA_character_, value = change[, 1], gradient = gradient, columns = columns)
+  list(
+    undefined = NA_character_, value = change[, 1], gradient = gradient, columns = columns,
+    is_effect = TRUE
+  )
 }
 
 # One group's values `x` and `weight`; the `information` of a unit of weight in each cell; and the
@@ -112,6 +115,8 @@ pseudo_values <- function(fit, quantity, count) {
   moved <- fit$restore(quantity$gradient * rep(!others, each = count))[, changing, drop = FALSE]
   variance <- rowSums(ifelse(abs(moved) > 1e-12, moved^2 / fit$information[, changing], 0))
   information <- if (any(variance > 0)) ifelse(variance > 0, 1 / variance / mass, 0) else 1
+  # An effect's variance follows its own estimate, which would favour the cells with small risks.
+  if (isTRUE(quantity$is_effect)) information <- 1 * (information > 0)
   by <- do.call(rbind, lapply(seq_len(count), function(k) gradient[k, ] %*% fit$carried[[k]]))
   list(
     x = quantity$value + steps * mass[fit$cell], weight = fit$weight,

@@ -32,6 +32,7 @@
 #'   codes as `NA`, and on defined variables. A bare name keeps its declared type: nominal and
 #'   ordinal columns are factors, whose first level is the reference. Only a column that was an
 #'   ordered factor in the data gets polynomial contrasts. The intercept always changes with time.
+#'   A formula can have up to 60 coefficients.
 #' @param family `gaussian`, `binomial` or `poisson`, as a name or as for [glm()], with its usual
 #'   link; or `"ordinal"`, for proportional odds. The default follows the response's type. `poisson`
 #'   with a binary response gives risk ratios. Variances always come from the design, so
