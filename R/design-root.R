@@ -59,7 +59,9 @@ shared_errors <- function(panel) {
   weights <- interview_weights(panel)
   columns <- c(
     list(panel$time, signif(weights / max(weights), 8)), asplit(panel$answers, 2),
-    lapply(panel$covariates, function(x) unclass(x)[panel$person])
+    lapply(panel$covariates, function(x) {
+      match(x, sort(unique(as.vector(x)), method = "radix"))[panel$person]
+    })
   )
   hash <- Reduce(mix, c(columns, list(0, 0, 0)), 0)
   hash <- (hash %% 46337 * (hash %/% 46337 + 1)) %% modulus

@@ -149,6 +149,15 @@ quantity_labels <- function(shown) {
   text
 }
 
+quantity_stubs <- function(shown) {
+  text <- quantity_labels(shown)
+  if (length(text) == 2) {
+    # A check's means and shares have no second variable.
+    text <- list(ifelse(is.na(text[[2]]), text[[1]], paste(text[[1]], "\u00d7", text[[2]])))
+  }
+  stats::setNames(text, quantity_noun(shown))
+}
+
 quantity_noun <- function(shown) {
   sides <- names(shown$quantity)
   if (length(sides) == 2) "Pair" else if (sides == "term") "Term" else "Variable"

@@ -123,15 +123,6 @@ tests_table <- function(x, labels, across, digits, show) {
   structure(lay_out_cells(shown, cells, across %||% character(), led = FALSE), notes = notes)
 }
 
-quantity_stubs <- function(shown) {
-  text <- quantity_labels(shown)
-  if (length(text) == 2) {
-    # A check's means and shares have no second variable.
-    text <- list(ifelse(is.na(text[[2]]), text[[1]], paste(text[[1]], "\u00d7", text[[2]])))
-  }
-  stats::setNames(text, quantity_noun(shown))
-}
-
 # Some key columns as text. With `titled`, it can be read without their titles.
 key_text <- function(shown, columns, titled = FALSE) {
   text <- as.list(label_groups(shown$about, shown$groups, titled))

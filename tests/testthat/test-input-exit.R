@@ -107,10 +107,12 @@ test_that("deaths alone give no weights, with uneven waits or with a weight for 
   data$age <- data$age + with_seed(2, runif(nrow(data), -0.45, 0.45))
   data$died <- data$died + with_seed(3, runif(2000, 0, 1))[data$id]
   data <- data[is.na(data$died) | data$age < data$died, ]
-  for (wave in list(NULL, "wave")) {
-    expect_gt(sd(weights(answers_fit(data, wave = wave))), 0.1)
-    expect_lt(sd(weights(answers_fit(data, wave = wave, exit = "died"))), 0.05)
-  }
+  expect_gt(sd(weights(answers_fit(data, wave = "wave"))), 0.1)
+  expect_lt(sd(weights(answers_fit(data, wave = "wave", exit = "died"))), 0.05)
+
+  # Without the wave, the end of the study cannot be told from leaving, so weights vary a little.
+  shares <- function(...) marginals(answers_fit(data, exit = "died"), times = 1:4, ...)
+  expect_lt(max(abs(z_scores(shares(nonresponse = "ignore"), shares()$estimate))), 1)
 })
 
 test_that("fits and results say that they describe the living", {
