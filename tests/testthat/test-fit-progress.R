@@ -2,6 +2,8 @@ shown_progress <- function(run, steps, progress = TRUE) {
   withr::local_options(cli.progress_show_after = 0, cli.dynamic = FALSE, cli.width = 100)
   fit <- replace(run_fit(), c("run", "chains"), list(run, list(list(sweeps = 10), empty_chain())))
   bar <- run_progress(progress, fit)
+  # cli draws a bar only after its timer has ticked.
+  wait_until(function() cli::`__cli_update_due`)
   steps(bar, fit)
 }
 

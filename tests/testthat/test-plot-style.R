@@ -69,6 +69,7 @@ test_that("a user's colours go to lines and bands, and a user's title to the one
     sum(unlist(lapply(boxes, function(box) box$layout$name)) == "guides")
   }
   x <- observed_result()
+  x <- x[x$var1 == "works" & x$var2 == "health", ]
   chosen <- c("#FF0000", "#A020F0")
   recoloured <- function(x) {
     suppressMessages(plot(x) + ggplot2::scale_colour_manual(values = chosen))
