@@ -202,3 +202,38 @@ fn candidates(system: &System, working: &[Working]) -> Vec<Candidate> {
     found.sort_by(|a, b| b.log_odds.total_cmp(&a.log_odds));
     found
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::smoother::Shapes;
+
+    #[test]
+    fn running_sums_give_the_products_with_every_shape() {
+        for cells in [1, 2, 5, 24] {
+            let times: Vec<f64> = (0..cells).map(|k| k as f64).collect();
+            let shapes = Shapes::new(&times, &[], &[]);
+            let prior = Prior::alone(&shapes, 1.0, 0.0, 1);
+            let values: Vec<f64> = times.iter().map(|time| (time * time + 1.0).sin()).collect();
+            let [plain, squared] = [false, true].map(|own| by_shape(column(&values), own));
+            for shape in 0..3 * cells {
+                let candidate = Candidate {
+                    group: None,
+                    shape,
+                    score: 1.0,
+                    information: 1.0,
+                    log_odds: 0.0,
+                };
+                let own = candidate.joined(&prior, 1.0, 1.0).shape;
+                let product = |power: i32| -> f64 {
+                    own.iter()
+                        .zip(&values)
+                        .map(|(s, x)| s.powi(power) * x)
+                        .sum()
+                };
+                assert!((plain[(shape, 0)] - product(1)).abs() < 1e-9);
+                assert!((squared[(shape, 0)] - product(2)).abs() < 1e-9);
+            }
+        }
+    }
+}

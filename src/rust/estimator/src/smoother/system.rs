@@ -210,3 +210,53 @@ impl<'a> System<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arrays::solve;
+
+    #[test]
+    fn the_low_rank_algebra_agrees_with_one_covariance_of_all_cells() {
+        const CELLS: usize = 7;
+        let times = [1.0, 2.0, 3.0, 5.0, 6.0, 8.0, 9.0];
+        let shapes = Shapes::new(&times, &[], &[5.0]);
+        let prior = Prior::alone(&shapes, 1.0, 0.0, 2);
+        let residual = |k: usize| (k as f64).sin();
+        let se = |k: usize| 0.1 + 0.05 * (k % 4) as f64;
+        let working = [0, CELLS].map(|first| {
+            let cells = || first..first + CELLS;
+            let (residuals, errors) = (cells().map(residual), cells().map(se));
+            Working::new(
+                residuals.collect(),
+                errors.collect(),
+                &Correlation::none(CELLS),
+            )
+        });
+        let system = System::new(&prior, &working, &Sizes::LOOSE, &[]);
+
+        let square = |features: &Mat<f64>| features * features.transpose();
+        let (shared, own) = (
+            square(&system.shared.scaled()),
+            square(&system.groups[0].features),
+        );
+        let signal = Mat::from_fn(2 * CELLS, 2 * CELLS, |a, b| {
+            let cells = (a % CELLS, b % CELLS);
+            let same_group = f64::from(a / CELLS == b / CELLS);
+            shared[cells] + same_group * own[cells] + f64::from(a == b) * system.rough.powi(2)
+        });
+        let mut covariance = signal.clone();
+        (0..2 * CELLS).for_each(|k| covariance[(k, k)] += se(k).powi(2));
+        let residuals = Mat::from_fn(2 * CELLS, 1, |k, _| residual(k));
+        let weighed = solve(covariance.as_ref(), residuals.clone());
+        let deviance = log_determinant(cholesky(covariance.as_ref()).as_ref())
+            + (residuals.transpose() * &weighed)[(0, 0)];
+        assert!((system.deviance() - deviance).abs() < 1e-6);
+
+        let expected = signal * weighed;
+        let fitted = system.fitted(working.iter().map(Working::residuals).collect());
+        for k in 0..2 * CELLS {
+            assert!((fitted[k / CELLS][(0, k % CELLS)] - expected[(k, 0)]).abs() < 1e-6);
+        }
+    }
+}
