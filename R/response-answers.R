@@ -55,16 +55,18 @@ answer_terms <- function(panel, history, name) {
 
 stage_trials <- function(panel, stage, weight, able = TRUE) {
   schedule <- panel$schedule
-  step <- replace(schedule$round, !(stage$at_risk & able), NA)
+  step <- schedule$round
+  step[!(stage$at_risk & able)] <- NA
   new_trials(step, schedule$stratum[panel$person], stage$present, weight)
 }
 
-# What a fit holds of a column: calibrate() of each stage, among all interviews.
-column_odds <- function(panel, history, name, weight, cores) {
+# What a fit holds of a column: its stages, each with what calibrate() `found` among all interviews.
+calibrated_stages <- function(panel, history, name, weight, cores) {
   stages <- column_stages(panel, name)
   terms <- if (length(stages) > 0) answer_terms(panel, history, name)
   lapply(stages, function(stage) {
-    calibrate(stage_trials(panel, stage, weight), terms, most_terms[["answers"]], cores)
+    trials <- stage_trials(panel, stage, weight)
+    c(stage, list(found = calibrate(trials, terms, most_terms[["answers"]], cores)))
   })
 }
 
@@ -72,15 +74,14 @@ column_odds <- function(panel, history, name, weight, cores) {
 #'
 #' @param so_far A list of the `columns`; who is `able`, by having them; each interview's `weight`;
 #'   and the `calibrations` behind it.
-#' @param odds From column_odds().
+#' @param stages From calibrated_stages().
 #' @noRd
-with_column <- function(panel, history, so_far, name, odds, cores) {
-  stages <- column_stages(panel, name)
+with_column <- function(panel, history, so_far, name, stages, cores) {
   at <- seq_along(panel$person)
   for (kind in names(stages)) {
     stage <- stages[[kind]]
     trials <- stage_trials(panel, stage, so_far$weight, so_far$able)
-    found <- odds[[kind]]
+    found <- stage$found
     calibration <- if_any_absent(trials, {
       if (any(stage$at_risk & !so_far$able)) {
         declared <- Filter(function(own) is_declared(panel, own), so_far$columns)

@@ -32,9 +32,10 @@ new_trials <- function(step, stratum, present, weight, keeps_total = TRUE) {
 #' @noRd
 new_calibration <- function(trials, found, known, source = seq_along(known), row = source,
                             cumulative = FALSE, counts_itself = TRUE) {
-  active <- !is.na(trials$step) & found$odds > 0
+  active <- seq_along(known)
+  active[is.na(trials$step) | found$odds == 0] <- NA
   c(trials, found, list(
-    known = known, source = source, row = replace(row, !active[row] %in% TRUE, NA),
+    known = known, source = source, row = active[row],
     cumulative = cumulative, counts_itself = counts_itself
   ))
 }

@@ -15,7 +15,7 @@ prepare_panel <- function(panel, cores = resolve_cores(NULL)) {
   weight <- attending(panel)$weight
   columns <- stats::setNames(nm = c(names(panel$covariates), names(panel$outcomes)))
   panel$response$columns <- lapply(columns, function(name) {
-    column_odds(panel, history, name, weight, cores)
+    calibrated_stages(panel, history, name, weight, cores)
   })
   panel$errors <- shared_errors(panel)
   panel
@@ -46,15 +46,16 @@ response_weighting <- function(panel, nonresponse = "adjust", cores = resolve_co
   }
   history <- panel_histories(panel)
   present <- attending(panel)
-  odds <- remembered(function(name) {
-    panel$response$columns[[name]] %||% column_odds(panel, history, name, present$weight, cores)
+  stages <- remembered(function(name) {
+    panel$response$columns[[name]] %||%
+      calibrated_stages(panel, history, name, present$weight, cores)
   })
   having <- function(columns) {
     if (length(columns) == 0) {
       return(list(able = TRUE, weight = present$weight))
     }
     name <- columns[length(columns)]
-    with_column(panel, history, had(columns[-length(columns)]), name, odds(name), cores)
+    with_column(panel, history, had(columns[-length(columns)]), name, stages(name), cores)
   }
   had <- remembered(having)
   pairs <- remembered(function(lag) list(pair_calibration(panel, history, lag, cores)))
@@ -65,7 +66,7 @@ response_weighting <- function(panel, nonresponse = "adjust", cores = resolve_co
     }
     parts <- lapply(needs, function(need) {
       columns <- in_asking_order(panel, need$columns)
-      own <- having(Filter(function(name) length(odds(name)) > 0, columns))
+      own <- having(Filter(function(name) length(stages(name)) > 0, columns))
       weight <- own$weight[need$at]
       attendance <- list(calibrations = present$calibrations, at = now)
       if (!is.null(need$lag)) {

@@ -51,6 +51,12 @@ answer_question <- function(fit, question, request, cells = new_cells(fit$panel,
                             people = cells, about = list()) {
   panel <- fit$panel
   if (request$designed) check_result_size(question)
+  if (!request$calibrate && length(question$breaks) > 0) {
+    abort_input(c(
+      "{.arg breaks} frees the smoother's curves, and a model alone has no steps.",
+      i = "Use {.code method = \"extended\"} or {.code \"smooth\"}, with {.code calibrate = TRUE}."
+    ), "mixedsurvey_error_argument")
+  }
   model <- guiding_model(fit, question, request)
   curves <- quantity_curves(panel, question, cells, values, request, model$prior)
   if (request$calibrate) curves <- with_whole_shares(question, curves)
