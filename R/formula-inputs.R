@@ -85,7 +85,7 @@ follows_inputs <- function(call, values, state) {
 
 input_spread <- function(x) {
   size <- stats::sd(as.double(x))
-  if (size > 0) size else 1
+  if (isTRUE(size > 0)) size else 1
 }
 
 # Half the step of a central difference. It keeps a positive number far from zero, for logarithms.

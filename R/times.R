@@ -49,7 +49,7 @@ default_times <- function(panel) {
     return(distinct_times(panel))
   }
   limits <- range(panel$time)
-  times <- pretty(limits, n = time_rules$grid_points)
+  times <- as.double(pretty(limits, n = time_rules$grid_points))
   times[times >= limits[1] & times <= limits[2]]
 }
 

@@ -112,3 +112,11 @@ test_that("differences() finds times and groups as they are printed, with any de
   x <- gammas(dates)
   expect_identical(differences(x, reference = 2019), differences(x, reference = dates[2]))
 })
+
+test_that("whole ages that are too many to report one by one have default times", {
+  data <- with_seed(1, data.frame(id = 1:150, age = sample(18:89, 150, TRUE), y = rnorm(150)))
+  fit <- fit_mixed_survey(data, c(y = "continuous"), "id", "age", method = "smooth")
+  means <- marginals(fit)
+  expect_lt(nrow(means), length(unique(data$age)))
+  expect_false(anyNA(means$upper))
+})
