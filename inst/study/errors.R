@@ -36,7 +36,7 @@ study_gammas <- function(survey, method, seed, settings) {
 }
 
 # Absolute errors averaged over the pairs, for each group at each time and on average: of the
-# estimate, and of each posterior draw. A gamma that a method leaves undefined is left out.
+# estimate, and of 100 posterior draws. A gamma that a method leaves undefined is left out.
 study_errors <- function(result, survey) {
   truth <- matching_rows(result, survey$truth, survey$by)
   known <- !is.na(truth$gamma)
@@ -49,7 +49,10 @@ study_errors <- function(result, survey) {
   estimates$coverage <- by_group(covered)
   estimates$undefined <- by_group(is.na(result$estimate[known]))
   draws <- if (inherits(result, "mixedsurvey_result")) {
-    mean_errors(as.matrix(coda::as.mcmc.list(result))[, known, drop = FALSE], truth)
+    all <- as.matrix(coda::as.mcmc.list(result))
+    some <- unique(round(seq(1, nrow(all), length.out = 100)))
+    errors <- mean_errors(all[some, known, drop = FALSE], truth)
+    replace(errors, "error", signif(errors["error"], 3))
   }
   list(estimates = estimates, draws = draws)
 }

@@ -2,7 +2,8 @@
 
 study_methods <- c(
   paper = "Paper's method", covariance_regression = "Covariance regression",
-  latent_trait = "Latent trait model", extended = "Default method", direct = "Direct estimate"
+  latent_trait = "Latent trait model", extended = "Default method", smooth = "Smooth method",
+  direct = "Direct estimate"
 )
 
 # Those that the paper itself compares.
@@ -85,7 +86,7 @@ study_boxplots <- function(study, case, over = c("draws", "replicates")) {
   boxes <- if (over == "draws") study$draws[study$draws$case == case, ] else errors
   methods <- study_methods[names(study_methods) %in% boxes$method]
   boxes$method <- factor(boxes$method, names(methods), methods)
-  shades <- c("#004C82", "#E07B00", "#009E73", "#F0E442", "white")
+  shades <- c("#004C82", "#E07B00", "#009E73", "#F0E442", "#CC79A7", "white")
   .data <- ggplot2::.data
   ggplot2::ggplot(boxes, ggplot2::aes(.data$time, log(.data$error))) +
     ggplot2::geom_boxplot(
@@ -108,7 +109,7 @@ study_boxplots <- function(study, case, over = c("draws", "replicates")) {
 }
 
 write_study <- function(study, folder) {
-  saveRDS(study, file.path(folder, "study.rds"))
+  saveRDS(study, file.path(folder, "study.rds"), compress = "xz")
   utils::write.csv(study_summary(study), file.path(folder, "summary.csv"), row.names = FALSE)
   kinds <- c(if (!is.null(study$draws)) "draws", if (study$settings$replicates > 1) "replicates")
   for (case in study$settings$cases) {

@@ -1,8 +1,8 @@
-# The simulation study of Kunihama, Halpern and Herring (2016), with the default method and the
-# direct estimate beside the paper's three models.
+# The simulation study of Kunihama, Halpern and Herring (2016), with the default method, the
+# smooth one and the direct estimate beside the paper's three models.
 #
 #   Rscript run.R [--cases=1:3] [--replicates=1] [--sweeps=15000] [--cores=2] [--out=study-results]
-#                 [--methods=paper,extended,covariance_regression,latent_trait,direct]
+#                 [--methods=paper,extended,covariance_regression,latent_trait,smooth,direct]
 #                 [--workers=4 | --plan=plan.R]
 #
 # Each replicate is a fresh survey with its own truth; the paper has one per case. The paper's three
@@ -10,7 +10,7 @@
 #
 # Each fit leaves a small file in the output folder and is not run again, so the same command
 # resumes, and a larger --replicates adds to it. The folder also gets summary.csv, the boxplots, and
-# study.rds for the vignette.
+# study.rds. The vignette shows the copy of that file which is beside this script.
 #
 # Fits run through future if a plan is set: by --workers on this machine, or by the R code in the
 # file --plan. Each then uses `cores` threads. For a quick trial add --n=300 --iter=40 --warmup=40.
