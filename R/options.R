@@ -8,7 +8,7 @@
 #' | `clusters` | H | 10 | 60 |
 #' | `dynamic_factors` | Q | 1 to 4 | 4 |
 #' | `mean_curves` | Q_mu | 2 | 4 |
-#' | `random_effects` | Q_eta | Q + 1 | 4 |
+#' | `random_effects` | Q_eta | 3 or 4 | 4 |
 #' | `drifting_factors` | | Q + 1, at most 4 | none |
 #' | `interview_factors` | | Q, at most 2 | none |
 #' | `basis` | | 10 | none |
@@ -18,7 +18,7 @@
 #' | `cluster_loadings` | Gamma_h | `FALSE` | none |
 #'
 #' Q goes up by one for every 12 latent columns: one for each outcome, and for a nominal
-#' outcome one fewer than its levels.
+#' outcome one fewer than its levels. Q_eta is never below Q.
 #'
 #' @param clusters The most clusters that the mixture can use. With 1, the default method makes no
 #'   cluster search.
@@ -133,7 +133,7 @@ resolve_options <- function(options, method, outcomes) {
   factors <- min(1 + sum(columns) %/% 12, 4)
   defaults <- if (method == "extended") {
     list(
-      clusters = 10, dynamic_factors = factors, mean_curves = 2, random_effects = 1 + factors,
+      clusters = 10, dynamic_factors = factors, mean_curves = 2, random_effects = max(factors, 3),
       drifting_factors = min(1 + factors, 4), interview_factors = min(factors, 2), basis = 10,
       alpha_prior = c(2, 4), noise_shape = 40, cluster_cost = 0.07, cluster_loadings = FALSE,
       subsample = TRUE

@@ -83,7 +83,7 @@ fitted. \code{vignette("model")} defines each symbol.
    \code{clusters} \tab H \tab 10 \tab 60 \cr
    \code{dynamic_factors} \tab Q \tab 1 to 4 \tab 4 \cr
    \code{mean_curves} \tab Q_mu \tab 2 \tab 4 \cr
-   \code{random_effects} \tab Q_eta \tab Q + 1 \tab 4 \cr
+   \code{random_effects} \tab Q_eta \tab 3 or 4 \tab 4 \cr
    \code{drifting_factors} \tab  \tab Q + 1, at most 4 \tab none \cr
    \code{interview_factors} \tab  \tab Q, at most 2 \tab none \cr
    \code{basis} \tab  \tab 10 \tab none \cr
@@ -95,7 +95,7 @@ fitted. \code{vignette("model")} defines each symbol.
 
 
 Q goes up by one for every 12 latent columns: one for each outcome, and for a nominal
-outcome one fewer than its levels.
+outcome one fewer than its levels. Q_eta is never below Q.
 }
 \section{A richer mixture}{
 

@@ -150,18 +150,6 @@ macro_rules! with_wrong_renewal {
     };
 }
 
-/// An update that takes the noise variances' prior for another.
-macro_rules! with_wrong_noise_prior {
-    ($update:path) => {
-        |state: &mut State, sweep: &Sweep| {
-            let mut model = sweep.model.clone();
-            model.priors.noise_shape *= 0.25;
-            let model = &model;
-            $update(state, &Sweep { model, ..*sweep });
-        }
-    };
-}
-
 /// A Metropolis move that multiplies the first pack's `omega` and divides each `b`.
 fn stretch_effects<const JACOBIAN: bool>(state: &mut State, sweep: &Sweep) {
     let random = &mut sweep.random();
@@ -189,7 +177,7 @@ fn stretch_effects<const JACOBIAN: bool>(state: &mut State, sweep: &Sweep) {
 /// So the Jacobian is all that is wrong with the broken one.
 #[test]
 fn a_stretch_with_its_jacobian_passes() {
-    let steps: &[Step] = &[("latent_scales", stretch_effects::<true>)];
+    let steps: &[Step] = &[("factor_axes", stretch_effects::<true>)];
     let (name, z) = worst(Method::Extended, Shape::Usual, steps, 2_500);
     assert!(z < LIMIT, "{name} moved by {z:.1} standard errors");
 }
@@ -234,7 +222,7 @@ fn a_broken_update_of_the_clusters_is_caught() {
     let broken: [Step; 2] = [
         (
             "mixture_weights",
-            overcounting!(shared::mixture_weights::update_extended),
+            overcounting!(shared::mixture_weights::update),
         ),
         ("factor_means", overcounting!(default::factor_means::update)),
     ];
@@ -245,11 +233,7 @@ fn a_broken_update_of_the_clusters_is_caught() {
 
 #[test]
 fn a_broken_update_of_the_default_is_caught() {
-    let broken: [Step; 5] = [
-        (
-            "latent_scales",
-            with_wrong_noise_prior!(default::latent_scales::update),
-        ),
+    let broken: [Step; 4] = [
         ("coefficients", overcounting!(default::coefficients::update)),
         ("cut_points", overcounting!(default::cut_points::update)),
         (
@@ -271,7 +255,7 @@ fn a_wrong_persistence_or_a_missing_jacobian_is_caught() {
             "coefficients",
             with_wrong_renewal!(default::coefficients::update),
         ),
-        ("latent_scales", stretch_effects::<false>),
+        ("factor_axes", stretch_effects::<false>),
     ];
     for wrong in broken {
         assert_caught(Method::Extended, Shape::Usual, wrong);

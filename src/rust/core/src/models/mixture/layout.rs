@@ -36,7 +36,7 @@ pub struct Sizes {
 }
 
 /// Each method's default `Q_mu`, `Q`, `Q_eta`, and numbers of drifting and fresh factors.
-pub const USUAL_EXTENDED: [usize; 5] = [2, 1, 2, 2, 1];
+pub const USUAL_EXTENDED: [usize; 5] = [2, 1, 3, 2, 1];
 pub const USUAL_PAPER: [usize; 5] = [4, 4, 4, 0, 0];
 
 /// Runs a block with `$sizes` known when compiling, if they are among the usual ones that are named
@@ -217,11 +217,6 @@ impl Layout {
     pub fn cluster(&self, cluster: usize) -> Range<usize> {
         let start = self.effect + 1 + cluster * self.regressors();
         start..start + self.regressors()
-    }
-
-    /// The default method's coefficients, without the first cluster's, which are zero.
-    pub fn free(&self) -> impl Iterator<Item = usize> {
-        (0..self.cluster(0).start).chain(self.cluster(0).end..self.length)
     }
 
     /// The surface's coefficients on one of `(1, eta*, eta~, e)`. Those of any two correspond.

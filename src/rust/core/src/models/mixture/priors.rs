@@ -38,8 +38,6 @@ pub struct ScalePrior {
     pub spread: f64,
     /// The SD of each column's value about the typical one.
     pub column_spread: f64,
-    /// Whether it is in the column's latent units, and so moves when they do.
-    pub follows_unit: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -56,7 +54,6 @@ const VARIATION: ScalePrior = ScalePrior {
     centre: 0.6,
     spread: 0.6,
     column_spread: 0.25,
-    follows_unit: false,
 };
 
 /// For means and for loadings.
@@ -64,7 +61,6 @@ const DECAY: ScalePrior = ScalePrior {
     centre: 1.5,
     spread: 0.25,
     column_spread: 0.15,
-    follows_unit: false,
 };
 
 /// For the constant mean, the varying mean, constant loadings and varying loadings.
@@ -226,7 +222,6 @@ impl Priors {
                     centre: median.ln(),
                     spread,
                     column_spread,
-                    follows_unit: true,
                 });
                 (1.0, vec![(self.scales.len() - 1, 1.0)])
             }

@@ -11,8 +11,7 @@ pub mod warm_up;
 
 use crate::models::mixture::Method;
 use default::{
-    coefficients, cut_points, factor_axes, factor_means, histories, latent_scales, people, ranks,
-    scales,
+    coefficients, cut_points, factor_axes, factor_means, histories, people, ranks, scales,
 };
 use paper::{cluster_coefficients, clusters_gibbs, curves, factors, shrinkage, trait_factors};
 use shared::{covariate_models, latent, missing_covariates, mixture_weights, noise};
@@ -24,8 +23,8 @@ pub type Step = (&'static str, fn(&mut State, &Sweep));
 
 /// The published sampler. The comments give the paper's step numbers.
 const PAPER: &[Step] = &[
-    ("mixture_weights", mixture_weights::update_paper), // 1, 2
-    ("clusters", clusters_gibbs::update),               // 3
+    ("mixture_weights", mixture_weights::update), // 1, 2
+    ("clusters", clusters_gibbs::update),         // 3
     ("predictor", State::refresh),
     ("noise", noise::update),                       // 4
     ("coefficients", cluster_coefficients::update), // 5
@@ -48,7 +47,6 @@ const PAPER: &[Step] = &[
 const EXTENDED: &[Step] = &[
     ("latent", histories::update),
     ("noise", noise::update),
-    ("latent_scales", latent_scales::update),
     ("cut_points", cut_points::update),
     ("missing_covariates", missing_covariates::update),
     ("factor_axes", factor_axes::update),
@@ -58,7 +56,8 @@ const EXTENDED: &[Step] = &[
     ("people", people::update),
     ("covariate_models", covariate_models::update),
     ("factor_means", factor_means::update),
-    ("mixture_weights", mixture_weights::update_extended),
+    ("mixture_weights", mixture_weights::update),
+    ("population_weights", mixture_weights::weigh_occupied),
     ("coefficients", coefficients::update),
     ("scales", scales::update),
     ("predictor", State::refresh_means),

@@ -1,9 +1,12 @@
-//! Each person's latent values under noise that persists, an interview at a time given its neighbours.
+//! Each person's latent values under noise that persists: one interview at a time given its
+//! neighbours, and then a column's whole history up or down, since neighbours that are nearly equal
+//! hold each other in place.
 
 use crate::data::Link;
 use crate::models::mixture::sampler::shared::latent::draw_winner;
 use crate::models::mixture::sampler::{State, Sweep};
 use crate::models::mixture::{Block, Predictor};
+use crate::numerics::elementary::{at_least, at_most};
 use crate::numerics::truncated::Draws;
 use crate::numerics::{Lanes, Random, Table};
 use crate::vectorized;
@@ -12,6 +15,7 @@ use crate::vectorized;
 pub fn update(state: &mut State, sweep: &Sweep) {
     state.pool(sweep, |predictor, block, random| {
         draw_in_turn(predictor, block, true, random);
+        shift_histories(predictor, block, random);
     });
 }
 
@@ -80,5 +84,63 @@ fn draw_in_turn(predictor: &Predictor, block: &mut Block, looks_ahead: bool, ran
                 block.tie(pack, at).pass(columns.residual(at), last);
             }
         });
+    }
+}
+
+/// Adds one number to all of a person's latent values in a column, from its truncated normal
+/// conditional.
+fn shift_histories(predictor: &Predictor, block: &mut Block, random: &mut Random) {
+    let mut draws = Draws::default();
+    draws.resize(block.batch.people());
+    for pack in 0..block.packs.len() {
+        vectorized!(shift_normals(predictor, block, pack, &mut draws));
+        draws.draw(random);
+        let latent = &mut block.packs[pack].latent;
+        vectorized!(for (person, &shift) in draws.values.iter().enumerate() {
+            for value in &mut latent[block.batch.interviews_of(person)] {
+                *value += shift;
+            }
+        });
+    }
+}
+
+/// The distribution of each person's shifts, if the bounds stay as they are.
+#[inline(always)]
+fn shift_normals(predictor: &Predictor, block: &Block, pack: usize, draws: &mut Draws) {
+    let (columns, mut last) = (&block.packs[pack], [Lanes::ZERO; 2]);
+    for (person, &cluster) in block.cluster.iter().enumerate() {
+        // A column without answers then shifts values that nothing reads, by a modest amount.
+        let (mut precision, mut linear, mut seen) = (Lanes::ZERO, Lanes::ZERO, 0);
+        let (mut lower, mut upper) = (Lanes::splat(f64::NEG_INFINITY), Lanes::splat(f64::INFINITY));
+        for at in block.batch.interviews_of(person) {
+            let tie = block.tie(pack, at);
+            let unit = tie.whiten(Lanes::ONE, &mut last[0]);
+            precision.add_product(unit, unit);
+            linear -= unit * tie.whiten(columns.residual(at), &mut last[1]);
+            let (down, up) = (
+                columns.lower[at] - columns.latent[at],
+                columns.upper[at] - columns.latent[at],
+            );
+            lower = Lanes::from_fn(
+                #[inline(always)]
+                |lane| at_least(down[lane], lower[lane]),
+            );
+            upper = Lanes::from_fn(
+                #[inline(always)]
+                |lane| at_most(up[lane], upper[lane]),
+            );
+            seen |= columns.used[at];
+        }
+        precision += Lanes::mask(!seen);
+        draws.lower[person] = lower.map(
+            #[inline(always)]
+            |bound| at_most(bound, 0.0),
+        );
+        draws.upper[person] = upper.map(
+            #[inline(always)]
+            |bound| at_least(bound, 0.0),
+        );
+        draws.mean[person] = linear / precision;
+        draws.inverse_sd[person] = predictor.inverse_sd[pack][cluster] * precision.map(f64::sqrt);
     }
 }

@@ -7,7 +7,6 @@ pub mod factor_means;
 #[cfg(test)]
 mod fixture;
 pub mod histories;
-pub mod latent_scales;
 pub mod people;
 pub mod ranks;
 pub mod scales;

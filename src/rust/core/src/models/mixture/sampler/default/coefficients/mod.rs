@@ -185,8 +185,8 @@ mod tests {
                     "{slope}, {plain}"
                 );
             };
-            let columns = sweep.model.outcomes.columns;
-            for at in sweep.model.layout.free() {
+            let (columns, layout) = (sweep.model.outcomes.columns, &sweep.model.layout);
+            for at in (0..layout.length).filter(|at| !layout.cluster(0).contains(at)) {
                 let lane = at % columns;
                 check(slopes[0].coefficients[at][lane], &|pack, step| {
                     pack.coefficients[at][lane] += step
