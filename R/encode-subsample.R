@@ -3,7 +3,7 @@
 # with random numbers that are always the same. So it depends on the survey's content alone.
 
 subsample_limits <- list(
-  # The most work of a sweep, in the units of person_work(). It takes about 0.06 seconds.
+  # The most work of a sweep, in the units of person_work(). It takes a fast core 0.03 seconds.
   work = 30000,
   # Histories are thinned to no fewer interviews, which still tell a trait from noise that lasts.
   interviews = 4L

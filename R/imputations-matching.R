@@ -11,6 +11,8 @@ matching_limits <- list(
   products = 12L, score = 3.5,
   # A donor is one of so many on each side of the recipient.
   donors = 5L,
+  # A regression is fitted to a random sample of at most so many answers. All can be donors.
+  fitted = 20000L,
   newton_steps = 12L
 )
 
@@ -113,16 +115,18 @@ matched_answers <- function(answers, nominal, predictors, given, rows) {
 # For each of `rows`, one of the `given` interviews with about the same predicted response. The
 # coefficients are drawn from their posterior and the donors are resampled, so that the imputations
 # vary as much as Rubin's rules require.
-matched_donors <- function(response, predictors, given, rows) {
+matched_donors <- function(response, predictors, given, rows, most = matching_limits$fitted) {
   own <- seq_along(given)
-  main <- predictors$main[c(given, rows), , drop = FALSE]
-  x <- cbind(1, do.call(cbind, predictors)[c(given, rows), ])
+  fitted <- if (length(own) > most) sample(own, most) else own
   regress <- if (length(unique(response)) == 2L) logistic_fit else linear_fit
-  fit <- regress(x[own, ], response)
-  pairs <- strongest_products(main[own, , drop = FALSE], fit$residuals)
+  x <- cbind(1, do.call(cbind, predictors)[c(given, rows), ])
+  main <- predictors$main[c(given, rows), , drop = FALSE]
+  fit <- regress(x[fitted, ], response[fitted])
+  pairs <- strongest_products(main[fitted, , drop = FALSE], fit$residuals)
   x <- cbind(x, main[, pairs[, 1], drop = FALSE] * main[, pairs[, 2], drop = FALSE])
-  fit <- regress(x[own, ], response, c(fit$coefficients, numeric(nrow(pairs))))
-  error <- backsolve(fit$root, stats::rnorm(ncol(x)))
+  fit <- regress(x[fitted, ], response[fitted], c(fit$coefficients, numeric(nrow(pairs))))
+  # The choice of a subsample has already made the rest of the error.
+  error <- backsolve(fit$root, stats::rnorm(ncol(x), sd = sqrt(length(fitted) / length(own))))
   # The small noise breaks ties at random.
   index <- drop(x %*% (fit$coefficients + error)) + stats::rnorm(nrow(x), sd = 1e-6)
   donors <- sample(own, replace = TRUE)
@@ -138,7 +142,8 @@ linear_fit <- function(x, response, start = NULL) {
   root <- chol(crossprod(x) + diag(ncol(x)))
   coefficients <- chol2inv(root) %*% crossprod(x, response)
   residuals <- drop(response - x %*% coefficients)
-  list(root = root / stats::sd(residuals), coefficients = coefficients, residuals = residuals)
+  root <- root / max(stats::sd(residuals), 1e-8)
+  list(root = root, coefficients = coefficients, residuals = residuals)
 }
 
 # By Newton's method, until a step is well within the coefficients' standard errors.

@@ -43,3 +43,10 @@ test_that("an interview's neighbours are the person's own, in the order of time"
   expect_identical(history$before, c(3L, NA, 1L, 1L))
   expect_identical(history$after, c(4L, NA, 1L, 1L))
 })
+
+test_that("a regression on some of the answers still finds like donors among all of them", {
+  x <- with_seed(1, stats::runif(2200))
+  donors <- with_seed(1, matched_donors(x[1:2000], list(main = cbind(x)), 1:2000, 2001:2200, 100L))
+  expect_lt(mean(abs(x[donors] - x[2001:2200])), 0.01)
+  expect_gt(length(unique(donors)), 100)
+})
