@@ -30,7 +30,7 @@ impl std::ops::Index<Size> for Sizes {
 
 impl Sizes {
     /// Each size has a half-Cauchy prior with this scale, on a grid of its multiples.
-    pub const SCALES: Self = Self([0.1, 0.05, 0.03, 0.06, 0.01]);
+    pub const SCALES: Self = Self([0.1, 0.12, 0.03, 0.06, 0.01]);
     pub const LOOSE: Self = Self([0.5, 0.0, 1.0, 0.5, 0.1]);
 
     fn with(mut self, size: Size, value: f64) -> Self {
