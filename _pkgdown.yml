@@ -70,6 +70,7 @@ articles:
   navbar: The method and the paper
   contents:
   - model
+  - study
   - add-health
 
 # docs/ holds the pages for developers.

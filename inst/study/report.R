@@ -105,7 +105,10 @@ study_boxplots <- function(study, case, over = c("draws", "replicates")) {
       subtitle = c(draws = "Posterior draws", replicates = "Estimates of the replicates")[[over]]
     ) +
     ggplot2::theme_bw(base_size = 10) +
-    ggplot2::theme(legend.position = "bottom", panel.grid.minor = ggplot2::element_blank())
+    ggplot2::theme(
+      legend.position = "bottom", legend.box = "vertical", legend.margin = ggplot2::margin(),
+      panel.grid.minor = ggplot2::element_blank()
+    )
 }
 
 write_study <- function(study, folder) {
