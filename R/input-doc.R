@@ -174,9 +174,10 @@
 #'   any, such as one in a single sampling unit, has no design-based interval.
 #'
 #' @section A weight for each wave:
-#' With `varying = c(weights = "keep")`, the population at a time is the one that its interviews'
-#' weights describe, as in [survey::svyby()]. Give the cross-sectional weights as a column, or as a
-#' design whose rows are interviews. They are taken to adjust for absence from a wave already.
+#' With `varying = c(weights = "keep")`, the population at a time is the one that the weights of
+#' its interviews describe, as in [survey::svyby()]. Give the cross-sectional weights as a column,
+#' or as a design whose rows are interviews. They are taken to adjust for absence from a wave
+#' already.
 #'
 #' * An interview without a positive weight is left out, and the person's other interviews stay.
 #' * With a `lag`, a pair of interviews has the weight of the later one, and both need a weight.

@@ -25,19 +25,21 @@ print.mixedsurvey_participation <- function(x, ...) {
   weights <- replace(x$weights, "worst_time", list(format(x$weights$worst_time)))
   print_table("Response weights, and the share of the effective size that they keep", weights)
   cat("\n")
-  print_notes(c(
+  print_notes(participation_notes(about, known, isTRUE(fates[["left"]] > 0)))
+  invisible(x)
+}
+
+participation_notes <- function(about, known, any_left) {
+  c(
     if (!known) {
       "Who left cannot be told from the end of the study. Give the fit its `wave`, the column with
        each interview's round."
-    } else if (is.null(about[["wave"]]) && fates[["left"]] > 0) {
+    } else if (is.null(about[["wave"]]) && any_left) {
       paste("Each", about$time_name, "is taken to be a round. If not, give the fit its `wave`.")
     },
-    if (known && !exits && fates[["left"]] > 0) {
-      "Without `exit`, anyone who died counts as having left."
-    },
+    if (any_left && is.null(about$exit)) "Without `exit`, anyone who died counts as having left.",
     if (about$wave_weights) "Each wave's weights are taken to adjust for dropout and gaps."
-  ))
-  invisible(x)
+  )
 }
 
 leaving_note <- function(about) {

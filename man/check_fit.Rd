@@ -33,8 +33,8 @@ out. An outcome is taken at the row's time, so its groups change over time.}
 
 \item{times}{The times to report, in the units of the time column. The default is every observed
 time if there are at most 40 or they are full waves, and otherwise about 25 round values; each
-interview then counts towards the \code{n} of the nearest. A curve is smoothed over all of those,
-whichever are asked for.}
+interview then counts towards the \code{n} of the nearest. A curve is smoothed over all the data,
+whichever times are asked for.}
 
 \item{level}{The level of the intervals, and of the test over all rows together.}
 

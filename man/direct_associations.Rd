@@ -79,8 +79,8 @@ one-sided formula. Without a fit, they are also the default \code{covariates}.}
 
 \item{times}{The times to report, in the units of the time column. The default is every observed
 time if there are at most 40 or they are full waves, and otherwise about 25 round values; each
-interview then counts towards the \code{n} of the nearest. A curve is smoothed over all of those,
-whichever are asked for.}
+interview then counts towards the \code{n} of the nearest. A curve is smoothed over all the data,
+whichever times are asked for.}
 
 \item{level}{The confidence level.}
 
@@ -94,9 +94,8 @@ or use the person's \code{"first"} or \code{"last"} value in time, the commonest
 that publish one for each wave. Name the rules to set them by column, as in
 \code{c(weights = "keep", race = "first")}; an unnamed rule covers the other columns.}
 
-\item{applies}{Who is asked the questions that only some are: one-sided formulas in other
-outcomes, covariates and time, named by outcome, as in \code{list(wage = ~ employment != "none")}.
-Where a rule is false the answer does not exist, which is not the same as missing. See
+\item{applies}{Skip patterns: one-sided formulas that say who is asked, named by outcome, as in
+\code{list(wage = ~ employment != "none")}. Where a rule is false, the answer does not exist. See
 \link{survey_input}.}
 
 \item{measure}{The measure of association: see Measures.}
@@ -155,15 +154,15 @@ Two people are \emph{concordant} if they are in the same order on both answers, 
 they are in opposite orders.
 \itemize{
 \item \code{"gamma"}, Goodman and Kruskal's: concordant less discordant pairs, over their sum.
-\item \code{"odds_ratio"}: concordant over discordant pairs (Agresti 1980). For two binary answers it is
-the usual odds ratio. It is averaged, compared and plotted on the log scale.
+\item \code{"odds_ratio"}: Agresti's (1980) generalised odds ratio, of concordant to discordant pairs. For
+two binary answers it is the usual one. It is averaged, compared and plotted on the log scale.
 \item \code{"kendall"}, tau-b: concordant less discordant pairs, over the geometric mean of the pairs that
 differ on each answer.
 \item \code{"spearman"}, rho: the correlation of the mid-ranks.
 }
 
 With \code{adjust}, people are compared only within a stratum, and strata are pooled in proportion to
-their size. The odds ratio of two binary answers is then Mantel and Haenszel's.
+their size. The odds ratio of two binary answers is then the Mantel-Haenszel estimate.
 }
 
 \examples{

@@ -97,9 +97,8 @@ resume it.}
 \item{progress}{Whether to show a progress bar. \code{NULL} shows it in an interactive session or
 a terminal.}
 
-\item{applies}{Who is asked the questions that only some are: one-sided formulas in other
-outcomes, covariates and time, named by outcome, as in \code{list(wage = ~ employment != "none")}.
-Where a rule is false the answer does not exist, which is not the same as missing. See
+\item{applies}{Skip patterns: one-sided formulas that say who is asked, named by outcome, as in
+\code{list(wage = ~ employment != "none")}. Where a rule is false, the answer does not exist. See
 \link{survey_input}.}
 
 \item{exit}{The column with the time at which a person leaves the population, as by death, in the

@@ -32,7 +32,8 @@ regressions(
 \item{formula}{A formula, evaluated by \code{\link[=model.frame]{model.frame()}} on the data's own columns, with missing
 codes as \code{NA}, and on defined variables. A bare name keeps its declared type: nominal and
 ordinal columns are factors, whose first level is the reference. Only a column that was an
-ordered factor in the data gets polynomial contrasts. The intercept always changes with time.}
+ordered factor in the data gets polynomial contrasts. The intercept always changes with time.
+A formula can have up to 60 coefficients.}
 
 \item{by}{Covariates or outcomes whose combinations define groups: names, or a one-sided formula.
 A numeric covariate or a count can have up to 20 values. Combinations that nobody has are left
@@ -43,8 +44,8 @@ out. An outcome is taken at the row's time, so its groups change over time.}
 
 \item{times}{The times to report, in the units of the time column. The default is every observed
 time if there are at most 40 or they are full waves, and otherwise about 25 round values; each
-interview then counts towards the \code{n} of the nearest. A curve is smoothed over all of those,
-whichever are asked for.}
+interview then counts towards the \code{n} of the nearest. A curve is smoothed over all the data,
+whichever times are asked for.}
 
 \item{level}{The probability that each interval holds.}
 
@@ -70,10 +71,9 @@ missing wherever one of its columns is, and is paired with its own outcomes only
 \code{lag}. The model assists with variables of one outcome, and with groups made of outcomes and
 covariates; other estimates rest on the sample alone.}
 
-\item{nonresponse}{The population to describe. With \code{"adjust"} it is the people of that time, had
-taking part and answering not depended on their observed answers. With \code{"ignore"} it is those
-who took part and answered, as in \code{\link[=direct_associations]{direct_associations()}}. Weights for each interview are taken
-to adjust for absence already.}
+\item{nonresponse}{\code{"adjust"} describes everyone, by weighting for attrition, missed waves and
+unanswered items. \code{"ignore"} describes those who answered, as \code{\link[=direct_associations]{direct_associations()}} does.
+Weights that were given for each wave are taken to adjust for absence already.}
 
 \item{band}{With \code{"simultaneous"}, the limits hold at all the times of a curve together.}
 
