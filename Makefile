@@ -95,7 +95,7 @@ setup-run:
 setup: ## Install what development needs
 	@sh tools/setup.sh develop
 
-setup-benchmarks: ## Also install the programs that the benchmarks compare with
+setup-benchmarks: ## Also install the packages that mice needs in the benchmarks
 	@sh tools/setup.sh benchmarks
 
 clean: ## Remove everything built, cargo's work included

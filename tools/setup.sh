@@ -68,7 +68,7 @@ if [ "$level" != run ]; then
   programs="$programs devscripts git pandoc pngquant qpdf"
 fi
 if [ "$level" = benchmarks ]; then
-  packages="$packages jomo MASS nnet rjags"
+  packages="$packages MASS nnet"
 fi
 
 if uses_debian; then
