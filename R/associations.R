@@ -22,7 +22,8 @@
 #' with a Gaussian process prior. Its variance components are estimated by empirical Bayes. Levels,
 #' trends and clear steps are kept, but a faint step is smoothed over unless you name it in
 #' `breaks`. Finer shapes and very thin groups borrow from the other groups and from the fit's
-#' model. With `method = "paper"` the estimate is the model's alone.
+#' model, which is left out for a curve with a break. With `method = "paper"` the estimate is the
+#' model's alone.
 #'
 #' The estimates use the survey's weights, and calibration weights for nonresponse that assume
 #' answers to be missing at random. [sensitivity()] relaxes that assumption.

@@ -122,7 +122,8 @@ Direct estimates in each group, within narrow cells of time, are smoothed by a F
 with a Gaussian process prior. Its variance components are estimated by empirical Bayes. Levels,
 trends and clear steps are kept, but a faint step is smoothed over unless you name it in
 \code{breaks}. Finer shapes and very thin groups borrow from the other groups and from the fit's
-model. With \code{method = "paper"} the estimate is the model's alone.
+model, which is left out for a curve with a break. With \code{method = "paper"} the estimate is the
+model's alone.
 
 The estimates use the survey's weights, and calibration weights for nonresponse that assume
 answers to be missing at random. \code{\link[=sensitivity]{sensitivity()}} relaxes that assumption.

@@ -105,6 +105,19 @@ test_that("a clear step in one group, and a clear spike in all, are kept", {
   }
 })
 
+test_that("the model's smooth curves do not hide a step", {
+  data <- waves_survey(600, 10)
+  data$a <- with_seed(2, yes_no(data, -1 + (data$time >= 6)))
+  fit <- ignoring_convergence(fit_mixed_survey(
+    data, c(a = "binary"), "id", "time", chains = 1, warmup = 40, iter = 40, thin = 1, seed = 1
+  ))
+  step <- ignoring_convergence(differences(marginals(fit), times = 5:6))
+  expect_near_truth(step, 0.5 - plogis(-1))
+  alone <- fit_mixed_survey(data, c(a = "binary"), "id", "time", method = "smooth")
+  alone <- differences(marginals(alone), times = 5:6)
+  expect_equal(step$estimate, alone$estimate, tolerance = 1e-3)
+})
+
 test_that("a step too faint to find is kept if it is named, in every kind of result", {
   data <- waves_survey(150, 16)
   names <- paste0("y", 1:20)

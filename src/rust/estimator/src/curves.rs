@@ -79,7 +79,8 @@ pub fn answer(question: &Question, task: &Task) -> Answer {
     if shapes.places.is_empty() {
         return answer;
     }
-    if let Some(ratio) = task.model {
+    // A model's curves are smooth. They spread a break over the times around it, and so would hide it.
+    if let Some(ratio) = task.model.filter(|_| !smoother.has_break(&curves)) {
         let linked = |i: usize, j: usize| match ratio[(i, j)] {
             value if value.is_finite() => link.to(value),
             _ => f64::NAN,

@@ -73,10 +73,17 @@ impl Candidate {
     }
 }
 
-/// The sizes and the breaks. A break that is left out makes the learned sizes larger, and so hides
-/// itself: its odds are those of the sizes learned with it against those learned without.
-pub fn search(prior: &Prior, working: &[Working]) -> (Sizes, Vec<Break>) {
-    let mut breaks = Vec::new();
+pub struct Found {
+    pub sizes: Sizes,
+    pub breaks: Vec<Break>,
+    /// Whether some break is more likely than not.
+    pub any_likely: bool,
+}
+
+/// A break that is left out makes the learned sizes larger, and so hides itself: its odds are those
+/// of the sizes learned with it against those learned without.
+pub fn search(prior: &Prior, working: &[Working]) -> Found {
+    let (mut breaks, mut any_likely) = (Vec::new(), false);
     let mut sizes = Sizes::learn(prior, working, &breaks);
     for _ in 0..MOST_ROUNDS {
         let weigh = |sizes: Sizes| {
@@ -105,9 +112,13 @@ pub fn search(prior: &Prior, working: &[Working]) -> (Sizes, Vec<Break>) {
         if chance < 0.5 {
             break;
         }
-        sizes = with.0;
+        (sizes, any_likely) = (with.0, true);
     }
-    (sizes, breaks)
+    Found {
+        sizes,
+        breaks,
+        any_likely,
+    }
 }
 
 fn log_sum(a: f64, b: f64) -> f64 {

@@ -16,6 +16,7 @@ use faer::Mat;
 
 use crate::cells::variances::Curve;
 use crate::link::Link;
+use breaks::Found;
 pub use prior::{Prior, Shapes};
 use sizes::Sizes;
 use system::{System, Working};
@@ -36,10 +37,23 @@ impl Smoother<'_> {
 
     /// Linked draws of each group's curve at the asked times, centred on the posterior mean.
     pub fn draws(&self, curves: &[Curve], seed: u64) -> Vec<Mat<f64>> {
-        let starts: Vec<Vec<f64>> = curves.iter().map(|own| own.start.clone()).collect();
-        let (sizes, breaks) = breaks::search(&self.prior, &self.working(curves, &starts));
+        let Found { sizes, breaks, .. } = self.search(curves);
         let working = self.working(curves, &self.mode(curves, &sizes, &breaks));
         draws::posterior(&self.prior, &working, curves, (&sizes, &breaks), seed)
+    }
+
+    /// Whether the curves have a break, by name or by the cells' evidence.
+    pub fn has_break(&self, curves: &[Curve]) -> bool {
+        let seen = curves
+            .iter()
+            .flat_map(|own| &own.size)
+            .any(|&size| size > 0.0);
+        seen && (self.prior.shapes.has_named_breaks() || self.search(curves).any_likely)
+    }
+
+    fn search(&self, curves: &[Curve]) -> Found {
+        let starts: Vec<Vec<f64>> = curves.iter().map(|own| own.start.clone()).collect();
+        breaks::search(&self.prior, &self.working(curves, &starts))
     }
 
     /// Fisher scoring, as for a generalised linear mixed model. A variance that follows the curve

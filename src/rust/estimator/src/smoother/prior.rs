@@ -105,6 +105,10 @@ impl Shapes {
         }
     }
 
+    pub fn has_named_breaks(&self) -> bool {
+        self.named.ncols() > 0
+    }
+
     pub fn points(&self) -> usize {
         self.cells + self.places.len()
     }
