@@ -59,8 +59,13 @@ design_covariance <- function(panel, values, ...) {
 }
 
 # The panel's covariance beside survey's own on the original design, for the same person values.
+# Versions of survey centre a lonely unit differently, but agree where the total is zero, as that of
+# an influence is.
 expect_survey_covariance <- function(panel, design, label = NULL, tolerance = 1e-7) {
   values <- matrix(sin(seq_len(3 * length(panel$ids))) + 1, ncol = 3)
+  if (identical(getOption("survey.lonely.psu"), "adjust")) {
+    values <- sweep(values, 2, colSums(proportions(panel$weights) * values))
+  }
   person <- match(stats::model.frame(design)$id, panel$ids)
   person[stats::weights(design, "sampling") == 0] <- NA
   x <- values[person, ] / tabulate(person)[person]
@@ -70,7 +75,7 @@ expect_survey_covariance <- function(panel, design, label = NULL, tolerance = 1e
   exact <- design_covariance(panel, values)
   expect_equal(c(exact), c(stats::vcov(totals)), tolerance = tolerance, label = label)
   drawn <- design_covariance(panel, values, shared_errors(panel)) / (draw_count - 1)
-  expect_equal(c(drawn), c(stats::vcov(totals)), tolerance = 0.01, label = label)
+  expect_equal(c(drawn), c(exact), tolerance = 0.01, label = label)
   expect_equal(design_df(panel), survey::degf(design), label = label)
 }
 
