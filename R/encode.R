@@ -4,7 +4,10 @@
 # `coding`, which takes answers, covariates and times there and back. It depends on the content of
 # the survey alone: not on ids, labels, the order of rows, or the units of weights.
 
-method_codes <- c(extended = 0, paper = 1, covariance_regression = 2, latent_trait = 3)
+# `outdated` is the default method in fits of formats 1 to 3.
+method_codes <- c(
+  outdated = 0, paper = 1, covariance_regression = 2, latent_trait = 3, extended = 4
+)
 
 # Digits kept of weights and scaled times, so that a change of units leaves no trace.
 kept_digits <- 8L
@@ -57,7 +60,6 @@ encode_model <- function(panel, method, options) {
     ),
     options[intersect(sizes, names(options))],
     if (method == "extended") options[c("cluster_cost", "cluster_loadings")],
-    if (method == "extended") list(curves_on_trait = 1),
     outcomes,
     covariate_record(coding$covariates, people, method),
     people

@@ -41,7 +41,7 @@ migrate_format_2 <- function(fit) {
 migrate_format_3 <- function(fit) {
   if (!is.null(fit$panel)) fit$panel <- prepare_panel(fit$panel)
   if (fit$method == "extended") {
-    fit$chains <- lapply(fit$chains, replace, c("state", "outdated"), list(NULL, TRUE))
+    fit$chains <- lapply(fit$chains, replace, "state", list(NULL))
   }
   fit
 }
@@ -50,7 +50,7 @@ migrate_format_3 <- function(fit) {
 fit_migrations <- list(migrate_format_1, migrate_format_2, migrate_format_3)
 
 is_outdated <- function(fit) {
-  any(vapply(fit$chains, function(chain) isTRUE(chain$outdated), NA))
+  identical(fit$model$record$method, method_codes[["outdated"]])
 }
 
 new_fit <- function(method, panel, model, options, run) {

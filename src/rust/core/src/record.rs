@@ -30,11 +30,18 @@ impl Record {
         Ok(values)
     }
 
+    /// A field of `length` finite numbers above zero.
+    pub fn positive(&self, name: &str, length: usize) -> Result<&[f64]> {
+        let values = self.exactly(name, length)?;
+        ensure(values.iter().all(|&v| v > 0.0 && v.is_finite()), name)?;
+        Ok(values)
+    }
+
     pub fn number(&self, name: &str) -> Result<f64> {
         Ok(self.exactly(name, 1)?[0])
     }
 
-    /// A number that the records of the first saved format lack, and `absent` what it was there.
+    /// A number that some records lack, and `absent` what it is there.
     pub fn number_or(&self, name: &str, absent: f64) -> Result<f64> {
         if self.0.contains_key(name) {
             self.number(name)
@@ -96,13 +103,13 @@ pub fn pack_draw(draw: &mut Vec<f32>, visit: impl FnOnce(Visitor)) {
 }
 
 /// Fills all that `visit` shows from a draw made by [`pack_draw`].
-pub fn unpack_draw(draw: &[f32], visit: impl FnOnce(Visitor)) {
+pub fn unpack_draw<T>(draw: &[f32], visit: impl FnOnce(Visitor) -> T) -> T {
     let mut stored = draw.iter();
     visit(&mut |_, values| {
         for (value, &narrow) in values.iter_mut().zip(&mut stored) {
             *value = f64::from(narrow);
         }
-    });
+    })
 }
 
 /// Shows whole numbers to a visitor as floating-point ones.

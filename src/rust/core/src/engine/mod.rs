@@ -58,7 +58,7 @@ pub enum PeopleKind {
 /// A model together with its data.
 pub trait Family: Send + Sync {
     /// A chain that is still to be started or restored.
-    fn chain(&self) -> Box<dyn Chain>;
+    fn chain(&self) -> Result<Box<dyn Chain>>;
 
     /// How many of the first sweeps of a warm-up are the same in every chain, whatever the seed.
     fn shared_sweeps(&self, _warmup: usize) -> usize {

@@ -77,7 +77,7 @@ impl Run {
         chains: Vec<(usize, Option<Record>)>,
     ) -> Result<Self> {
         let runner = |(number, saved): (usize, Option<Record>)| {
-            let (mut chain, mut kept) = (family.chain(), Taken::default());
+            let (mut chain, mut kept) = (family.chain()?, Taken::default());
             let key = Key::new(&[schedule.seed, number as u64]);
             if let Some(saved) = &saved {
                 kept.sweeps = saved.count("sweeps")?;

@@ -83,22 +83,6 @@ impl<T: Real> Symmetric<T> {
         }
     }
 
-    /// The Kronecker product with the first `size` rows and columns of `inner`.
-    #[inline(always)]
-    #[must_use]
-    pub fn kronecker(&self, inner: &Self, size: usize) -> Self {
-        let mut product = Self::zeros(self.size * size);
-        for row in 0..product.size {
-            for (outer, entries) in product.row_mut(row).chunks_mut(size).enumerate() {
-                let (scale, inner_row) = (self.get(row / size, outer), row % size);
-                for (column, entry) in entries.iter_mut().enumerate() {
-                    *entry = scale * inner.get(inner_row, column);
-                }
-            }
-        }
-        product
-    }
-
     /// Replaces the matrix by its Cholesky factor, keeping the diagonal inverted.
     #[inline(always)]
     pub fn factor(&mut self) {

@@ -1,6 +1,6 @@
 //! What only vectors of latent columns need: masks, sums and changes of precision.
 
-use super::vector::{keep_whole, Real};
+use super::vector::keep_whole;
 use super::{Lanes, Singles, Wide, LANES};
 
 /// Every pattern of zeros and ones, by its bits.
@@ -44,38 +44,6 @@ impl Singles {
             #[inline(always)]
             |lane| f64::from(self[lane]),
         )
-    }
-}
-
-/// A vector of latent columns in either precision.
-pub trait Precision: Real {
-    fn from_lanes(values: Lanes) -> Self;
-
-    /// The same value in every lane.
-    fn from_number(value: f64) -> Self;
-}
-
-impl Precision for Lanes {
-    #[inline(always)]
-    fn from_lanes(values: Lanes) -> Self {
-        values
-    }
-
-    #[inline(always)]
-    fn from_number(value: f64) -> Self {
-        Self::splat(value)
-    }
-}
-
-impl Precision for Singles {
-    #[inline(always)]
-    fn from_lanes(values: Lanes) -> Self {
-        values.single()
-    }
-
-    #[inline(always)]
-    fn from_number(value: f64) -> Self {
-        Self::splat(value as f32)
     }
 }
 

@@ -34,9 +34,12 @@ impl Generative for CovarianceRegression {
             let vector = with_precision(&priors.noise_scale, random);
             parameters.precision.add_outer(&vector, 1.0);
         }
-        let joint = parameters
-            .precision
-            .kronecker(&priors.coefficient_precision, terms);
+        let joint = Symmetric::from_fn(parameters.precision.size() * terms, |row, column| {
+            parameters.precision.get(row / terms, column / terms)
+                * priors
+                    .coefficient_precision
+                    .get(row % terms, column % terms)
+        });
         let both = [(); 2].map(|()| with_precision(&joint, random));
         parameters.coefficients =
             Table::from_fn(parameters.precision.size(), 2 * terms, |k, at| {

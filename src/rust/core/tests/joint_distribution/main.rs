@@ -4,20 +4,83 @@
 //! sampler keeps them so. Each replicate is independent, so the change in any statistic has mean
 //! zero and a known standard error, however slowly the sampler mixes.
 
+/// An update of a state that is first changed in some way, and afterwards changed back.
+macro_rules! deceived {
+    ($update:path, $change:path, $there:expr, $back:expr) => {
+        |chain, sweep| {
+            $change(chain.as_mut(), $there);
+            $update(chain, sweep);
+            $change(chain.as_mut(), $back);
+        }
+    };
+}
+
+/// An update that counts every person twice, or as many times as is given.
+macro_rules! overcounting {
+    ($update:path) => {
+        overcounting!($update, 2.0)
+    };
+    ($update:path, $times:expr) => {
+        deceived!($update, tiny::set_weights, $times, 1.0)
+    };
+}
+
+/// An update that takes the noise variances for twice what they are.
+macro_rules! with_wrong_noise {
+    ($update:path) => {
+        deceived!($update, tiny::scale_noise, 2.0, 0.5)
+    };
+}
+
+/// An update that takes the noise to last longer than it does.
+macro_rules! with_wrong_renewal {
+    ($update:path) => {
+        deceived!($update, tiny::slow_renewal, 1.5, -1.5)
+    };
+}
+
+mod default;
+mod paper;
 mod prior;
 mod search;
 mod statistics;
 mod tiny;
 
 use mixedsurvey_core::engine::Timings;
-use mixedsurvey_core::models::mixture::priors::EFFECT_SD;
-use mixedsurvey_core::models::mixture::sampler::{
-    default, paper, shared, steps, State, Step, Sweep,
-};
-use mixedsurvey_core::models::mixture::Method;
-use mixedsurvey_core::numerics::random::{accept, normal, Key};
+use mixedsurvey_core::models::mixture::start::start_people;
+use mixedsurvey_core::models::mixture::{State, Step, Sweep};
+use mixedsurvey_core::numerics::random::Key;
+use mixedsurvey_core::numerics::Random;
+use mixedsurvey_core::Record;
 use rayon::prelude::*;
+use statistics::Statistics;
 use tiny::Shape;
+
+/// A model's chain. Its priors are drawn from their definitions, and not with its updates.
+trait Tested: AsMut<State> + Clone + Sync + 'static {
+    const PAPER: bool;
+    const STEPS: &'static [Step<Self>];
+
+    fn open(record: &Record) -> Self;
+
+    fn draw_from_prior(&mut self, random: &mut Random);
+
+    fn add_statistics(&self, all: &mut Statistics);
+
+    /// The parameters and the people of one replicate.
+    fn drawn(&self, sweep: &Sweep) -> Self {
+        let mut chain = self.clone();
+        chain.draw_from_prior(&mut sweep.random());
+        start_people(chain.as_mut(), &sweep.part(1000));
+        chain
+    }
+
+    fn statistics(&mut self) -> Vec<(String, f64)> {
+        let mut all = statistics::of(self.as_mut());
+        self.add_statistics(&mut all);
+        all.0
+    }
+}
 
 /// With some 150 statistics, a correct sampler passes this limit for all but one seed in 1,000.
 const LIMIT: f64 = 4.5;
@@ -27,31 +90,25 @@ const ROUNDS: u64 = 3;
 const SWEEPS: u64 = 2;
 
 /// The statistic whose change is furthest from zero, and by how many standard errors.
-fn worst(method: Method, shape: Shape, steps: &[Step], replicates: u64) -> (String, f64) {
-    let model = tiny::model(method, shape);
+fn worst<C: Tested>(shape: Shape, steps: &[&Step<C>], replicates: u64) -> (String, f64) {
+    let record = tiny::record(C::PAPER, shape);
+    let blank = C::open(&record);
     let replicate = |number: u64| {
-        let key = Key::new(&[2016, number]);
-        let sweep = Sweep {
-            model: &model,
-            timeline: &model.timeline,
-            key,
-            adapting: None,
-        };
-        let mut state = prior::draw_state(&sweep, shape);
-        let mut before = Vec::new();
+        let sweep = Sweep::new(Key::new(&[2016, number]));
+        let (mut chain, mut before) = (blank.drawn(&sweep), Vec::new());
         for round in 0..ROUNDS {
-            let exact = tiny::draw_data(&mut state, &sweep.part(100 + round), shape);
+            let exact =
+                tiny::draw_data(chain.as_mut(), &sweep.part(100 + round), &record, C::PAPER);
             if round == 0 {
-                before = statistics::of(&mut state, &sweep);
+                before = chain.statistics();
             }
             // To do nothing is also correct, since the choice depends on the data alone.
             for done in 0..if exact { SWEEPS } else { 0 } {
-                sweep
-                    .part(round * SWEEPS + done)
-                    .run(steps, &mut state, &mut Timings::new());
+                let sweep = sweep.part(round * SWEEPS + done);
+                sweep.run(steps.iter().copied(), &mut chain, &mut Timings::new());
             }
         }
-        let after = statistics::of(&mut state, &sweep);
+        let after = chain.statistics();
         before
             .into_iter()
             .zip(after)
@@ -74,190 +131,32 @@ fn worst(method: Method, shape: Shape, steps: &[Step], replicates: u64) -> (Stri
         .unwrap()
 }
 
-/// A method's sweep. The default one gains the move between clusters that its search and its
-/// predictions make.
-fn with_cluster_moves(method: Method) -> Vec<Step> {
-    let moving = |&step: &Step| -> Step {
-        match step.0 {
-            "people" => (step.0, default::people::update_with_clusters),
-            _ => step,
-        }
+/// A model's sweep, with `other` in the place of the updates of its name.
+fn steps_with<C: Tested>(other: Option<&Step<C>>) -> Vec<&Step<C>> {
+    let replace = |step: &'static Step<C>| {
+        other
+            .filter(|own| own.name() == step.name())
+            .unwrap_or(step)
     };
-    steps(method).iter().map(moving).collect()
+    C::STEPS.iter().map(replace).collect()
 }
 
-fn assert_correct(method: Method, shape: Shape, replicates: u64) {
-    let (name, z) = worst(method, shape, &with_cluster_moves(method), replicates);
-    println!("{method:?}, {shape:?}: the largest change is {z:.2} standard errors, in {name}");
+fn assert_correct<C: Tested>(shape: Shape, other: Option<Step<C>>, replicates: u64) {
+    let (name, z) = worst(shape, &steps_with(other.as_ref()), replicates);
+    println!("{shape:?}: the largest change is {z:.2} standard errors, in {name}");
     assert!(z < LIMIT, "{name} moved by {z:.1} standard errors");
 }
 
-#[test]
-fn the_paper_sampler_keeps_the_joint_distribution() {
-    assert_correct(Method::Paper, Shape::Usual, 6_000);
-    assert_correct(Method::Paper, Shape::Rich, 10_000);
-}
-
-#[test]
-fn the_default_sampler_keeps_the_joint_distribution() {
-    assert_correct(Method::Extended, Shape::Usual, 15_000);
-}
-
-#[test]
-fn it_keeps_that_of_the_richer_mixture() {
-    assert_correct(Method::Extended, Shape::Rich, 8_000);
-}
-
-#[test]
-fn both_keep_it_when_a_nominal_outcome_straddles_two_packs() {
-    assert_correct(Method::Paper, Shape::Wide, 4_000);
-    assert_correct(Method::Extended, Shape::Wide, 4_000);
-}
-
-/// An update that counts every person twice, or as many times as is given.
-macro_rules! overcounting {
-    ($update:path) => {
-        overcounting!($update, 2.0)
-    };
-    ($update:path, $times:expr) => {
-        |state: &mut State, sweep: &Sweep| {
-            tiny::set_weights(state, $times);
-            $update(state, sweep);
-            tiny::set_weights(state, 1.0);
-        }
-    };
-}
-
-/// An update that takes the noise variances for twice what they are.
-macro_rules! with_wrong_noise {
-    ($update:path) => {
-        |state: &mut State, sweep: &Sweep| {
-            tiny::scale_noise(state, 2.0);
-            $update(state, sweep);
-            tiny::scale_noise(state, 0.5);
-        }
-    };
-}
-
-/// An update that takes the noise to last longer than it does.
-macro_rules! with_wrong_renewal {
-    ($update:path) => {
-        |state: &mut State, sweep: &Sweep| {
-            tiny::slow_renewal(state, sweep, 1.5);
-            $update(state, sweep);
-            tiny::slow_renewal(state, sweep, -1.5);
-        }
-    };
-}
-
-/// A Metropolis move that multiplies the first pack's `omega` and divides each `b`.
-fn stretch_effects<const JACOBIAN: bool>(state: &mut State, sweep: &Sweep) {
-    let random = &mut sweep.random();
-    let scale = &mut state.parameters.packs[0].coefficients[sweep.model.layout.effect];
-    let effects = &mut state.blocks[0].packs[0].effect;
-    for lane in 0..sweep.model.outcomes.lanes(0) {
-        let log = 0.3 * normal(random);
-        let squares: f64 = effects.iter().map(|effect| effect[lane].powi(2)).sum();
-        let energy = squares * (-2.0 * log).exp_m1()
-            + (scale[lane] / EFFECT_SD).powi(2) * (2.0 * log).exp_m1();
-        let log_jacobian = if JACOBIAN {
-            (1.0 - effects.len() as f64) * log
-        } else {
-            0.0
-        };
-        if accept(log_jacobian - 0.5 * energy, random) {
-            scale[lane] *= log.exp();
-            effects
-                .iter_mut()
-                .for_each(|effect| effect[lane] /= log.exp());
-        }
-    }
-}
-
-/// So the Jacobian is all that is wrong with the broken one.
-#[test]
-fn a_stretch_with_its_jacobian_passes() {
-    let steps: &[Step] = &[("factor_axes", stretch_effects::<true>)];
-    let (name, z) = worst(Method::Extended, Shape::Usual, steps, 2_500);
-    assert!(z < LIMIT, "{name} moved by {z:.1} standard errors");
-}
-
-/// Puts `wrong` in the place of the updates of its name.
-fn assert_caught(method: Method, shape: Shape, wrong: Step) {
-    let replace = |step: &Step| if step.0 == wrong.0 { wrong } else { *step };
-    let steps: Vec<Step> = steps(method).iter().map(replace).collect();
-    let (mut name, mut z) = worst(method, shape, &steps, 2_500);
+fn assert_caught<C: Tested>(shape: Shape, wrong: Step<C>) {
+    let steps = steps_with(Some(&wrong));
+    let (mut name, mut z) = worst(shape, &steps, 2_500);
     if z <= LIMIT {
         // A slight fault needs nearly as many replicates as the correct sampler is given.
-        (name, z) = worst(method, shape, &steps, 8_000);
+        (name, z) = worst(shape, &steps, 8_000);
     }
     println!(
-        "{method:?} with {} broken: {z:.1} standard errors, in {name}",
-        wrong.0
+        "With {} broken: {z:.1} standard errors, in {name}",
+        wrong.name()
     );
-    assert!(z > LIMIT, "a broken {} went unnoticed", wrong.0);
-}
-
-#[test]
-fn a_broken_update_of_the_paper_is_caught() {
-    let broken: [Step; 4] = [
-        ("noise", overcounting!(shared::noise::update)),
-        (
-            "coefficients",
-            with_wrong_noise!(paper::cluster_coefficients::update),
-        ),
-        ("latent", with_wrong_noise!(shared::latent::update)),
-        (
-            "covariate_models",
-            overcounting!(shared::covariate_models::update),
-        ),
-    ];
-    for wrong in broken {
-        assert_caught(Method::Paper, Shape::Rich, wrong);
-    }
-}
-
-#[test]
-fn a_broken_update_of_the_clusters_is_caught() {
-    let broken: [Step; 2] = [
-        (
-            "mixture_weights",
-            overcounting!(shared::mixture_weights::update),
-        ),
-        ("factor_means", overcounting!(default::factor_means::update)),
-    ];
-    for wrong in broken {
-        assert_caught(Method::Extended, Shape::Rich, wrong);
-    }
-}
-
-#[test]
-fn a_broken_update_of_the_default_is_caught() {
-    let broken: [Step; 4] = [
-        ("coefficients", overcounting!(default::coefficients::update)),
-        ("cut_points", overcounting!(default::cut_points::update)),
-        (
-            "factor_axes",
-            overcounting!(default::factor_axes::update, 8.0),
-        ),
-        ("people", with_wrong_noise!(default::people::update)),
-    ];
-    for wrong in broken {
-        assert_caught(Method::Extended, Shape::Usual, wrong);
-    }
-}
-
-#[test]
-fn a_wrong_persistence_or_a_missing_jacobian_is_caught() {
-    let broken: [Step; 3] = [
-        ("latent", with_wrong_renewal!(default::histories::update)),
-        (
-            "coefficients",
-            with_wrong_renewal!(default::coefficients::update),
-        ),
-        ("factor_axes", stretch_effects::<false>),
-    ];
-    for wrong in broken {
-        assert_caught(Method::Extended, Shape::Usual, wrong);
-    }
+    assert!(z > LIMIT, "a broken {} went unnoticed", wrong.name());
 }

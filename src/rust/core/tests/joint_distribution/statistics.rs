@@ -1,18 +1,18 @@
 //! Bounded statistics of the state and the data, since the paper's priors have no moments.
 
 use mixedsurvey_core::data::outcomes::locate;
-use mixedsurvey_core::models::mixture::sampler::{State, Sweep};
-use mixedsurvey_core::models::mixture::{Method, Predictor};
+use mixedsurvey_core::models::mixture::{Form, Predictor, State};
 use mixedsurvey_core::numerics::lanes::flat;
+use mixedsurvey_core::numerics::{Lanes, Table};
 
 use crate::tiny::PEOPLE;
 
 #[derive(Default)]
-struct Statistics(Vec<(String, f64)>);
+pub struct Statistics(pub Vec<(String, f64)>);
 
 impl Statistics {
     /// The location and the size of some values.
-    fn add(&mut self, name: &str, values: impl IntoIterator<Item = f64>) {
+    pub fn add(&mut self, name: &str, values: impl IntoIterator<Item = f64>) {
         let values: Vec<f64> = values
             .into_iter()
             .map(|value| (value / 2.0).atan())
@@ -23,32 +23,52 @@ impl Statistics {
             values.iter().map(|value| value.abs()).sum(),
         ));
     }
+
+    /// `log_scales` are by pack.
+    pub fn add_scales(&mut self, form: &Form, log_scales: &Table<Lanes>) {
+        for (column, (pack, lane)) in (0..form.outcomes.columns).map(locate).enumerate() {
+            let own = log_scales[pack].iter().map(|scale| scale[lane]);
+            self.add(&format!("the scales of column {column}"), own);
+        }
+    }
+
+    /// Those at some places, as they are and standardised by their prior `precision` in each pack.
+    pub fn add_coefficients(
+        &mut self,
+        name: &str,
+        state: &State,
+        places: &[usize],
+        precision: impl Fn(usize, usize) -> Lanes,
+    ) {
+        let (mut plain, mut standardised) = (Vec::new(), Vec::new());
+        for (pack, lane) in (0..state.form.outcomes.columns).map(locate) {
+            for &at in places {
+                let value = state.parameters.packs[pack].coefficients[at][lane];
+                plain.push(value);
+                standardised.push(value * precision(pack, at)[lane].sqrt());
+            }
+        }
+        self.add(name, plain);
+        self.add(&format!("{name}, standardised"), standardised);
+    }
 }
 
-pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
-    let (model, mut all) = (sweep.model, Statistics::default());
-    all.add("the log-likelihood", [state.log_likelihood(sweep) / 50.0]);
+/// Those of the factor form.
+pub fn of(state: &mut State) -> Statistics {
+    let (form, mut all) = (&*state.form.clone(), Statistics::default());
     all.add(
-        "the number of clusters",
-        [state.occupancy().occupied.len() as f64],
+        "the log-likelihood",
+        [state.log_likelihoods().iter().sum::<f64>() / 50.0],
     );
+    all.add("the number of clusters", [state.occupied().len() as f64]);
     let (parameters, block) = (&state.parameters, &state.blocks[0]);
-    let typical = &parameters.typical_scales;
     for (name, values) in [
         ("alpha", &[parameters.concentration.ln()][..]),
         ("the first stick", &[parameters.log_weights[0]]),
         ("the weights", &parameters.log_weights[..3]),
-        ("kappa", &parameters.kappa.map(|at| at as f64)),
         ("the covariate models", &parameters.covariate_models.values),
-        ("V", &parameters.trait_factors.values),
-        ("zeta", &parameters.trait_variances),
-        ("mu", &parameters.curves[0]),
-        ("xi", &parameters.curves[model.sizes.curves() - 1]),
-        ("the curves", &parameters.curves.values),
         ("the knots", &parameters.knots.concat()),
-        ("the typical scales", typical),
         ("the factor means", &parameters.factor_means.values),
-        ("the decays", &typical[..typical.len().min(2)]),
         ("the covariates", &block.covariates.values),
         ("the person factors", &block.person_factors.values),
         ("the interview factors", &block.interview_factors.values),
@@ -64,7 +84,7 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
             .flat_map(|knots| knots.windows(2))
             .map(|k| (k[1] - k[0]).ln()),
     );
-    let count = model.sizes.interview_factors.max(1);
+    let count = form.sizes.interview_factors.max(1);
     let drifts = block.interview_factors.values.windows(count + 1);
     all.add(
         "the drifts",
@@ -77,7 +97,7 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
     );
     all.add(
         "the factors' origin",
-        (0..model.sizes.person_factors()).map(|factor| {
+        (0..form.sizes.person_factors).map(|factor| {
             let centred = |at: usize| {
                 block.person_factors[at][factor]
                     - parameters.factor_means[block.cluster[at]][factor]
@@ -116,42 +136,14 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
     all.add(
         "the covariates' density",
         (0..PEOPLE).map(|person| {
-            model.covariates.log_density(
+            form.covariates.log_density(
                 &block.covariates[person],
                 &parameters.covariate_models[block.cluster[person]],
             )
         }),
     );
-    let columns = || (0..model.outcomes.columns).map(locate);
-    let priors: Vec<_> = (0..model.outcomes.packs())
-        .map(|pack| parameters.prior_precisions(model, pack))
-        .collect();
-    for (name, range) in [
-        ("the surface", 0..model.layout.effect),
-        ("omega", model.layout.effect..model.layout.effect + 1),
-        ("a person's cluster", model.layout.cluster(block.cluster[0])),
-        ("the second cluster", model.layout.cluster(1)),
-    ] {
-        let entries =
-            || columns().flat_map(|(pack, lane)| range.clone().map(move |at| (pack, at, lane)));
-        let value =
-            |(pack, at, lane): (usize, usize, usize)| parameters.packs[pack].coefficients[at][lane];
-        all.add(name, entries().map(value));
-        all.add(
-            &format!("{name}, standardised"),
-            entries().map(|e| value(e) * priors[e.0][e.1][e.2].sqrt()),
-        );
-    }
-    // A rotation keeps the sizes of the factors and of the loadings, but not each one's share.
-    for factor in (1..model.sizes.factors()).filter(|_| model.method == Method::Extended) {
-        let (places, pack) = (model.layout.loadings(factor), &parameters.packs[0]);
-        let standardised = |&at: &usize| pack.coefficients[at] * priors[0][at].map(f64::sqrt);
-        all.add(
-            &format!("the loadings on factor {factor}"),
-            places.iter().flat_map(|at| standardised(at).0),
-        );
-    }
-    let inverse_sd = Predictor::new(model, sweep.timeline, parameters).inverse_sd;
+    let columns = || (0..form.outcomes.columns).map(locate);
+    let inverse_sd = Predictor::new(form, parameters).inverse_sd;
     for (column, (pack, lane)) in columns().enumerate() {
         let (own, values) = (&parameters.packs[pack], &block.packs[pack]);
         let interviews = || {
@@ -190,10 +182,6 @@ pub fn of(state: &mut State, sweep: &Sweep) -> Vec<(String, f64)> {
             &format!("the innovations of column {column}"),
             answered.map(|(_, at)| ((values.latent[at] - means[at]) * inverse_sds[at])[lane]),
         );
-        all.add(
-            &format!("the scales of column {column}"),
-            own.log_scales.iter().map(|scale| scale[lane]),
-        );
     }
-    all.0
+    all
 }

@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use mixedsurvey_core::data::outcomes::locate;
 use mixedsurvey_core::data::Panel;
-use mixedsurvey_core::models::mixture::layout::{USUAL_EXTENDED, USUAL_PAPER};
-use mixedsurvey_core::models::mixture::sampler::{State, Sweep};
-use mixedsurvey_core::models::mixture::{Method, Model};
+use mixedsurvey_core::models::mixture::{Block, State, Sweep};
 use mixedsurvey_core::numerics::random::normal;
 use mixedsurvey_core::Record;
 
@@ -23,7 +21,7 @@ const COVARIATES: usize = 2;
 /// Which of the code's paths a model takes.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Shape {
-    /// The default numbers of factors, which have code of their own, and the default mixture.
+    /// The default numbers of factors, and the default mixture.
     Usual,
     /// Other numbers, and clusters with their own loadings. The default method's nominal outcome has
     /// utilities, not stages, as in the predictions of the paper's model and of older fits.
@@ -33,9 +31,8 @@ pub enum Shape {
 }
 
 /// With every answer and covariate missing.
-fn record(method: Method, shape: Shape) -> Record {
+pub fn record(paper: bool, shape: Shape) -> Record {
     let mut record = Record::default();
-    let paper = method == Method::Paper;
     // Continuous, count, log count, binary, ordinal and nominal. By default the first three are
     // ordered too, and some of their cut-points lie between knots.
     let levels: usize = if shape == Shape::Wide { 6 } else { 3 };
@@ -67,9 +64,9 @@ fn record(method: Method, shape: Shape) -> Record {
         record.set(&format!("knots.{at}"), knots);
     }
     let usual = shape == Shape::Usual;
-    let [curves, dynamic, effects, drifting, fresh] = match (usual, method) {
-        (true, Method::Extended) => USUAL_EXTENDED,
-        (true, Method::Paper) => USUAL_PAPER,
+    let [curves, dynamic, effects, drifting, fresh] = match (usual, paper) {
+        (true, false) => [2, 1, 3, 2, 1],
+        (true, true) => [4, 4, 4, 0, 0],
         (false, _) => [2, 2, 2, 2, 1],
     }
     .map(|count| count as f64);
@@ -83,7 +80,6 @@ fn record(method: Method, shape: Shape) -> Record {
         ("interview_factors", fresh),
         ("cluster_loadings", if usual { 0. } else { 1. }),
         ("cluster_cost", 0.1),
-        ("curves_on_trait", if usual && !paper { 1. } else { 0. }),
         ("basis", 3.),
         ("prior_population", 1.),
     ] {
@@ -113,22 +109,9 @@ fn record(method: Method, shape: Shape) -> Record {
     record
 }
 
-pub fn model(method: Method, shape: Shape) -> Model {
-    Model::from_record(&record(method, shape), method).unwrap()
-}
-
-pub fn empty_panel(model: &Model, shape: Shape) -> Panel {
-    Panel::from_record(
-        &record(model.method, shape),
-        &model.outcomes,
-        &model.covariates,
-    )
-    .unwrap()
-}
-
 /// Any number of people, with one unanswered interview each.
-pub fn crowd(model: &Model, people: usize) -> Panel {
-    let mut record = record(model.method, Shape::Rich);
+pub fn crowd(people: usize) -> Record {
+    let mut record = record(false, Shape::Rich);
     record.set(
         "person",
         (0..people).map(|at| at as f64).collect::<Vec<_>>(),
@@ -137,22 +120,22 @@ pub fn crowd(model: &Model, people: usize) -> Panel {
         ("time", 0.0, 1),
         ("weights", 1.0, 1),
         ("represents", 1.0, 1),
-        ("answers", f64::NAN, model.outcomes.list.len()),
+        ("answers", f64::NAN, NOMINAL + 1),
         ("covariates", 0.0, COVARIATES),
     ] {
         record.set(name, vec![value; people * each]);
     }
-    Panel::from_record(&record, &model.outcomes, &model.covariates).unwrap()
+    record
 }
 
 /// Draws latent values and answers given the rest of the state, and hides some of the data.
 /// Returns whether the answers could all be written down.
-pub fn draw_data(state: &mut State, sweep: &Sweep, shape: Shape) -> bool {
+pub fn draw_data(state: &mut State, sweep: &Sweep, blank: &Record, paper: bool) -> bool {
     state.refresh(sweep);
-    let (model, block, random) = (sweep.model, &mut state.blocks[0], &mut sweep.random());
-    let (mut answers, mut noise) = (Vec::new(), vec![0.0; model.outcomes.columns]);
+    let (form, block, random) = (&state.form, &mut state.blocks[0], &mut sweep.random());
+    let (mut answers, mut noise) = (Vec::new(), vec![0.0; form.outcomes.columns]);
     for (interview, &person) in PERSON.iter().enumerate() {
-        for (at, outcome) in model.outcomes.list.iter().enumerate() {
+        for (at, outcome) in form.outcomes.list.iter().enumerate() {
             let draw = |column: usize| {
                 let (pack, lane) = locate(column);
                 let own = &state.parameters.packs[pack];
@@ -179,7 +162,7 @@ pub fn draw_data(state: &mut State, sweep: &Sweep, shape: Shape) -> bool {
             });
         }
     }
-    let mut record = record(model.method, shape);
+    let mut record = blank.clone();
     let mut covariates = block.covariates.values.clone();
     for hidden in [0, 3, 6, 7] {
         covariates[hidden] = f64::NAN;
@@ -187,13 +170,16 @@ pub fn draw_data(state: &mut State, sweep: &Sweep, shape: Shape) -> bool {
     let exact = !answers.contains(&LARGEST);
     record.set("answers", answers);
     record.set("covariates", covariates);
-    let panel = Panel::from_record(&record, &model.outcomes, &model.covariates).unwrap();
-    let fresh = State::new(model, &panel).blocks.remove(0);
+    let panel = Panel::from_record(&record, &form.outcomes, &form.covariates).unwrap();
+    let fresh = Block::new(form, &panel.times, 0, panel.batches[0].clone());
     for (columns, fresh) in block.packs.iter_mut().zip(fresh.packs) {
-        (columns.lower, columns.upper, columns.used) = (fresh.lower, fresh.upper, fresh.used);
+        (columns.lower, columns.upper) = (fresh.lower, fresh.upper);
+        if !paper {
+            columns.used = fresh.used;
+        }
     }
     block.batch = fresh.batch;
-    state.derive(sweep);
+    state.derive();
     exact
 }
 
@@ -215,9 +201,9 @@ pub fn scale_noise(state: &mut State, factor: f64) {
 }
 
 /// Makes the noise seem renewed more slowly, by this log of a factor, or faster.
-pub fn slow_renewal(state: &mut State, sweep: &Sweep, log: f64) {
+pub fn slow_renewal(state: &mut State, log: f64) {
     for pack in &mut state.parameters.packs {
         pack.log_renewal -= log;
     }
-    state.derive(sweep);
+    state.derive();
 }

@@ -19,11 +19,11 @@ impl<M: Model> Comparison<M> {
 }
 
 impl<M: Model> Family for Comparison<M> {
-    fn chain(&self) -> Box<dyn Chain> {
-        Box::new(ComparisonChain {
+    fn chain(&self) -> Result<Box<dyn Chain>> {
+        Ok(Box::new(ComparisonChain {
             state: State::new(self.0.as_ref(), &self.0.survey().panel),
             model: self.0.clone(),
-        })
+        }))
     }
 
     fn draw_length(&self) -> usize {

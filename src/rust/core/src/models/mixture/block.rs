@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
-use super::rows::Rows;
 use super::series::{Series, Tie};
-use super::{Method, Model, Parameters};
+use super::{Form, Parameters};
 use crate::data::outcomes::locate;
 use crate::data::{Batch, Link, Outcome};
 use crate::numerics::interval::Intervals;
-use crate::numerics::lanes::flat_mut;
-use crate::numerics::{Lanes, Singles, Table};
-use crate::record::{visit_indices, Visitor};
+use crate::numerics::{Lanes, Table};
 
 /// Up to eight latent columns of a batch. All but `effect` have an entry per interview.
 #[derive(Debug, Clone)]
@@ -29,7 +26,7 @@ pub struct Columns {
     /// The bounds that the answers put on `y*`. A nominal answer's are those of [`Block::pin`].
     pub lower: Vec<Lanes>,
     pub upper: Vec<Lanes>,
-    /// The lanes that enter the Gaussian updates: the default method leaves out missing answers.
+    /// The lanes that enter the Gaussian updates: those with an answer, unless a sampler imputes the rest.
     pub used: Vec<u8>,
 }
 
@@ -65,12 +62,12 @@ impl Columns {
 
     /// The `information` and `follow` to be expected within the present bounds.
     #[inline(always)]
-    pub fn expected(&self, interview: usize) -> (Singles, Singles) {
+    pub fn expected(&self, interview: usize) -> (Lanes, Lanes) {
         let loose = self.loose(interview);
         let information = self.information[interview] * loose + (Lanes::ONE - loose);
         (
-            self.masked(interview, information).single(),
-            (self.follow[interview] * loose).single(),
+            self.masked(interview, information),
+            self.follow[interview] * loose,
         )
     }
 
@@ -81,13 +78,12 @@ impl Columns {
     }
 }
 
-/// A covariate pattern: the people of a batch with the same covariates, for whom much can be computed once.
-#[derive(Debug, Clone, Default)]
+/// The people of a batch with the same covariates and cluster, and so with the same loadings.
+#[derive(Debug, Clone)]
 pub struct Pattern {
     pub people: Vec<usize>,
     pub design: Vec<f64>,
-    /// The design columns that are not zero.
-    pub active: Vec<usize>,
+    pub cluster: usize,
     /// The distinct times of their interviews.
     pub times: Vec<usize>,
 }
@@ -104,7 +100,7 @@ pub struct Block {
     pub person_factors: Table<f64>,
     /// `e`, per interview.
     pub interview_factors: Table<f64>,
-    /// Each interview's [`super::Spacing::gap`] from the one before; infinite for a person's first.
+    /// Each interview's [`super::persistence::Spacing::gap`] from the one before; infinite for a person's first.
     pub gaps: Vec<f64>,
     /// The drifting factors' correlation over that gap.
     pub drift: Vec<f64>,
@@ -116,18 +112,14 @@ pub struct Block {
     pub slot: Vec<usize>,
     /// `(1, eta*, eta~, e)`, per interview.
     pub factors: Table<f64>,
-    /// `(mu, eta, e)`, per interview.
-    pub varying: Table<f64>,
-    /// Working space of the Hamiltonian move of the coefficients.
-    pub rows: Rows,
 }
 
 impl Block {
     /// Everyone in the first cluster with no effects. Missing covariates are still to be filled.
-    pub fn new(model: &Model, times: &[f64], index: usize, batch: Arc<Batch>) -> Self {
+    pub fn new(form: &Form, times: &[f64], index: usize, batch: Arc<Batch>) -> Self {
         let mut gaps = vec![f64::INFINITY; batch.interviews()];
         for at in (0..batch.people()).flat_map(|person| batch.interviews_of(person).skip(1)) {
-            gaps[at] = model
+            gaps[at] = form
                 .spacing
                 .gap(times[batch.time[at - 1]], times[batch.time[at]]);
         }
@@ -140,90 +132,83 @@ impl Block {
             mean: vec![Lanes::ZERO; interviews],
             lower: vec![Lanes::splat(f64::NEG_INFINITY); interviews],
             upper: vec![Lanes::splat(f64::INFINITY); interviews],
-            used: match model.method {
-                Method::Extended => batch.answered[pack].to_vec(),
-                Method::Paper => vec![model.outcomes.lane_bits(pack); interviews],
-            },
+            used: batch.answered[pack].to_vec(),
         };
         Self {
             index,
             drift: gaps
                 .iter()
-                .map(|&gap| model.spacing.drift_correlation(gap))
+                .map(|&gap| form.spacing.drift_correlation(gap))
                 .collect(),
             gaps,
-            series: vec![Series::new(interviews); model.outcomes.packs()],
+            series: vec![Series::new(interviews); form.outcomes.packs()],
             cluster: vec![0; people],
             covariates: batch.covariates.clone(),
-            person_factors: Table::zeros(people, model.sizes.person_factors()),
-            interview_factors: Table::zeros(interviews, model.sizes.interview_factors),
-            packs: (0..model.outcomes.packs()).map(columns).collect(),
+            person_factors: Table::zeros(people, form.sizes.person_factors),
+            interview_factors: Table::zeros(interviews, form.sizes.interview_factors),
+            packs: (0..form.outcomes.packs()).map(columns).collect(),
             patterns: Vec::new(),
-            rows: Rows::default(),
             slot: vec![0; interviews],
-            factors: Table::zeros(interviews, model.sizes.factors()),
-            varying: Table::zeros(
-                interviews,
-                model.layout.regressors() - model.layout.lasting(),
-            ),
+            factors: Table::filled(interviews, form.sizes.factors(), 1.0),
             batch,
         }
     }
 
-    /// Shows what a saved state holds; the rest is derived from it.
-    pub fn visit(&mut self, method: Method, visit: Visitor) {
-        visit_indices(visit, "cluster", &mut self.cluster);
-        visit("covariates", &mut self.covariates.values);
-        visit("person_factors", &mut self.person_factors.values);
-        visit("interview_factors", &mut self.interview_factors.values);
-        for columns in &mut self.packs {
-            visit("latent", flat_mut(&mut columns.latent));
-            if method == Method::Extended {
-                visit("effects", flat_mut(&mut columns.effect));
-                visit("information", flat_mut(&mut columns.information));
-                visit("follow", flat_mut(&mut columns.follow));
+    /// Brings `factors` up to date.
+    pub fn refresh_factors(&mut self) {
+        for person in 0..self.batch.people() {
+            for at in self.batch.interviews_of(person) {
+                let (lasting, own) =
+                    self.factors[at][1..].split_at_mut(self.person_factors.width());
+                lasting.copy_from_slice(&self.person_factors[person]);
+                own.copy_from_slice(&self.interview_factors[at]);
             }
         }
     }
 
-    /// Groups the people into patterns by their current covariates.
-    pub fn find_patterns(&mut self, model: &Model, times: usize) {
-        let key = |&person: &usize| self.covariates[person].iter().map(|value| value.to_bits());
+    /// Groups the people into patterns by their current covariates and clusters.
+    pub fn find_patterns(&mut self, form: &Form) {
+        let key = |&person: &usize| {
+            let covariates = self.covariates[person].iter().map(|value| value.to_bits());
+            covariates.chain([self.cluster[person] as u64])
+        };
         let mut order: Vec<usize> = (0..self.batch.people()).collect();
         order.sort_by(|a, b| key(a).cmp(key(b)));
-        let mut slot_of_time = vec![usize::MAX; times];
+        let last = self.batch.time.iter().max().unwrap_or(&0);
+        let mut slot_of_time = vec![usize::MAX; last + 1];
         self.patterns.clear();
         for people in order.chunk_by(|a, b| key(a).eq(key(b))) {
-            let mut pattern = Pattern {
-                people: people.to_vec(),
-                ..Pattern::default()
-            };
-            pattern.set_covariates(model, &self.covariates[people[0]]);
-            for interview in people
-                .iter()
-                .flat_map(|&person| self.batch.interviews_of(person))
-            {
+            let (mut design, mut times) = (vec![0.0; form.covariates.width()], Vec::new());
+            form.covariates
+                .encode(&self.covariates[people[0]], &mut design);
+            for interview in people.iter().flat_map(|&at| self.batch.interviews_of(at)) {
                 let time = self.batch.time[interview];
-                if pattern.times.get(slot_of_time[time]) != Some(&time) {
-                    slot_of_time[time] = pattern.times.len();
-                    pattern.times.push(time);
+                if times.get(slot_of_time[time]) != Some(&time) {
+                    slot_of_time[time] = times.len();
+                    times.push(time);
                 }
                 self.slot[interview] = slot_of_time[time];
             }
-            self.patterns.push(pattern);
+            self.patterns.push(Pattern {
+                people: people.to_vec(),
+                design,
+                cluster: self.cluster[people[0]],
+                times,
+            });
         }
     }
 
-    /// Sets one outcome's bounds from its answers, its knots and its winners' utilities.
-    pub fn set_bounds(&mut self, model: &Model, index: usize, knots: &[f64]) {
-        let outcome = &model.outcomes.list[index];
-        for interview in 0..self.batch.interviews() {
-            let answer = self.batch.answers[interview][index];
-            if let Link::Nominal { .. } = outcome.link {
-                self.pin((index, outcome), interview);
-            } else if !answer.is_nan() {
-                let bounds = outcome.link.bounds(answer, knots);
-                self.bound(interview, outcome.columns.start, bounds);
+    /// Sets the bounds from the answers, the knots and the winners' utilities.
+    pub fn set_bounds(&mut self, form: &Form, parameters: &Parameters) {
+        for (index, outcome) in form.outcomes.list.iter().enumerate() {
+            for interview in 0..self.batch.interviews() {
+                let answer = self.batch.answers[interview][index];
+                if let Link::Nominal { .. } = outcome.link {
+                    self.pin((index, outcome), interview);
+                } else if !answer.is_nan() {
+                    let bounds = outcome.link.bounds(answer, &parameters.knots[index]);
+                    self.bound(interview, outcome.columns.start, bounds);
+                }
             }
         }
     }
@@ -249,12 +234,6 @@ impl Block {
                 f64::NEG_INFINITY
             };
             self.bound(interview, column, (lower, best));
-        }
-    }
-
-    pub fn set_all_bounds(&mut self, model: &Model, parameters: &Parameters) {
-        for (outcome, knots) in parameters.knots.iter().enumerate() {
-            self.set_bounds(model, outcome, knots);
         }
     }
 
@@ -324,15 +303,5 @@ impl Block {
             values.resize(self.batch.interviews_of(person).end, by_cluster[cluster]);
         }
         values
-    }
-}
-
-impl Pattern {
-    pub fn set_covariates(&mut self, model: &Model, values: &[f64]) {
-        self.design.resize(model.covariates.width(), 0.0);
-        model.covariates.encode(values, &mut self.design);
-        self.active.clear();
-        self.active
-            .extend((0..self.design.len()).filter(|&column| self.design[column] != 0.0));
     }
 }

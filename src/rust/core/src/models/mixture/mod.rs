@@ -1,93 +1,42 @@
-//! The mixture of dynamic factor models: its shape, priors, parameters and linear predictor.
+//! Dirichlet process mixtures of dynamic factor models.
 //!
-//! For person `i` in cluster `h`, the latent values at an interview at time `t` are
+//! There are two models, [`default`] and [`paper`], each with its own parameters, priors and sampler.
+//! Given its parameters either has this *factor form*, for a person in cluster `h` at time `t`:
 //!
 //! ```text
-//! y* = B_h x + Omega_h mu_t + Lambda_h (V_h x eta* + xi_t eta~) + noise      the paper
-//!    + Gamma_h e + S(x, t) (1, eta*, eta~, e) + omega b                      added by default
+//! y* = L_h(x, t) (1, eta*, eta~, e) + omega b + noise
 //! ```
 //!
-//! where `e` holds an interview's factors, of which some drift over a person's interviews and the rest
-//! are fresh at each. `b` is a person's random intercept in each column, and the surface `S` is shared
-//! by all clusters. The default method frees the product `Lambda_h V_h` into one matrix, `W_h`. It has
-//! `Gamma_h` only on request. Its noise is correlated over a person's interviews, as [`persistence`]
-//! defines.
+//! The loadings `L_h` are a sum of [`terms`]. The factors `eta*` and `eta~` are the person's, and `e` the
+//! interview's. `b` is a random intercept in each column. The noise, and some of `e`, last from one
+//! interview to the next, as [`persistence`] defines. All else in this folder knows that form alone.
 
 pub mod block;
+pub mod default;
+pub mod earlier;
 pub mod family;
-pub mod layout;
+pub mod form;
+pub mod paper;
 pub mod parameters;
 pub mod persistence;
 pub mod predictor;
-pub mod priors;
 pub mod query;
-pub mod rows;
-pub mod sampler;
 pub mod series;
-pub mod surface;
-pub mod time;
-
-use crate::data::{Covariates, Outcomes};
-use crate::error::{ensure, Result};
-use crate::record::Record;
+pub mod start;
+pub mod state;
+pub mod sweep;
+pub mod terms;
+pub mod updates;
 
 pub use block::Block;
-pub use layout::{Layout, Sizes};
+pub use form::{Form, Sizes};
 pub use parameters::Parameters;
-pub use persistence::{Renewals, Spacing};
 pub use predictor::Predictor;
-pub use priors::Priors;
-pub use time::{CurvePrior, Timeline};
+pub use state::State;
+pub use sweep::{Step, Sweep};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Method {
-    Extended,
-    Paper,
-}
-
-/// All that stays fixed during a fit, other than the people.
-#[derive(Debug, Clone)]
-pub struct Model {
-    pub method: Method,
-    pub outcomes: Outcomes,
-    pub covariates: Covariates,
-    pub sizes: Sizes,
-    pub layout: Layout,
-    pub priors: Priors,
-    pub curve_prior: CurvePrior,
-    /// The distinct times of the fitted panel.
-    pub timeline: Timeline,
-    pub spacing: Spacing,
-    pub renewals: Renewals,
-}
-
-impl Model {
-    pub fn from_record(record: &Record, method: Method) -> Result<Self> {
-        let outcomes = Outcomes::from_record(record)?;
-        let covariates = Covariates::from_record(record)?;
-        let sizes = Sizes::from_record(record, method)?;
-        let times = record.numbers("times")?;
-        ensure(
-            !times.is_empty() && times.iter().all(|t| t.is_finite()),
-            "times",
-        )?;
-        let layout = Layout::new(&sizes, &covariates, method);
-        Ok(Self {
-            priors: Priors::from_record(record, &layout, &sizes, &covariates, method)?,
-            curve_prior: match method {
-                Method::Extended => CurvePrior::spline(&sizes),
-                Method::Paper => {
-                    CurvePrior::squared_exponential(times, record.numbers("kappa_grid")?)?
-                }
-            },
-            timeline: Timeline::new(times, sizes.basis),
-            renewals: Renewals::from_record(record, &outcomes)?,
-            spacing: Spacing::from_record(record)?,
-            method,
-            outcomes,
-            covariates,
-            sizes,
-            layout,
-        })
-    }
+pub fn off(name: &str) -> bool {
+    static OFF: std::sync::OnceLock<String> = std::sync::OnceLock::new();
+    let all = OFF.get_or_init(|| std::env::var("OFF").unwrap_or_default());
+    !all.is_empty() && all.split(',').any(|own| own == name)
 }

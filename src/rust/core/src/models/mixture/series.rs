@@ -6,6 +6,7 @@ use std::ops::Range;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::persistence::noise_correlation;
+use super::Block;
 use crate::data::panel::{Batch, Rounds};
 use crate::numerics::autoregression::{backward, rate_information, InRate, Step};
 use crate::numerics::{Lanes, Singles};
@@ -192,12 +193,15 @@ impl Series {
 }
 
 impl Walk {
-    /// Sets `values` to the means in units of the noise SD. Both are given by interview.
-    pub fn set_means(&mut self, rounds: &Rounds, means: &[Lanes], inverse_sd: &[Lanes]) {
+    /// Sets `values` to a pack's means, in units of the noise SD. `inverse_sd` is by cluster.
+    pub fn set_means(&mut self, block: &Block, pack: usize, inverse_sd: &[Lanes]) {
+        let (means, places) = (&block.packs[pack].mean, &block.batch.rounds.interviews);
         self.values.resize(means.len(), Singles::ZERO);
-        vectorized!(for (at, &place) in rounds.place.iter().enumerate() {
-            self.values[place] = (means[at] * inverse_sd[at]).single();
-        });
+        vectorized!(
+            for (value, &(at, person)) in self.values.iter_mut().zip(places) {
+                *value = (means[at] * inverse_sd[block.cluster[person]]).single();
+            }
+        );
     }
 
     /// The weighted sum of `values`.

@@ -4,8 +4,8 @@
 use super::histories::each_noise;
 use crate::data::outcomes::locate;
 use crate::error::Result;
-use crate::models::mixture::surface::Surface;
-use crate::models::mixture::{Block, Model, Predictor};
+use crate::models::mixture::terms::Loadings;
+use crate::models::mixture::{Block, Form, Predictor};
 use crate::numerics::{Lanes, Table, Wide};
 use crate::population::effort::TILES_PER_INTERVIEW;
 use crate::population::items::{Items, Variable};
@@ -21,8 +21,8 @@ pub struct Expected {
 }
 
 impl Expected {
-    pub fn from_record(request: &Record, model: &Model) -> Result<Self> {
-        let items = Items::from_record(request, &model.outcomes)?;
+    pub fn from_record(request: &Record, form: &Form) -> Result<Self> {
+        let items = Items::from_record(request, &form.outcomes)?;
         Ok(Self {
             variables: Variable::list(request, 0, &items)?,
             items,
@@ -31,11 +31,11 @@ impl Expected {
 
     /// The variables' expectations, within interviews.
     pub fn answer(&self, predictor: &Predictor, blocks: &[Block], seed: u32) -> Vec<f64> {
-        let model = predictor.model;
-        let fresh = model.sizes.interview_factors - model.sizes.drifting_factors;
+        let form = predictor.form;
+        let fresh = form.sizes.interview_factors - form.sizes.drifting_factors;
         let points = Points::new(TILES_PER_INTERVIEW, fresh, self.items.uniforms, seed);
         let knots = &predictor.parameters.knots;
-        let mut probit = Probit::new(&model.outcomes, &self.items, knots, TILES_PER_INTERVIEW);
+        let mut probit = Probit::new(&form.outcomes, &self.items, knots, TILES_PER_INTERVIEW);
         for (at, tile) in points.tiles.iter().enumerate() {
             probit.uniforms[at].copy_from_slice(&tile.uniforms);
         }
@@ -55,9 +55,9 @@ impl Expected {
         probit: &mut Probit,
         out: &mut Vec<f64>,
     ) {
-        let (model, count, start) = (predictor.model, self.variables.len(), out.len());
-        let fresh = model.sizes.interview_factors - model.sizes.drifting_factors;
-        let mut surfaces = vec![Surface::new(model); block.packs.len()];
+        let (form, count, start) = (predictor.form, self.variables.len(), out.len());
+        let fresh = form.sizes.interview_factors - form.sizes.drifting_factors;
+        let mut loadings = vec![Loadings::new(form); block.packs.len()];
         // A row per pack: the mean, then the loadings on the fresh factors.
         let mut normal: Table<Lanes> = Table::zeros(block.packs.len(), 1 + fresh);
         let mut features = Table::zeros(self.items.features, TILES_PER_INTERVIEW);
@@ -70,27 +70,18 @@ impl Expected {
         }
         out.resize(start + count * block.batch.interviews(), 0.0);
         for pattern in &block.patterns {
-            for (pack, surface) in surfaces.iter_mut().enumerate() {
-                predictor.fill_surface(pack, pattern, surface);
+            for (pack, own) in loadings.iter_mut().enumerate() {
+                predictor.fill(pack, pattern, own);
             }
             for &person in &pattern.people {
-                let cluster = block.cluster[person];
                 for interview in block.batch.interviews_of(person) {
-                    for (pack, surface) in surfaces.iter().enumerate() {
-                        let shared =
-                            &surface.values[block.slot[interview]][model.sizes.factors() - fresh..];
-                        let own = &predictor.cluster(pack, cluster)
-                            [model.layout.interview_factors.clone()];
+                    for (pack, own) in loadings.iter().enumerate() {
+                        let on_fresh =
+                            &own.values[block.slot[interview]][form.sizes.factors() - fresh..];
                         let row = &mut normal[pack];
-                        row[1..].copy_from_slice(shared);
-                        for (total, &own) in row[1..]
-                            .iter_mut()
-                            .zip(own.iter().skip(model.sizes.drifting_factors))
-                        {
-                            *total += own;
-                        }
+                        row[1..].copy_from_slice(on_fresh);
                         let factors =
-                            &block.interview_factors[interview][model.sizes.drifting_factors..];
+                            &block.interview_factors[interview][form.sizes.drifting_factors..];
                         row[0] = block.packs[pack].mean[interview] + noise[pack][interview].0
                             - Lanes::combine(&row[1..], factors);
                     }

@@ -5,7 +5,7 @@
 
 use crate::error::Result;
 use crate::models::mixture::persistence::noise_correlation;
-use crate::models::mixture::{Block, Model, Predictor};
+use crate::models::mixture::{Block, Form, Predictor};
 use crate::numerics::random::{normal, normal_lanes};
 use crate::numerics::{Lanes, Random};
 use crate::record::Record;
@@ -27,7 +27,7 @@ pub fn answered_only(request: &Record, outcomes: usize) -> Result<Record> {
 }
 
 /// Copies the state of the answered interviews into `all`, and draws the other interviews' factors.
-pub fn extend(model: &Model, answered: &[Block], all: &mut [Block], random: &mut Random) {
+pub fn extend(form: &Form, answered: &[Block], all: &mut [Block], random: &mut Random) {
     let mut sources = answered
         .iter()
         .flat_map(|block| (0..block.batch.people()).map(move |person| (block, person)));
@@ -63,7 +63,7 @@ pub fn extend(model: &Model, answered: &[Block], all: &mut [Block], random: &mut
             for (at, ahead) in interviews.zip(ahead) {
                 if let Err(next) = known.binary_search(&at) {
                     let next = known.get(next).copied().unwrap_or(at);
-                    bridge(model, block, at, (next, ahead), random);
+                    bridge(form, block, at, (next, ahead), random);
                 }
             }
         }
@@ -73,7 +73,7 @@ pub fn extend(model: &Model, answered: &[Block], all: &mut [Block], random: &mut
 /// Draws an interview's factors given the interview before it and the `next` answered one, which is
 /// `gap` ahead.
 fn bridge(
-    model: &Model,
+    form: &Form,
     block: &mut Block,
     at: usize,
     (next, gap): (usize, f64),
@@ -81,11 +81,11 @@ fn bridge(
 ) {
     let neighbours = [
         (block.drift[at], at.saturating_sub(1)),
-        (model.spacing.drift_correlation(gap), next),
+        (form.spacing.drift_correlation(gap), next),
     ];
-    for factor in 0..model.sizes.interview_factors {
+    for factor in 0..form.sizes.interview_factors {
         let (mut precision, mut pull) = (1.0, 0.0);
-        if factor < model.sizes.drifting_factors {
+        if factor < form.sizes.drifting_factors {
             for (correlation, other) in neighbours {
                 let link = correlation / (1.0 - correlation * correlation);
                 precision += link * correlation;

@@ -3,22 +3,35 @@
 //! Their clusters, factors and missing covariates are not stored with a draw. They are sampled
 //! again, by a short run of the updates that concern people alone.
 
+use std::sync::Arc;
+
 use super::expected::Expected;
 use super::histories::{answered_only, complete, extend};
 use crate::data::Panel;
 use crate::engine::{PeopleKind, Query, Timings, WarmUp};
 use crate::error::Result;
-use crate::models::mixture::sampler::start::start_people;
-use crate::models::mixture::sampler::{State, Sweep, PEOPLE};
-use crate::models::mixture::{Model, Predictor, Timeline};
+use crate::models::mixture::family::Mixture;
+use crate::models::mixture::start::start_people;
+use crate::models::mixture::updates::{histories, information, missing_covariates, people, ranks};
+use crate::models::mixture::Step::{self, Shared};
+use crate::models::mixture::{Predictor, State, Sweep};
 use crate::numerics::random::Key;
-use crate::record::{unpack_draw, Record};
+use crate::record::Record;
+
+const STEPS: &[Step<State>] = &[
+    Shared("latent", histories::update),
+    Shared("missing_covariates", missing_covariates::update),
+    Shared("ranks", ranks::from_latent),
+    Shared("warm_up", information::adapt),
+    Shared("people", people::update_newcomers),
+    Shared("predictor", State::refresh),
+    Shared("ranks", ranks::to_latent),
+];
 
 pub struct PeopleQuery {
-    model: Model,
+    mixture: Arc<dyn Mixture>,
     panel: Panel,
     answered: Panel,
-    timeline: Timeline,
     /// The means and shares to expect, or `None` to draw answers.
     expected: Option<Expected>,
     sweeps: usize,
@@ -26,32 +39,21 @@ pub struct PeopleQuery {
 }
 
 impl PeopleQuery {
-    pub fn new(model: Model, kind: PeopleKind, request: &Record) -> Result<Self> {
-        let panel = Panel::from_record(request, &model.outcomes, &model.covariates)?;
-        let answered = answered_only(request, model.outcomes.list.len())?;
+    pub fn new(mixture: Arc<dyn Mixture>, kind: PeopleKind, request: &Record) -> Result<Self> {
+        let form = mixture.form();
+        let panel = Panel::from_record(request, &form.outcomes, &form.covariates)?;
+        let answered = answered_only(request, form.outcomes.list.len())?;
         Ok(Self {
-            answered: Panel::side_by_side(&answered, &model.outcomes, &model.covariates)?,
-            timeline: Timeline::new(&panel.times, model.sizes.basis),
+            answered: Panel::side_by_side(&answered, &form.outcomes, &form.covariates)?,
             expected: match kind {
                 PeopleKind::Answers => None,
-                PeopleKind::Expected => Some(Expected::from_record(request, &model)?),
+                PeopleKind::Expected => Some(Expected::from_record(request, form)?),
             },
             sweeps: request.count("sweeps")?,
             seed: request.count("seed")? as u64,
             panel,
-            model,
+            mixture,
         })
-    }
-
-    /// Under either method, missing answers are left out of the updates.
-    fn state_of(&self, panel: &Panel) -> State {
-        let mut state = State::new(&self.model, panel);
-        for block in &mut state.blocks {
-            for (pack, columns) in block.packs.iter_mut().enumerate() {
-                columns.used = block.batch.answered[pack].to_vec();
-            }
-        }
-        state
     }
 
     /// Every answer of each interview, drawn if missing; then every covariate of each person.
@@ -59,7 +61,7 @@ impl PeopleQuery {
         let (mut out, mut values) = (Vec::new(), Vec::new());
         for block in &state.blocks {
             for interview in 0..block.batch.interviews() {
-                for (at, outcome) in self.model.outcomes.list.iter().enumerate() {
+                for (at, outcome) in state.form.outcomes.list.iter().enumerate() {
                     values.clear();
                     values.extend(
                         outcome
@@ -85,23 +87,12 @@ impl PeopleQuery {
 
 impl Query for PeopleQuery {
     fn answer(&self, draw: &[f32], index: u64) -> Vec<f64> {
-        let mut state = self.state_of(&self.answered);
-        unpack_draw(draw, |visit| {
-            state.parameters.visit_draw(self.model.method, visit)
-        });
-        let parameters = &mut state.parameters;
-        parameters.log_weights = parameters
-            .population_weights
-            .iter()
-            .map(|weight| weight.ln())
-            .collect();
-        let key = Key::new(&[self.seed, index]);
-        let sweep = Sweep {
-            model: &self.model,
-            timeline: &self.timeline,
-            key,
-            adapting: None,
-        };
+        let form = self.mixture.form();
+        let mut parameters = self.mixture.unpack(draw, &self.panel.times);
+        let weights = parameters.population_weights.iter();
+        parameters.log_weights = weights.map(|weight| weight.ln()).collect();
+        let mut state = State::new(form, &self.answered, parameters);
+        let sweep = Sweep::new(Key::new(&[self.seed, index]));
         start_people(&mut state, &sweep);
         for done in 0..self.sweeps {
             let adapting = WarmUp::at(done, self.sweeps.div_ceil(2));
@@ -109,21 +100,17 @@ impl Query for PeopleQuery {
                 adapting,
                 ..sweep.part(2 + done as u64)
             }
-            .run(PEOPLE, &mut state, &mut Timings::new());
+            .run(STEPS, &mut state, &mut Timings::new());
         }
-        let answered = std::mem::replace(&mut state.blocks, self.state_of(&self.panel).blocks);
-        extend(
-            &self.model,
-            &answered,
-            &mut state.blocks,
-            &mut sweep.random(),
-        );
-        state.derive(&sweep);
+        let answered = state.blocks;
+        let mut state = State::new(form, &self.panel, state.parameters);
+        extend(form, &answered, &mut state.blocks, &mut sweep.random());
+        state.derive();
         let Some(expected) = &self.expected else {
             state.pool(&sweep.part(1), complete);
             return self.completed(&state);
         };
-        let predictor = Predictor::new(&self.model, &self.timeline, &state.parameters);
+        let predictor = Predictor::new(form, &state.parameters);
         expected.answer(&predictor, &state.blocks, (self.seed ^ index) as u32)
     }
 }

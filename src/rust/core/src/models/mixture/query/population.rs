@@ -1,26 +1,27 @@
 //! A question about the population, under one draw of the mixture.
 
+use std::sync::Arc;
+
 use crate::data::outcomes::locate;
 use crate::engine::{PopulationKind, Query};
 use crate::error::Result;
+use crate::models::mixture::family::Mixture;
 use crate::models::mixture::persistence::noise_correlation;
-use crate::models::mixture::surface::Surface;
-use crate::models::mixture::{Model, Parameters, Predictor, Timeline};
+use crate::models::mixture::Predictor;
 use crate::numerics::{Lanes, Table};
-use crate::population::composition::Mixture;
+use crate::population::composition;
 use crate::population::factors::{FactorModel, FactorProbabilities, Linear};
 use crate::population::integrate::integrate;
 use crate::population::items::Occasion;
 use crate::population::points::Points;
 use crate::population::question::{Question, Region};
-use crate::record::{unpack_draw, Record};
-use crate::vectorized;
+use crate::record::Record;
 
 pub struct PopulationQuery {
-    model: Model,
+    mixture: Arc<dyn Mixture>,
     question: Question,
     /// The question's times, and after them the earlier ones if it has a lag.
-    timeline: Timeline,
+    times: Vec<f64>,
     /// The packs that hold a column of the question, at each occasion.
     packs: Vec<(usize, Occasion)>,
     /// The coordinates are `(eta*, eta~, e)`; with a lag, what else makes `e` at the earlier
@@ -31,12 +32,13 @@ pub struct PopulationQuery {
 }
 
 impl PopulationQuery {
-    pub fn new(model: Model, kind: PopulationKind, request: &Record) -> Result<Self> {
-        let question = Question::from_record(kind, request, &model.outcomes, &model.covariates)?;
-        let (mut times, mut dimensions) = (question.times.clone(), model.sizes.factors() - 1);
+    pub fn new(mixture: Arc<dyn Mixture>, kind: PopulationKind, request: &Record) -> Result<Self> {
+        let form = mixture.form();
+        let question = Question::from_record(kind, request, &form.outcomes, &form.covariates)?;
+        let (mut times, mut dimensions) = (question.times.clone(), form.sizes.factors() - 1);
         if question.items.has_lag() {
             times.extend(&question.earlier_times);
-            dimensions += model.sizes.interview_factors + model.outcomes.columns;
+            dimensions += form.sizes.interview_factors + form.outcomes.columns;
         }
         let mut packs = Vec::new();
         for &(column, occasion) in &question.items.columns {
@@ -45,9 +47,9 @@ impl PopulationQuery {
             }
         }
         Ok(Self {
-            timeline: Timeline::new(&times, model.sizes.basis),
+            times,
             points: Points::for_question(&question, dimensions),
-            model,
+            mixture,
             question,
             packs,
             dimensions,
@@ -57,21 +59,24 @@ impl PopulationQuery {
 
 impl Query for PopulationQuery {
     fn answer(&self, draw: &[f32], _: u64) -> Vec<f64> {
-        let (model, question) = (&self.model, &self.question);
-        let mut parameters = Parameters::new(model);
-        unpack_draw(draw, |visit| parameters.visit_draw(model.method, visit));
-        let mixture = Mixture {
-            covariates: &model.covariates,
+        let (form, question) = (self.mixture.form(), &self.question);
+        let parameters = self.mixture.unpack(draw, &self.times);
+        let mixture = composition::Mixture {
+            covariates: &form.covariates,
             weights: &parameters.population_weights,
             models: &parameters.covariate_models,
         };
         let compose = |own: &Region| mixture.composition(&own.cells, own.tiles, question.seed);
         let compositions: Vec<_> = question.regions.iter().map(compose).collect();
-        let predictor = Predictor::new(model, &self.timeline, &parameters);
+        let latent = Latent {
+            query: self,
+            predictor: Predictor::new(form, &parameters),
+            values: Table::zeros(0, form.sizes.factors()),
+        };
         let mut probabilities = FactorProbabilities::new(
-            vectorized!(Latent::new(self, &predictor)),
+            latent,
             self.dimensions,
-            (&model.outcomes, &parameters.knots),
+            (&form.outcomes, &parameters.knots),
             question,
             &compositions,
         );
@@ -82,97 +87,40 @@ impl Query for PopulationQuery {
 /// The latent columns under one draw.
 struct Latent<'a> {
     query: &'a PopulationQuery,
-    predictor: &'a Predictor<'a>,
-    /// For each of the query's packs, the surface's coefficient on each design column.
-    surfaces: Table<Surface>,
+    predictor: Predictor<'a>,
     /// Working space: a row per design column, holding its coefficients on `(1, eta*, eta~, e)`.
     values: Table<Lanes>,
-}
-
-impl<'a> Latent<'a> {
-    #[inline(always)]
-    fn new(query: &'a PopulationQuery, predictor: &'a Predictor<'a>) -> Self {
-        let (model, count) = (&query.model, query.question.times.len());
-        let (width, centre) = (model.covariates.width(), &model.covariates.centre);
-        let mut surfaces = Table::filled(query.packs.len(), width, Surface::new(model));
-        for (at, &(pack, occasion)) in query.packs.iter().enumerate() {
-            let times: Vec<usize> = (0..count).map(|time| query.place(time, occasion)).collect();
-            for (term, surface) in surfaces[at].iter_mut().enumerate() {
-                // The surface is linear in the design less its centre.
-                let mut design = if term == 0 {
-                    vec![0.0; width]
-                } else {
-                    centre.clone()
-                };
-                design[term] += 1.0;
-                surface.select(
-                    model,
-                    &predictor.parameters.packs[pack].coefficients,
-                    &design,
-                );
-                surface.evaluate(&query.timeline, &times);
-            }
-        }
-        Self {
-            query,
-            predictor,
-            surfaces,
-            values: Table::zeros(width, model.sizes.factors()),
-        }
-    }
-
-    /// Fills `values` for the query's pack number `at`, with the person factors about their means.
-    #[inline(always)]
-    fn evaluate(&mut self, at: usize, cluster: usize, time: usize) {
-        let (predictor, (pack, occasion)) = (self.predictor, self.query.packs[at]);
-        for (term, surface) in self.surfaces[at].iter().enumerate() {
-            let values = &mut self.values[term];
-            values.copy_from_slice(&surface.values[time]);
-            let own = (
-                predictor.cluster(pack, cluster)[term],
-                predictor.trait_coefficient(pack, cluster, term),
-            );
-            if term == 0 {
-                let time = self.query.place(time, occasion);
-                predictor.add_cluster(predictor.model.sizes, (pack, cluster), own, time, values);
-            } else {
-                values[0] += own.0;
-                values[1] += own.1;
-            }
-            let shift = Lanes::combine(&values[1..], &predictor.parameters.factor_means[cluster]);
-            values[0] += shift;
-        }
-    }
-}
-
-impl PopulationQuery {
-    /// The place in the timeline of one of the question's times.
-    #[inline(always)]
-    fn place(&self, time: usize, occasion: Occasion) -> usize {
-        time + usize::from(occasion == Occasion::Earlier) * self.question.times.len()
-    }
 }
 
 impl FactorModel for Latent<'_> {
     #[inline(always)]
     fn write(&mut self, cluster: usize, time: usize, out: &mut Linear) {
-        let (query, sizes) = (self.query, self.query.model.sizes);
-        let (factors, first) = (sizes.factors(), 1 + sizes.person_factors());
-        let spacing = &query.model.spacing;
+        let (query, sizes) = (self.query, self.predictor.form.sizes);
+        let (factors, first) = (sizes.factors(), 1 + sizes.person_factors);
+        let spacing = &self.predictor.form.spacing;
         let gap = spacing.gap(
             query.question.earlier_times[time],
             query.question.times[time],
         );
         let kept = spacing.drift_correlation(gap);
         let renewed = (1.0 - kept * kept).sqrt();
-        for (at, &(pack, occasion)) in query.packs.iter().enumerate() {
-            self.evaluate(at, cluster, time);
+        let means = &self.predictor.parameters.factor_means[cluster];
+        for &(pack, occasion) in &query.packs {
+            let place =
+                time + usize::from(occasion == Occasion::Earlier) * query.question.times.len();
+            self.predictor
+                .slopes(pack, cluster, place, &mut self.values);
+            // The coordinates are the person factors about their means.
+            for row in self.values.values.chunks_exact_mut(factors) {
+                let shift = Lanes::combine(&row[1..], means);
+                row[0] += shift;
+            }
             for (column, &(own, when)) in query.question.items.columns.iter().enumerate() {
                 if (locate(own).0, when) != (pack, occasion) {
                     continue;
                 }
                 let lane = locate(own).1;
-                for term in 0..query.model.covariates.width() {
+                for term in 0..self.predictor.form.covariates.width() {
                     for (factor, value) in self.values[term].iter().enumerate() {
                         let (value, new) = (value[lane], factor + sizes.interview_factors);
                         if occasion == Occasion::Current || factor < first {
