@@ -26,7 +26,7 @@ sweep_cost <- function(survey, method, cores, settings) {
 }
 
 # The arithmetic of the largest step, `people`, in single-precision operations a sweep. A
-# multiply-add counts as one. The counts of passes are those of `sampler/default/people` in the
+# multiply-add counts as one. The counts of passes are those of `updates/people` in the
 # core, in a sweep that proposes clusters.
 people_operations <- function(record) {
   columns <- internal$latent_column_count(record)

@@ -34,7 +34,7 @@ fn pair(first: usize, second: usize) -> usize {
 }
 
 impl Departures {
-    /// Needs the regressors, means and latent values to be up to date.
+    /// Needs the block's `factors`, means and latent values to be up to date.
     #[inline(always)]
     pub fn new(predictor: &Predictor, sizes: Sizes, block: &Block) -> Self {
         let size = 1 + sizes.person_factors;

@@ -22,7 +22,7 @@ use departures::Departures;
 use moments::FactorMoments;
 use plane::{apply, apply_to_rows, for_loadings, squares, Change, Matrix, Plane};
 
-/// Needs the regressors, means and latent values to be up to date, and leaves the first two stale.
+/// Needs the blocks' `factors`, means and latent values to be up to date, and leaves the first two stale.
 pub fn update(chain: &mut Chain, sweep: &Sweep) {
     if off("axes") || (off("axes_after") && sweep.adapting.is_none()) {
         return;

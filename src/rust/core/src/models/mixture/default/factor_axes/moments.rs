@@ -36,7 +36,7 @@ fn add_outer(products: &mut [f64], values: &[f64], weight: f64) {
 }
 
 impl FactorMoments {
-    /// Needs the regressors to be up to date.
+    /// Needs the block's `factors` to be up to date.
     #[inline(always)]
     pub fn new(predictor: &Predictor, sizes: Sizes, block: &Block) -> Self {
         let size = sizes.factors();
