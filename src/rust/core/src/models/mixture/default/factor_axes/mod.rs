@@ -1,40 +1,38 @@
 //! Stretches, shears and rotations of the factors' axes, with the surface changed to match.
 //!
 //! Where answers pin a person's factors down, the loadings can hardly move given the factors, nor
-//! the factors given the loadings. Together they can, and only the priors and the clusters'
-//! [`departures`] from the surface feel it. Each change is slice sampled from its conditional:
-//! these are the group moves of Liu and Sabatti (2000). The factors' prior holds a stretch or shear
-//! to a small step, but does not feel a rotation.
+//! the factors given the loadings. Together they can, and only the priors feel it. Each change is slice
+//! sampled from its conditional: these are the group moves of Liu and Sabatti (2000). The factors' prior
+//! holds a stretch or shear to a small step, but does not feel a rotation.
+//!
+//! A cluster's own loadings could not follow, so a factor stays as it is if an occupied cluster has any.
 
-mod departures;
 mod moments;
 mod plane;
 
 use super::priors::FACTOR_MEAN_SD;
+use super::terms::MEAN;
 use super::tuning::ROTATION_WIDTH;
 use super::{Chain, Model};
-use crate::models::mixture::{off, Block, Parameters, Sizes, Sweep};
+use crate::models::mixture::{Block, Parameters, Sizes, Sweep};
 use crate::numerics::slice::slice;
 use crate::numerics::vector::inner;
 use crate::numerics::{Lanes, Random, Table};
 use crate::vectorized;
-use departures::Departures;
 use moments::FactorMoments;
 use plane::{apply, apply_to_rows, for_loadings, squares, Change, Matrix, Plane};
 
-/// Needs the blocks' `factors`, means and latent values to be up to date, and leaves the first two stale.
+/// Needs the blocks' `factors` to be up to date, and leaves them stale.
 pub fn update(chain: &mut Chain, sweep: &Sweep) {
-    if off("axes") || (off("axes_after") && sweep.adapting.is_none()) {
-        return;
-    }
     let (sizes, random) = (chain.state.form.sizes, &mut sweep.random());
-    let sums = chain.state.sum(|predictor, block| {
-        vectorized!((
-            FactorMoments::new(predictor, sizes, block),
-            Departures::new(predictor, sizes, block)
-        ))
-    });
-    let map = vectorized!(Axes::new(chain, sums).draw(random));
+    let (people, mut held) = (chain.state.cluster_sizes(), vec![false; sizes.factors()]);
+    for at in &chain.model.coefficients {
+        held[at.factor] |= at.factor != MEAN && at.cluster > 0 && people[at.cluster] > 0.0;
+    }
+    let moments = chain
+        .state
+        .sum(|predictor, block| vectorized!(FactorMoments::new(predictor, sizes, block)));
+    let map = vectorized!(Axes::new(chain, moments).draw(&held, random));
     chain
         .state
         .sum(|_, block| vectorized!(transform(sizes, block, &map)));
@@ -64,7 +62,6 @@ struct Axes<'a> {
     model: &'a Model,
     parameters: &'a mut Parameters,
     moments: FactorMoments,
-    departures: Departures,
     /// The places of each factor's coefficients in the surface.
     loadings: Vec<Vec<usize>>,
     /// By pack; zero in the lanes that hold no column.
@@ -75,7 +72,7 @@ struct Axes<'a> {
 
 impl<'a> Axes<'a> {
     #[inline(always)]
-    fn new(chain: &'a mut Chain, (moments, departures): (FactorMoments, Departures)) -> Self {
+    fn new(chain: &'a mut Chain, moments: FactorMoments) -> Self {
         let (form, count) = (&chain.model.form, chain.model.form.sizes.factors());
         let precisions = |pack| {
             let used = Lanes::mask(form.outcomes.lane_bits(pack));
@@ -94,39 +91,21 @@ impl<'a> Axes<'a> {
             model: &chain.model,
             parameters: &mut chain.state.parameters,
             moments,
-            departures,
         }
     }
 
     #[inline(always)]
-    fn draw(mut self, random: &mut Random) -> Table<f64> {
+    fn draw(mut self, held: &[bool], random: &mut Random) -> Table<f64> {
         let mut changes = Vec::new();
-        // Clusters' own loadings on `e` do not follow, and `departures` does not account for them.
-        let sizes = self.model.form.sizes;
-        let loaded = self
-            .model
-            .places(|at| at.cluster > 0 && at.factor > sizes.person_factors);
-        let end = if loaded.is_empty() && !off("interview_axes") {
-            sizes.factors()
-        } else {
-            1 + sizes.person_factors
-        };
-        for factor in 1..end {
-            changes.push((Change::Stretch, [factor, 0]));
+        for factor in (1..held.len()).filter(|&at| !held[at]) {
+            changes.push((Change::Stretch, [factor, MEAN]));
             for source in self.moments.sources(factor).filter(|&at| at != factor) {
                 changes.push((Change::Shear, [factor, source]));
-                if source > factor {
+                if source > factor && !held[source] {
                     changes.push((Change::Rotation, [factor, source]));
                 }
             }
         }
-        changes.retain(|(c, _)| {
-            !off(match c {
-                Change::Stretch => "stretch",
-                Change::Shear => "shear",
-                Change::Rotation => "rotation",
-            })
-        });
         for (change, plane) in changes {
             let amount = self.draw_amount(change, plane, random);
             self.make(change.matrix(amount), plane);
@@ -156,7 +135,7 @@ impl<'a> Axes<'a> {
         };
         slice(0.0, width, random, |amount| {
             let matrix = change.matrix(amount);
-            log_jacobian * amount + self.departures.gain(matrix, plane)
+            log_jacobian * amount
                 - 0.5 * (squares(matrix, &factors) + squares(for_loadings(matrix), &loadings))
         })
     }
@@ -201,7 +180,6 @@ impl<'a> Axes<'a> {
     fn make(&mut self, matrix: Matrix, plane: Plane) {
         let (sizes, [[a, b], [c, d]]) = (self.model.form.sizes, for_loadings(matrix));
         self.moments.follow(matrix, plane);
-        self.departures.follow(matrix, plane);
         apply_to_rows(matrix, plane, sizes.factors(), &mut self.map.values);
         if plane[0] <= sizes.person_factors {
             let all = &mut self.parameters.factor_means.values;

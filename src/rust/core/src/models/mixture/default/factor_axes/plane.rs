@@ -3,8 +3,6 @@
 /// Two rows and two columns.
 pub type Matrix = [[f64; 2]; 2];
 
-pub const IDENTITY: Matrix = [[1.0, 0.0], [0.0, 1.0]];
-
 /// The places of two of `(1, eta*, eta~, e)`.
 pub type Plane = [usize; 2];
 
