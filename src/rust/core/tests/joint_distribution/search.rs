@@ -1,38 +1,16 @@
 //! The steps of the cluster search, which need not keep the distribution.
 
 use mixedsurvey_core::engine::WarmUp;
-use mixedsurvey_core::models::mixture::default::search::{admission, origin, settle};
+use mixedsurvey_core::models::mixture::default::search::{admission, settle};
 use mixedsurvey_core::models::mixture::default::Chain;
 use mixedsurvey_core::models::mixture::Sweep;
-use mixedsurvey_core::numerics::lanes::flat;
 use mixedsurvey_core::numerics::random::Key;
 
-use crate::tiny::{self, Shape};
-use crate::Tested;
+use crate::{tiny, Tested};
 
 fn sweep_at(adapting: Option<WarmUp>) -> Sweep {
     let key = Key::new(&[7]);
     Sweep { key, adapting }
-}
-
-#[test]
-fn the_largest_cluster_becomes_the_origin_and_the_means_stay() {
-    let sweep = sweep_at(WarmUp::at(0, 300));
-    let mut chain = Chain::open(&tiny::record(false, Shape::Rich)).drawn(&sweep);
-    chain.state.blocks[0].cluster = vec![2, 2, 0, 2, 1, 2];
-    chain.state.derive();
-    let before = chain.state.clone();
-    origin::adapt(&mut chain, &sweep_at(None));
-    assert_eq!(chain.state.blocks[0].cluster, before.blocks[0].cluster);
-
-    origin::adapt(&mut chain, &sweep);
-    assert_eq!(chain.state.blocks[0].cluster, [0, 0, 2, 0, 1, 0]);
-    assert_eq!(chain.state.parameters.factor_means[0], [0.0; 3]);
-    let [old, new] = [&before, &chain.state].map(|state| flat(&state.blocks[0].packs[0].mean));
-    assert!(old
-        .iter()
-        .zip(new)
-        .all(|(old, new)| (old - new).abs() < 1e-9));
 }
 
 /// A crowd whose first people are in the second and third clusters.

@@ -56,10 +56,7 @@ impl Statistics {
 /// Those of the factor form.
 pub fn of(state: &mut State) -> Statistics {
     let (form, mut all) = (&*state.form.clone(), Statistics::default());
-    all.add(
-        "the log-likelihood",
-        [state.log_likelihoods().iter().sum::<f64>() / 50.0],
-    );
+    all.add("the log-likelihood", [state.log_likelihood() / 50.0]);
     all.add("the number of clusters", [state.occupied().len() as f64]);
     let (parameters, block) = (&state.parameters, &state.blocks[0]);
     for (name, values) in [

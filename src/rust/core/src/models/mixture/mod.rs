@@ -34,9 +34,3 @@ pub use parameters::Parameters;
 pub use predictor::Predictor;
 pub use state::State;
 pub use sweep::{Step, Sweep};
-
-pub fn off(name: &str) -> bool {
-    static OFF: std::sync::OnceLock<String> = std::sync::OnceLock::new();
-    let all = OFF.get_or_init(|| std::env::var("OFF").unwrap_or_default());
-    !all.is_empty() && all.split(',').any(|own| own == name)
-}

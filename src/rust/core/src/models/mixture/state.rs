@@ -92,23 +92,22 @@ impl State {
         (0..sizes.len()).filter(|&at| sizes[at] > 0.0).collect()
     }
 
-    /// For each cluster's people, the weighted log-likelihood of the answers given factors, pinned
-    /// utilities and each person's earlier latent values.
-    pub fn log_likelihoods(&mut self) -> Vec<f64> {
+    /// The weighted log-likelihood of the answers given factors, pinned utilities and each person's
+    /// earlier latent values.
+    pub fn log_likelihood(&mut self) -> f64 {
         self.sum(|predictor, block| {
             predictor.refresh(block);
-            let mut terms = vec![Lanes::ZERO; block.batch.interviews()];
-            let mut totals = vec![Lanes::ZERO; predictor.form.sizes.clusters];
+            let (mut terms, mut total) = (vec![Lanes::ZERO; block.batch.interviews()], Lanes::ZERO);
             for (pack, columns) in block.packs.iter().enumerate() {
                 let given = block.given_earlier(pack, &predictor.inverse_sd[pack]);
                 columns.intervals(&given).log_likelihood(&mut terms);
                 for (person, &weight) in block.batch.weight.iter().enumerate() {
                     for &term in &terms[block.batch.interviews_of(person)] {
-                        totals[block.cluster[person]] += term * weight;
+                        total += term * weight;
                     }
                 }
             }
-            totals.into_iter().map(Lanes::sum).collect::<Vec<f64>>()
+            total.sum()
         })
     }
 
@@ -122,7 +121,7 @@ impl State {
             ("clusters", self.occupied().len() as f64),
             ("largest_share", largest / sizes.iter().sum::<f64>()),
             ("moved", self.moved / people as f64),
-            ("log_likelihood", self.log_likelihoods().iter().sum()),
+            ("log_likelihood", self.log_likelihood()),
         ]
     }
 

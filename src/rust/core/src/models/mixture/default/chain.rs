@@ -109,7 +109,7 @@ impl engine::Chain for Chain {
         let (model, sweep) = (self.model.clone(), Sweep::new(key));
         let most = if shared { STARTING_CLUSTERS } else { 1 };
         self.use_clusters(model.form.sizes.clusters.min(most));
-        // The first cluster is the origin of the factors' means, a role that suits the largest.
+        // The others depart from the first cluster, a role that suits the largest.
         self.state.parameters.log_weights[0] = 0.0;
         let loadings =
             model.places(|at| at.cluster + at.column + at.order == 0 && at.factor != MEAN);

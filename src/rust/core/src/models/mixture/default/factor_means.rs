@@ -1,10 +1,9 @@
-//! Each cluster's mean of `(eta*, eta~)`, overrelaxed in its normal conditional.
+//! Each cluster's mean of `(eta*, eta~)`, from its normal conditional.
 //!
 //! They let a few clusters give the factors a skewed or lumpy distribution. The first cluster's
 //! mean is zero: a shift of them all would only compete with the surface.
 
 use super::priors::FACTOR_MEAN_SD;
-use super::tuning::MEANS_KEPT;
 use crate::models::mixture::{State, Sweep};
 use crate::numerics::random::normal;
 use crate::numerics::Table;
@@ -25,18 +24,9 @@ pub fn update(state: &mut State, sweep: &Sweep) {
     let random = &mut sweep.random();
     for (cluster, weight) in state.cluster_sizes().into_iter().enumerate().skip(1) {
         let precision = weight + FACTOR_MEAN_SD.powi(-2);
-        let kept = if weight > 0.0 && !crate::models::mixture::off("overrelax") {
-            MEANS_KEPT
-        } else {
-            0.0
-        };
-        if crate::models::mixture::off("factor_means") {
-            continue;
-        }
         let means = &mut state.parameters.factor_means[cluster];
         for (mean, sum) in means.iter_mut().zip(&sums[cluster]) {
-            let noise = ((1.0 - kept * kept) / precision).sqrt() * normal(random);
-            *mean = sum / precision + kept * (*mean - sum / precision) + noise;
+            *mean = (sum + precision.sqrt() * normal(random)) / precision;
         }
     }
 }

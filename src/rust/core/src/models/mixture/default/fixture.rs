@@ -67,7 +67,7 @@ fn record(cluster_loadings: f64) -> Record {
 pub fn plain_likelihood(state: &mut State, sweep: &Sweep) -> f64 {
     state.refresh(sweep);
     ranks::to_latent(state, sweep);
-    state.log_likelihoods().iter().sum()
+    state.log_likelihood()
 }
 
 /// Shows a state with several clusters, without and with their own loadings on `e`.

@@ -131,7 +131,7 @@ impl Priors {
             let loading = usize::from(factor != MEAN);
             let (constant, mut parts) =
                 by_column[column][2 * loading + usize::from(order > 0)].clone();
-            if factor == TRAIT && column + order > 0 && !crate::models::mixture::off("variation") {
+            if factor == TRAIT && column + order > 0 {
                 parts.push((2, 1.0));
             }
             if order > 1 {
@@ -142,15 +142,10 @@ impl Priors {
             }
             (constant, parts)
         };
-        let omega = if crate::models::mixture::off("omega") {
-            1e-4
-        } else {
-            EFFECT_SD
-        };
         for (constant, parts) in coefficients
             .iter()
             .map(prior_sd)
-            .chain([(omega, Vec::new())])
+            .chain([(EFFECT_SD, Vec::new())])
         {
             priors.constants.push(constant.powi(-2));
             priors.parts.push(parts);

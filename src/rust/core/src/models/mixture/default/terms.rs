@@ -38,16 +38,6 @@ fn departure(record: &Record, sizes: Sizes, width: usize) -> Result<Vec<Shape>> 
         shapes.extend((1 + sizes.person_factors..sizes.factors()).map(|factor| (0, factor, 1)));
     }
     shapes.extend((1..width).flat_map(|column| [(column, MEAN, 1), (column, TRAIT, 1)]));
-    use crate::models::mixture::off;
-    if off("cluster_covariates") {
-        shapes.retain(|s| s.0 == 0);
-    }
-    if off("cluster_trait") {
-        shapes.retain(|s| s.1 == 0);
-    }
-    if off("cluster_w") {
-        shapes.retain(|s| s.0 == 0 || s.1 == 0);
-    }
     Ok(shapes)
 }
 

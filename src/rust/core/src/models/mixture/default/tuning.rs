@@ -7,9 +7,6 @@ pub const TARGET_ACCEPTANCE: f64 = 0.8;
 /// The fewest and the most leapfrog steps of that path. A column that needs more stops short.
 pub const COEFFICIENT_LEAPS: (f64, f64) = (4.0, 8.0);
 
-/// The share of its distance from the centre of its conditional that a cluster's factor mean keeps.
-pub const MEANS_KEPT: f64 = -0.9;
-
 /// The most SD that an anchor has about its log scale. A wider one would spoil the mass matrix.
 pub const WIDEST_ANCHOR: f64 = 0.28;
 

@@ -14,9 +14,7 @@ use crate::vectorized;
 pub fn update(state: &mut State, sweep: &Sweep) {
     state.pool(sweep, |predictor, block, random| {
         draw_in_turn(predictor, block, true, random);
-        if !crate::models::mixture::off("shift") {
-            shift_histories(predictor, block, random);
-        }
+        shift_histories(predictor, block, random);
     });
 }
 

@@ -75,7 +75,6 @@ impl Sums {
             renewal: series.renewal_information(&block.batch),
             clusters: (0..form.sizes.clusters).map(|_| None).collect(),
         };
-        let changes = !crate::models::mixture::off("changes");
         let [mut new_factors, mut new_basis] =
             [form.sizes.factors(), form.terms.functions].map(Innovations::new);
         for pattern in &block.patterns {
@@ -94,12 +93,10 @@ impl Sums {
                     own.factors.add_outer(new, square);
                     let (unit, effect) = (new[0], new[0] * columns.effect[person]);
                     let curves = &basis[block.batch.time[at]];
-                    if changes {
-                        let new = new_basis.next(curves, tie);
-                        if block.gaps[at].is_finite() {
-                            (-unit).scatter(new, curves);
-                            own.changes.add_outer(new, square);
-                        }
+                    let new = new_basis.next(curves, tie);
+                    if block.gaps[at].is_finite() {
+                        (-unit).scatter(new, curves);
+                        own.changes.add_outer(new, square);
                     }
                     sums.information += weighted;
                     sums.effects.add_product(square * effect, effect);

@@ -1,11 +1,10 @@
 //! The cluster search: the first part of warm-up, which all chains share. It settles how many clusters
 //! the default model has and who is in each, and tunes the moves. It keeps no distribution.
 //!
-//! It begins with many clusters, and charges people for being outside the largest. The clusters that
+//! It begins with many clusters, and charges people for being outside the first. The clusters that
 //! are left fit their people better by that margin.
 
 pub mod admission;
-pub mod origin;
 
 use super::chain::STEPS;
 use super::terms::span;
@@ -22,17 +21,12 @@ pub fn length(warmup: usize) -> usize {
 
 /// The default sampler's sweep, with the search's own steps. `sweep.adapting` counts within the search.
 pub fn sweep(chain: &mut Chain, sweep: &Sweep, timings: &mut Timings) {
-    let mut all: Vec<&Step<Chain>> = Vec::new();
-    for step in STEPS {
-        match step.name() {
-            "noise" => all.extend([step, &Shared("search", admission::tie_noise)]),
-            "people" => all.push(&Shared("people", people::update_with_clusters)),
-            "mixture_weights" => all.push(&Own("search", admission::set_weights)),
-            "latent" => all.extend([&Own("search", origin::adapt), step]),
-            _ => all.push(step),
-        }
-    }
-    sweep.run(all, chain, timings);
+    let with_search = |step: &'static Step<Chain>| match step.name() {
+        "people" => &Shared("people", people::update_with_clusters),
+        "mixture_weights" => &Own("search", admission::set_weights),
+        _ => step,
+    };
+    sweep.run(STEPS.iter().map(with_search), chain, timings);
     if sweep.adapting.is_some_and(|at| at.done + 1 == at.length) {
         settle(chain);
     }
@@ -52,7 +46,7 @@ pub fn settle(chain: &mut Chain) {
     chain.state.derive();
 }
 
-/// Exchanges two clusters' people and parameters. The first cluster has no departure to exchange.
+/// Exchanges the people and parameters of two clusters after the first.
 fn swap_clusters(state: &mut State, first: usize, second: usize) {
     let (terms, parameters) = (&state.form.terms.by_cluster, &mut state.parameters);
     for pack in &mut parameters.packs {
