@@ -20,8 +20,8 @@
 #' Q goes up by one for every 12 latent columns: one for each outcome, and for a nominal
 #' outcome one fewer than its levels. Q_eta is never below Q.
 #'
-#' @param clusters The most clusters that the mixture can use. With 1, the default method makes no
-#'   cluster search.
+#' @param clusters The most clusters that the mixture can use. With 1, the default model is a single
+#'   dynamic factor model.
 #' @param dynamic_factors,mean_curves,random_effects The numbers of dynamic factors, of curves in
 #'   a cluster's mean, and of a person's random effects.
 #' @param drifting_factors The number of factors that drift over a person's interviews.

@@ -25,8 +25,8 @@ model_options(
 )
 }
 \arguments{
-\item{clusters}{The most clusters that the mixture can use. With 1, the default method makes no
-cluster search.}
+\item{clusters}{The most clusters that the mixture can use. With 1, the default model is a single
+dynamic factor model.}
 
 \item{dynamic_factors, mean_curves, random_effects}{The numbers of dynamic factors, of curves in
 a cluster's mean, and of a person's random effects.}
