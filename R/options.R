@@ -15,7 +15,7 @@
 #' | `alpha_prior` | | `c(2, 4)` | `c(0.25, 0.25)` |
 #' | `noise_shape` | | 40 | 2 |
 #' | `cluster_cost` | c | 0.07 | 0 |
-#' | `cluster_loadings` | Gamma_h | `FALSE` | none |
+#' | `cluster_loadings` | | `FALSE` | none |
 #'
 #' Q goes up by one for every 12 latent columns: one for each outcome, and for a nominal
 #' outcome one fewer than its levels. Q_eta is never below Q.
