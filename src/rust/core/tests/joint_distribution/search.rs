@@ -50,3 +50,15 @@ fn settling_dissolves_a_few_outliers_and_renumbers_the_rest() {
     assert_eq!(chain.state.parameters.factor_means[1], [1.5; 3]);
     assert_eq!(chain.state.parameters.clusters_in_use(), 2);
 }
+
+#[test]
+fn clusters_share_their_noise_variances_at_first_and_not_later() {
+    let variances = |done| {
+        let mut state = divided(400, [100, 0]).state;
+        state.parameters.packs[0].noise_variance[..2].copy_from_slice(&[1.0.into(), 3.0.into()]);
+        admission::tie_noise(&mut state, &sweep_at(WarmUp::at(done, 100)));
+        [0, 1].map(|cluster| state.parameters.packs[0].noise_variance[cluster][0])
+    };
+    assert_eq!(variances(10), [1.5, 1.5]);
+    assert_eq!(variances(80), [1.0, 3.0]);
+}

@@ -22,11 +22,12 @@ pub fn length(warmup: usize) -> usize {
 /// The default sampler's sweep, with the search's own steps. `sweep.adapting` counts within the search.
 pub fn sweep(chain: &mut Chain, sweep: &Sweep, timings: &mut Timings) {
     let with_search = |step: &'static Step<Chain>| match step.name() {
-        "people" => &Shared("people", people::update_with_clusters),
-        "mixture_weights" => &Own("search", admission::set_weights),
-        _ => step,
+        "noise" => vec![step, &Shared("search", admission::tie_noise)],
+        "people" => vec![&Shared("people", people::update_with_clusters)],
+        "mixture_weights" => vec![&Own("search", admission::set_weights)],
+        _ => vec![step],
     };
-    sweep.run(STEPS.iter().map(with_search), chain, timings);
+    sweep.run(STEPS.iter().flat_map(with_search), chain, timings);
     if sweep.adapting.is_some_and(|at| at.done + 1 == at.length) {
         settle(chain);
     }
