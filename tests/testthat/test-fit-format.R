@@ -41,6 +41,7 @@ test_that("fits saved in every format so far give their results, and go on", {
       expect_identical(kept_draws(longer), 4L)
     }
   }
+  expect_false(is_outdated(saved_fits(fit_format_version)[[1]]$fit))
 })
 
 test_that("a pass in format 1 does not count", {
