@@ -90,7 +90,7 @@ fitted. \code{vignette("model")} defines each symbol.
    \code{alpha_prior} \tab  \tab \code{c(2, 4)} \tab \code{c(0.25, 0.25)} \cr
    \code{noise_shape} \tab  \tab 40 \tab 2 \cr
    \code{cluster_cost} \tab c \tab 0.07 \tab 0 \cr
-   \code{cluster_loadings} \tab Gamma_h \tab \code{FALSE} \tab none \cr
+   \code{cluster_loadings} \tab  \tab \code{FALSE} \tab none \cr
 }
 
 

@@ -81,8 +81,8 @@ compare_with_mice <- function(task) {
 }
 
 # A third of `employment` is hidden at random, and 30% of an invented score with an interaction.
-# Gammas of the imputed answers are set beside those of the observed ones, and the pooled
-# interaction beside that before hiding.
+# Gammas of the imputed answers are set beside those of the observed and of the hidden ones, which
+# differ by chance. The pooled interaction is set beside that before hiding.
 associations_kept <- function(task) {
   survey <- task$survey
   whole <- survey$data
@@ -105,7 +105,10 @@ associations_kept <- function(task) {
   }
   observed <- figures(whole, !hidden)
   imputed <- rowMeans(vapply(completed, figures, observed, hidden))
-  data.frame(quantity = names(observed), observed, imputed, kept = imputed / observed)
+  data.frame(
+    quantity = names(observed), observed, hidden = figures(whole, hidden), imputed,
+    kept = imputed / observed
+  )
 }
 
 # Rubin's rules over the weighted mean, for each mean and share by group and time with 100
