@@ -3,9 +3,10 @@
 #   Rscript ablation.R [--surveys=case2,women] [--seeds=101:103]
 #   Rscript ablation.R --version=name [--set=basis,random_effects --to=6,2]
 #
-# Run the first form, and then the second for each variant, into one output folder. A variant has other
-# model_options(), or is an installed build from which a term or a step has been deleted. Every run
-# has the same length, and is shown beside the first form's. docs/benchmarks.md has the other settings.
+# Run the first form, and then the second for each variant, into one output folder. A variant has
+# other model_options(), or is an installed build from which a term or a step has been deleted.
+# Every run has the same length, and is shown beside the first form's. docs/benchmarks.md has the
+# other settings.
 
 library(mixedsurvey)
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
