@@ -25,8 +25,8 @@ test_that("hidden groups get clusters unless those cost too much, and may have o
   rich <- grouped_fit(options = model_options(cluster_loadings = TRUE))
   expect_all(usual$chains[[1]]$monitor[, "clusters"] == 1)
   expect_all(rich$chains[[1]]$monitor[, "clusters"] > 1)
-  # Four bytes for each of 10 clusters, 3 factors and 8 lanes.
-  expect_equal(draw_bytes(rich$model) - draw_bytes(usual$model), 4 * 10 * 3 * 8)
+  # Four bytes for each of the 9 clusters after the first, 3 factors and 8 lanes.
+  expect_equal(draw_bytes(rich$model) - draw_bytes(usual$model), 4 * 9 * 3 * 8)
   expect_error(model_options(cluster_cost = -1), "0 to 10", class = "mixedsurvey_error_argument")
   expect_error(model_options(cluster_loadings = 2), class = "mixedsurvey_error_argument")
 })
