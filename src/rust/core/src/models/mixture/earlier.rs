@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::default::basis::basis_at;
-use super::default::terms::surface;
+use super::default::terms::{span, surface};
 use super::family::Mixture;
 use super::terms::{Term, Terms};
 use super::{Form, Parameters, Sizes};
@@ -47,7 +47,7 @@ impl Model {
         }
         let interview = (1 + sizes.person_factors..sizes.factors()).filter(|_| loaded);
         own.extend(interview.map(|factor| vec![[0, factor, 0]]));
-        let effect = shared.last().map_or(0, |last| last.coefficients().end);
+        let effect = span(&shared).end;
         let of_cluster = |cluster: usize| Term::each(effect + 1 + cluster * own.len(), &own);
         let terms = Terms {
             shared,

@@ -89,7 +89,7 @@ pub fn span(terms: &[Term]) -> Range<usize> {
 }
 
 /// What one coefficient multiplies.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy)]
 pub struct Coefficient {
     /// Zero for the surface, which is all that the first cluster has.
     pub cluster: usize,
